@@ -1,0 +1,36 @@
+"""How files are read, and how much of the machine one file may take."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from warehouse.errors import FileError
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Each is a key of `[limits]` in stackfactor.toml."""
+
+    file_megabytes: float = 2048
+    unpacked_megabytes: float = 4096
+    archive_depth: int = 3
+    sheet_cells: int = 200_000_000
+    pages: int = 5000
+    page_megapixels: float = 150
+    seconds_per_file: float = 3600
+
+    def check(self, limit: str, found: float, what: str) -> None:
+        """Refuse the file if `found` is past the limit of that name. `what` reads like "it has 9,000 pages"."""
+        allowed = getattr(self, limit)
+        if found > allowed:
+            raise FileError(
+                f"{what}, past the limit of {allowed:,.10g}. "
+                f"Split the file, or raise `{limit}` under [limits] in stackfactor.toml."
+            )
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    encoding: str | None = None  # of delimited text and old Access files; detected if None
+    separator: str | None = None  # of delimited text; detected if None
+    limits: Limits = field(default_factory=Limits)
+    cache: Path | None = None  # a folder for work that is slow to repeat

@@ -1,0 +1,1 @@
+"""Writes Parquet and publishes the DuckDB file."""

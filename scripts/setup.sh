@@ -1,0 +1,48 @@
+#!/bin/sh
+# Installs what the project needs and says so. Usage: setup.sh [run|dev]. Safe to repeat.
+set -eu
+cd "$(dirname "$0")/.."
+wanted=${1:-run}
+
+system_install() {
+    if command -v apt-get >/dev/null; then
+        sudo=$([ "$(id -u)" = 0 ] || echo sudo)
+        echo "Installing with apt-get: $*"
+        $sudo apt-get update -qq
+        $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@" >/dev/null
+    elif command -v brew >/dev/null; then
+        echo "Installing with Homebrew: $*"
+        brew install "$@"
+    else
+        echo "Found neither apt-get nor Homebrew. Install these, then run this again: $*" >&2
+        exit 1
+    fi
+}
+
+find_uv() {
+    PATH="$PATH:$PWD/.tools/bin"
+    command -v uv >/dev/null && return
+    if command -v brew >/dev/null; then
+        system_install uv
+        return
+    fi
+    python3 -c "import ensurepip" 2>/dev/null || system_install python3 python3-venv
+    echo "Installing uv, the Python installer, into .tools"
+    python3 -m venv .tools
+    .tools/bin/pip install --quiet uv
+}
+
+command -v mdb-export >/dev/null || system_install mdbtools
+
+pins=requirements.txt
+[ "$wanted" = run ] || pins=requirements-dev.txt
+stamp=.venv/.installed-$wanted
+state=$(cat pyproject.toml "$pins" | cksum)
+if [ "$(cat "$stamp" 2>/dev/null)" != "$state" ]; then
+    find_uv
+    [ -x .venv/bin/python ] || uv venv --quiet --python '>=3.11,<3.14' .venv
+    echo "Installing the Python packages pinned in $pins into .venv, with compiled bytecode"
+    uv pip install --quiet --python .venv --compile-bytecode --requirement "$pins" --editable .
+    .venv/bin/python -m compileall -q expectations extractors loaders stackfactor transforms warehouse
+    echo "$state" >"$stamp"
+fi

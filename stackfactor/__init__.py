@@ -1,0 +1,1 @@
+"""Stack test records to a checked warehouse of emission factors."""

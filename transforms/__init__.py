@@ -1,0 +1,1 @@
+"""Grids to records, then units, non-detects, factors and statistics."""

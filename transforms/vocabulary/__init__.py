@@ -1,0 +1,1 @@
+"""What words mean: numbers, units, pollutants, fuels and header synonyms."""

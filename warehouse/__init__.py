@@ -1,0 +1,1 @@
+"""The field dictionary, schema, format version and read-only access to a warehouse."""
