@@ -1,1 +1,48 @@
 """Files to grids of text, each cell with its place. Knows formats, not emissions."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from extractors.detect import UnsupportedFormat, detect_format
+from extractors.faults import reading
+from extractors.options import ReadOptions
+from warehouse.errors import FileError
+
+if TYPE_CHECKING:
+    from warehouse.grid import Grid
+
+# By module and function, so that a reader's libraries are imported only when its format turns up.
+READERS = {
+    "access": ("extractors.access", "read_access"),
+    "delimited": ("extractors.delimited", "read_delimited"),
+    "html": ("extractors.sheets.html", "read_html"),
+    "ods": ("extractors.sheets.ods", "read_ods"),
+    "pdf": ("extractors.pdf", "read_pdf"),
+    "spreadsheetml": ("extractors.sheets.spreadsheetml", "read_spreadsheetml"),
+    "xls": ("extractors.sheets.xls", "read_xls"),
+    "xlsx": ("extractors.sheets.xlsx", "read_xlsx"),
+    "xml": ("extractors.xml_export", "read_xml_export"),
+}
+REFUSALS = {
+    "access2": FileError(
+        "it is an Access 2.0 or older database, which mdbtools cannot read. Convert it with Access 97 to 2003."
+    ),
+    "image": UnsupportedFormat("it is an image, and text is not read from images."),
+    "zip": UnsupportedFormat("it is a zip archive, not one document. Unpack it, or pass it to `stackfactor ingest`."),
+}
+
+
+def extract(path: Path, options: ReadOptions = ReadOptions()) -> list[Grid]:  # noqa: B008 - frozen
+    """Read every table of a file, whatever the file is called."""
+    kind = detect_format(path)
+    if kind not in READERS:
+        raise type(REFUSALS[kind])(*REFUSALS[kind].args)
+    module, function = READERS[kind]
+    reader = getattr(import_module(module), function)
+    with reading("file"):
+        megabytes = path.stat().st_size / 1e6
+        options.limits.check("file_megabytes", megabytes, f"it takes {megabytes:,.1f} MB")
+        return reader(path, options)

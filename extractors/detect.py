@@ -1,0 +1,167 @@
+"""Tells a file's format from its content. The extension decides only how a refusal is worded."""
+
+import re
+from pathlib import Path
+
+from extractors.faults import GET_ANOTHER_COPY, reading
+from warehouse.errors import FileError
+
+HEAD_BYTES = 8192
+CLAIMS = {
+    **dict.fromkeys((".mdb", ".accdb"), "an Access database"),
+    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), "a workbook"),
+    **dict.fromkeys((".csv", ".tsv"), "delimited text"),
+    ".pdf": "a PDF",
+    ".zip": "a zip archive",
+}
+IMAGE = re.compile(rb"\x89PNG\r\n|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]|GIF8[79]a|BM.{4}\x00{4}|RIFF.{4}WEBP", re.DOTALL)
+OTHER_CONTENT = {
+    rb"\x7fELF|MZ.{0,62}\x00|\xcf\xfa\xed\xfe|\xca\xfe\xba\xbe": "a program",
+    rb"\x00.{3}ftyp|\x1aE\xdf\xa3|RIFF.{4}(AVI |WAVE)|ID3[\x02-\x04]|OggS\x00|fLaC\x00": "a video, photo or sound file",
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\x00 ]": "an archive other than zip",
+    rb"\{\\rtf": "a rich text document",
+    rb"%!PS": "a PostScript document",
+    rb"SQLite format 3\x00": "an SQLite database",
+    rb"PAR1[\x00-\x1f]": "a Parquet file",
+    rb".{8}DUCK.\x00": "a DuckDB database",
+    rb"\xffWPC": "a WordPerfect document",
+}
+HTML = re.compile(r"<(!doctype\s+html|html|head|body|table|meta|style|div)[\s>]", re.IGNORECASE)
+
+
+class UnsupportedFormat(FileError):
+    """A healthy file that is no table format, such as a Word document."""
+
+
+def password_protected(program: str) -> FileError:
+    return FileError(f"it is password-protected. Open it in {program} and save a copy without the password.")
+
+
+def cut_off(what: str) -> FileError:
+    return FileError(f"it is cut off: {what}. {GET_ANOTHER_COPY}")
+
+
+def unsupported(path: Path, looks_like: str) -> FileError:
+    """The refusal of other content: a failure if the name promised a table, else just not ours."""
+    if claim := CLAIMS.get(path.suffix.lower()):
+        return FileError(f"it is named as {claim}, but its content looks like {looks_like}. Check where it came from.")
+    return UnsupportedFormat(
+        f"it looks like {looks_like}, which is not read. Save any tables in it as .xlsx, CSV or PDF."
+    )
+
+
+def detect_format(path: Path) -> str:
+    """One of access, access2, xlsx, xls, ods, html, spreadsheetml, delimited, xml, pdf, image and zip."""
+    with reading("file"):
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+        if not head:
+            raise FileError("it is empty (0 bytes). Copy or download it again.")
+        return _binary_format(path, head) or _text_format(path, head)
+
+
+def _binary_format(path: Path, head: bytes) -> str | None:
+    if head[4:19] in (b"Standard Jet DB", b"Standard ACE DB"):
+        return "access"
+    if head.startswith(b"\x01\x00\x00\x00") and (b"Rich" in head[:2048] or path.suffix.lower() in (".mdb", ".mda")):
+        return "access2"
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08")):
+        return _zip_format(path)
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        return _compound_format(path)
+    if re.match(rb"\x09[\x00\x02\x04\x08][\x04\x06\x08\x10]\x00", head):  # Excel 2 to 4 have no container
+        return "xls"
+    if head.startswith(b"%PDF-") or re.search(rb"%PDF-\d\.\d\s*[\r\n]", head[:1024]):
+        return "pdf"
+    if IMAGE.match(head):
+        return "image"
+    for signature, looks_like in OTHER_CONTENT.items():
+        if re.match(signature, head, re.DOTALL):
+            raise unsupported(path, looks_like)
+    return None
+
+
+def _zip_format(path: Path) -> str:
+    import zipfile
+
+    try:
+        archive = zipfile.ZipFile(path)
+    except zipfile.BadZipFile:
+        raise cut_off("it starts as a workbook or zip archive, but its table of contents is missing") from None
+    with archive:
+        names = {name.lower().replace("\\", "/") for name in archive.namelist()}
+        if "xl/workbook.xml" in names:
+            return "xlsx"
+        if "xl/workbook.bin" in names:
+            raise FileError("it is a binary Excel workbook (.xlsb), which is not read. Save it as .xlsx.")
+        if "[content_types].xml" in names:
+            if any(name.startswith("xl/") for name in names):
+                return "xlsx"
+            raise unsupported(path, "a Word document" if "word/document.xml" in names else "an Office document")
+        if {"mimetype", "meta-inf/manifest.xml"} <= names:
+            with archive.open("mimetype") as mimetype, archive.open("META-INF/manifest.xml") as manifest:
+                if b"spreadsheet" not in mimetype.read(200):
+                    raise unsupported(path, "an OpenDocument text, drawing or presentation")
+                if b"encryption-data" in manifest.read(1 << 20):
+                    raise password_protected("LibreOffice")
+            return "ods"
+    return "zip"
+
+
+def _compound_format(path: Path) -> str:
+    """Old Office files, and new ones with a password, share one container."""
+    import io
+
+    from xlrd.compdoc import CompDoc
+
+    try:
+        streams = {entry.name.lower() for entry in _top_entries(CompDoc(path.read_bytes(), logfile=io.StringIO()))}
+    except Exception:
+        raise cut_off("it starts as an Office file, but its table of contents is missing or damaged") from None
+    if "encryptedpackage" in streams:
+        raise password_protected("Excel")
+    if streams & {"workbook", "book"}:
+        return "xls"
+    raise unsupported(path, "a Word document" if "worddocument" in streams else "an Office file other than a workbook")
+
+
+def _top_entries(document):  # type: ignore[no-untyped-def]
+    return [document.dirlist[child] for child in document.dirlist[0].children]
+
+
+def _text_format(path: Path, head: bytes) -> str:
+    from extractors.encodings import wide_encoding
+
+    text = head.decode(wide_encoding(head) or "utf-8", "replace").lstrip("\ufeff \t\r\n")
+    if not text and len(head) < HEAD_BYTES:
+        raise FileError("it is empty: it holds only blank space. Export it again.")
+    body = text.rstrip("\x00\x1a") or text  # DOS programs pad the end
+    if len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1e]", body)) > len(body) // 100:
+        raise unsupported(path, "binary data of no known format" if head.strip(b"\x00") else "nothing but zero bytes")
+    if text.startswith("<"):
+        if "urn:schemas-microsoft-com:office:spreadsheet" in text and re.search(r"<(\w+:)?Workbook[\s>]", text):
+            return "spreadsheetml"
+        if re.search(r"<(\w+:)?dataroot[\s>/]|urn:schemas-microsoft-com:officedata", text):
+            return "xml"
+        if HTML.search(text):
+            if b"<table" not in path.read_bytes().replace(b"\x00", b"").lower():
+                raise unsupported(path, "a web page with no table")
+            if path.suffix.lower() in (".pdf", ".mdb", ".accdb", ".zip"):
+                raise unsupported(path, "a web page")
+            return "html"
+        if re.match(r"<\?xml|<!--|<!DOCTYPE|<([A-Za-z_][\w:.-]*)(\s[^<>]*)?>\s*<", text):
+            return "xml"
+    claims_binary = path.suffix.lower() in CLAIMS and path.suffix.lower() not in (".csv", ".tsv")
+    if claims_binary and not _has_columns(text):
+        raise unsupported(path, "plain text")
+    return "delimited"
+
+
+def _has_columns(text: str) -> bool:
+    """Whether two lines or more are split alike, as in the tab-separated exports that get named .xls."""
+    lines = text.splitlines()
+    for separator in "\t,;|":
+        counts = [count for line in lines if (count := line.count(separator))]
+        if len(counts) > len(set(counts)):
+            return True
+    return False

@@ -1,0 +1,26 @@
+"""Turns what libraries raise on a bad file into errors that the user can act on."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from warehouse.errors import FileError, PassingError, StackfactorError
+
+GET_ANOTHER_COPY = "Copy or download it again, or open it in the program that made it and save a new copy."
+
+
+@contextmanager
+def reading(what: str) -> Iterator[None]:
+    """Parsers raise every kind of exception on damaged input, so all but the machine's own faults blame the file."""
+    try:
+        yield
+    except (StackfactorError, ImportError):
+        raise
+    except MemoryError as error:
+        raise PassingError(f"memory ran out while reading the {what}. Free some, or split the file.") from error
+    except Exception as error:
+        # EINVAL is a seek to an offset that the file itself gave.
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise PassingError(f"the {what} could not be read: {error.strerror}. Put that right and retry.") from error
+        cause = " ".join(str(error).split())[:160] or type(error).__name__
+        raise FileError(f"the {what} is damaged ({cause}). {GET_ANOTHER_COPY}") from error

@@ -1,0 +1,1 @@
+"""Workbooks: one grid a sheet."""
