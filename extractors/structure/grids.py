@@ -1,0 +1,63 @@
+"""A page's tables and loose text as Grids, in reading order."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Sequence
+
+from extractors.structure.lines import Line, find_lines, text_of, words_by_line
+from extractors.structure.model import Box, Cell, Page, Table, Word
+from warehouse.grid import CellDetail, Grid, Origin, Span
+
+
+def page_grids(page: Page, tables: Sequence[Table], origin: Origin) -> list[Grid]:
+    """Every word of the page is in exactly one Grid. Text beside a table comes before it."""
+    taken = {word for table in tables for word in table.words}
+    bottoms = sorted(table.box.bottom for table in tables)
+    blocks: list[list[Line]] = [[] for _ in range(len(tables) + 1)]
+    for line in find_lines(word for word in page.words if word not in taken):
+        blocks[bisect(bottoms, line.box.y)].append(line)
+    grids = []
+    texts = 0
+    for index, block in enumerate(blocks):
+        if block:
+            texts += 1
+            cells = [
+                Cell(row, column, row, column, phrase.words)
+                for row, line in enumerate(block)
+                for column, phrase in enumerate(line.phrases)
+            ]
+            width = max(len(line.phrases) for line in block)
+            grids.append(_grid(f"text {texts}", cells, width, page, origin, is_table=False))
+        if index < len(tables):
+            table = tables[index]
+            grids.append(_grid(f"table {index + 1}", table.cells, table.width, page, origin, is_table=True))
+    return grids
+
+
+def _grid(name: str, cells: list[Cell], width: int, page: Page, origin: Origin, *, is_table: bool) -> Grid:
+    rows = [[""] * width for _ in range(max(cell.bottom for cell in cells) + 1)]
+    for cell in cells:
+        rows[cell.top][cell.left] = text_of(cell.words)
+    spans = [Span(c.top, c.left, c.bottom, c.right) for c in cells if (c.top, c.left) != (c.bottom, c.right)]
+    details = {(cell.top, cell.left): _detail(cell.words, page) for cell in cells}
+    name = f"page {page.number} {name}"
+    return Grid.from_rows(name, origin, rows, page=page.number, is_table=is_table, spans=sorted(spans), details=details)
+
+
+def _detail(words: list[Word], page: Page) -> CellDetail:
+    words = [word for line in words_by_line(words) for word in line]
+    box = Box.around(word.box for word in words)
+    shares = (box.left / page.width, box.top / page.height, box.right / page.width, box.bottom / page.height)
+    left, top, right, bottom = (round(min(max(share, 0.0), 1.0), 5) for share in shares)
+    return CellDetail(
+        box=(left, top, right, bottom),
+        confidence=min((word.confidence for word in words if word.confidence is not None), default=None),
+        alternatives=tuple(
+            " ".join(other if each is word else each.text for each in words)
+            for word in words
+            for other in word.alternatives
+        ),
+        footnote=",".join(word.footnote for word in words if word.footnote) or None,
+        problem="; ".join(dict.fromkeys(word.problem for word in words if word.problem)) or None,
+    )

@@ -1,0 +1,116 @@
+"""Words into lines, and lines into phrases: the runs of words that no wide gap or rule parts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from statistics import median
+
+from extractors.structure import wording
+from extractors.structure.model import Box, Rule, Word, type_size
+
+# In ems. A typewriter's one space is 0.6 and its two are 1.2.
+WIDE_GAP = 0.85
+GAP_BETWEEN_NUMBERS = 0.4
+
+
+@dataclass(eq=False)
+class Phrase:
+    words: list[Word]
+
+    @cached_property
+    def box(self) -> Box:
+        return Box.around(word.box for word in self.words)
+
+    @cached_property
+    def text(self) -> str:
+        return " ".join(word.text for word in self.words if word.text)
+
+    @cached_property
+    def is_value(self) -> bool:
+        return wording.is_value(self.text)
+
+    @property
+    def length(self) -> int:
+        """In words, however the recogniser grouped them."""
+        return self.text.count(" ") + 1
+
+
+@dataclass(eq=False)
+class Line:
+    phrases: list[Phrase]
+
+    @cached_property
+    def words(self) -> list[Word]:
+        return [word for phrase in self.phrases for word in phrase.words]
+
+    @cached_property
+    def box(self) -> Box:
+        return Box.around(phrase.box for phrase in self.phrases)
+
+    @cached_property
+    def text(self) -> str:
+        return " ".join(phrase.text for phrase in self.phrases)
+
+
+def words_by_line(words: Iterable[Word]) -> list[list[Word]]:
+    """Lines from the top, each from the left."""
+    lines: list[list[Word]] = []
+    middle = height = 0.0
+    for word in sorted(words, key=lambda word: word.box.y):
+        if lines and word.box.y - middle <= 0.42 * min(max(height, word.box.height), 1.5 * word.box.height):
+            lines[-1].append(word)
+            middle += (word.box.y - middle) / len(lines[-1])
+            height += (word.box.height - height) / len(lines[-1])
+        else:
+            lines.append([word])
+            middle, height = word.box.y, word.box.height
+    return [sorted(line, key=lambda word: word.box.left) for line in lines]
+
+
+def text_of(words: Iterable[Word]) -> str:
+    return " ".join(word.text for line in words_by_line(words) for word in line if word.text)
+
+
+def find_lines(words: Iterable[Word], rules: Sequence[Rule] = ()) -> list[Line]:
+    uprights = [rule for rule in rules if not rule.horizontal]
+    return [_split(line, uprights) for line in words_by_line(words)]
+
+
+def _split(words: list[Word], uprights: list[Rule]) -> Line:
+    em = type_size(words)
+    walls = [rule.position for rule in uprights if rule.start < words[0].box.y < rule.end]
+    wide = max(WIDE_GAP * em, 1.35 * _justified_space(words, em))
+    groups = [[words[0]]]
+    for before, word in pairwise(words):
+        gap = word.box.left - before.box.right
+        if any(before.box.x < wall < word.box.x for wall in walls):
+            apart = True
+        elif wording.one_number(before.text, word.text):
+            apart = gap > 2 * em
+        elif wording.is_bullet(before.text) and len(groups[-1]) == 1 and word.text[:2].isalpha():
+            apart = gap > 3 * em
+        elif len(groups[-1]) == 1 and _two_numbers(before.text, word.text):
+            apart = gap > GAP_BETWEEN_NUMBERS * em
+        else:
+            apart = gap > wide
+        if apart:
+            groups.append([])
+        groups[-1].append(word)
+    return Line([Phrase(group) for group in groups])
+
+
+def _two_numbers(first: str, second: str) -> bool:
+    thousands = re.fullmatch(r"\W?\d{1,3} \d{3}(?:[.,]\d+)?", f"{first} {second}")
+    return wording.is_number(first) and wording.is_number(second) and not thousands and first[-1] not in ",."
+
+
+def _justified_space(words: list[Word], em: float) -> float:
+    """The stretched space of a line of running text, or 0 for any other line."""
+    if len(words) < 5 or sum(word.text.isalpha() and word.text.islower() for word in words) < 0.6 * len(words):
+        return 0
+    space = median(after.box.left - before.box.right for before, after in pairwise(words))
+    return space if space < 1.5 * em else 0

@@ -1,0 +1,75 @@
+"""The little that is read from the text itself, where geometry alone cannot decide."""
+
+import re
+
+_DIGITS = r"[-+−–±]?[$€£]?(?:\d[\d,.]*|\.\d+)"
+_NUMBER = re.compile(rf"[<>≤≥(\[]*{_DIGITS}(?:[Ee][-+−–]?\d+)?[%)\]*]*")
+_FLAG = r"(?:ND|BDL|ADL|DLL|EMPC|[A-Za-z]|UJ|JB|[*†‡§]+)"
+_VALUE = re.compile(
+    rf"(?:{_FLAG} )?[<>≤≥~(\[$€£ ]*[-+−–±]? ?[$€£]?\.?\d(?:[\d,.:/ ()%±+\-−–^]|[Eex×](?=[-+−– \d]))*"
+    rf"[\]$€£*†‡§¶]*(?: ?\(?{_FLAG}\)?)?"
+)
+_NO_VALUE = re.compile(r"\(?(?:N\.?/?[AD]\.?|BDL|NR|NM|[-–—−]{1,3}|\.{2,3}|[†‡#])\)?", re.IGNORECASE)
+_BULLET = re.compile(r"[•●○◦▪■□♦❖➢►·\ue000-\uf8ff\ufffd]")
+_MARKER = re.compile(rf"{_BULLET.pattern}|[-–—*†‡§¶o]+|\(?(?:\d{{1,2}}|[a-zA-Z]|[ivx]+)[.)]|\d+(?:\.\d+)+\.|[a-z]")
+_CAPTION = re.compile(r"(?:table|exhibit|figure|fig\.|chart|graph)\s+[A-Z]{0,3}[-.]?\s?[\dIVX]", re.IGNORECASE)
+_NOTE = re.compile(r"(?:notes?|sources?)\s?:", re.IGNORECASE)
+_EXPONENT = re.compile(r"[Ee][-+−–]?\d+\W?|[x×]|[x×]?10(?:\^?[-+−–]|\^)\d+\W?")
+_PREFIX = re.compile(r"[<>≤≥$€£±~(\[]+")
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def is_value(text: str) -> bool:
+    """A number with its trimmings, a range, a date or time, or a mark that stands for a number."""
+    return bool(_VALUE.fullmatch(text) or _NO_VALUE.fullmatch(text))
+
+
+def is_flag(text: str) -> bool:
+    return bool(re.fullmatch(rf"\(?{_FLAG}\)?|%", text))
+
+
+def is_prefix(text: str) -> bool:
+    """A sign that means nothing without the number after it."""
+    return bool(_PREFIX.fullmatch(text))
+
+
+def is_bullet(text: str) -> bool:
+    return bool(_BULLET.fullmatch(text))
+
+
+def is_list_marker(text: str) -> bool:
+    return bool(_MARKER.fullmatch(text))
+
+
+def is_caption(text: str) -> bool:
+    return bool(_CAPTION.match(text))
+
+
+def is_note(text: str) -> bool:
+    return bool(_NOTE.match(text))
+
+
+def is_filler(text: str) -> bool:
+    """Dots that lead the eye along a row."""
+    return bool(re.fullmatch(r"[.…·]{4,}|…{2,}", text))
+
+
+def one_number(first: str, second: str) -> bool:
+    """Whether two words are parts of one number: "6.96" and "E-03", "x" and "10-3", "<" and "0.5"."""
+    if is_prefix(first) or first in ("x", "×"):
+        return is_value(second)
+    return bool(_EXPONENT.fullmatch(second)) and second not in ("x", "×") and first[-1:].isdigit()
+
+
+def runs_on(first: str, second: str) -> bool:
+    """Whether the second line reads as the rest of the first."""
+    if first.endswith(":"):
+        return False
+    unfinished = re.search(r"(?:\w[-/]|[,&]| (?:and|or|of|the|for|to|in|with|by|at|as|per|@))$", first)
+    unclosed = first.count("(") > first.count(")")
+    # Neither "n-Hexane" nor "pH" nor "(a) First" continues anything.
+    lower = re.match(r"[a-z]{2,}\b(?!-[A-Z\d])|a |\((?!\w\) )|[@&]", second)
+    return bool(unfinished or unclosed or lower)
