@@ -25,6 +25,8 @@ class Table:
     meaning: str
     columns: tuple[Field, ...]
     history_of: str | None = None
+    # Picks the rows of a per_file table that are worked out at each publish.
+    derived_where: str | None = None
 
 
 def _read(name: str) -> dict[str, Any]:
@@ -52,6 +54,7 @@ def tables() -> dict[str, Table]:
             entry["meaning"],
             tuple(fields()[column] for column in column_names(entry)),
             entry.get("history_of"),
+            entry.get("derived_where"),
         )
         for name, entry in entries.items()
     }

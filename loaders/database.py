@@ -1,0 +1,115 @@
+"""The next DuckDB file, built out of the readers' sight."""
+
+import glob
+import hashlib
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from loaders import disk
+from warehouse import schema
+from warehouse.layout import FORMAT_VERSION, STATE_TABLE, database_path, parquet_folder
+from warehouse.manifest import Manifest, Part
+from warehouse.reader import NO_EXTENSIONS
+from warehouse.sqltext import identifier, literal, literals
+
+Connection = duckdb.DuckDBPyConnection
+
+STORAGE_VERSION = "v1.0.0"
+MACHINE_FAULTS = (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException, duckdb.OutOfMemoryException)
+_MAX_THREADS = 4  # each holds row groups in memory
+
+
+@contextmanager
+def engine(spill: Path) -> Iterator[Connection]:
+    """A private DuckDB with bounded memory."""
+    threads = min(os.cpu_count() or 1, _MAX_THREADS)
+    config = {"temp_directory": str(spill.absolute()), "threads": threads, "memory_limit": "1GB"}
+    with duckdb.connect(":memory:", config=NO_EXTENSIONS | config) as connection:
+        connection.execute("SET enable_progress_bar = false")
+        yield connection
+
+
+def scan(paths: Sequence[Path]) -> str:
+    """The SQL source for these Parquet files, whatever `*`, `[` or `=` their folder's name holds."""
+    patterns = literals(glob.escape(str(path.absolute())) for path in paths)
+    return f"read_parquet([{patterns}], hive_partitioning = false)"
+
+
+def part_paths(warehouse: Path, table: str, parts: Sequence[Part]) -> list[Path]:
+    return [parquet_folder(warehouse) / table / part.name for part in parts]
+
+
+def count(connection: Connection, sql: str) -> int:
+    return connection.execute(sql).fetchall()[0][0]
+
+
+def create(connection: Connection, work: Path) -> None:
+    """Attach a new file with empty tables."""
+    _attach(connection, work)
+    state = "format_version INTEGER, generation INTEGER, schema_hash VARCHAR, deleted_rows BIGINT"
+    statements = [
+        "BEGIN",
+        *schema.create_statements(),
+        "CREATE SCHEMA internal",
+        f"CREATE TABLE {STATE_TABLE} ({state})",
+        f"INSERT INTO {STATE_TABLE} VALUES ({FORMAT_VERSION}, 0, {literal(_schema_hash())}, 0)",
+        "COMMIT",
+    ]
+    connection.execute(";\n".join(statements))
+
+
+def copy_current(connection: Connection, warehouse: Path, work: Path, manifest: Manifest, deleting: int) -> bool:
+    """Attach a copy of the published file, unless that is unusable or would be mostly deleted rows."""
+    rows = sum(part.rows for parts in manifest.parts.values() for part in parts)
+    if not database_path(warehouse).is_file() or 2 * deleting > rows:
+        return False
+    shutil.copyfile(database_path(warehouse), database_path(work))
+    counts = " AND ".join(
+        f"(SELECT count(*) FROM {identifier(table)}) = {sum(part.rows for part in parts)}"
+        for table, parts in manifest.parts.items()
+    )
+    try:
+        _attach(connection, work)
+        usable = count(
+            connection,
+            f"""SELECT count(*) FROM {STATE_TABLE} WHERE generation = {manifest.generation:d} AND {counts or "true"}
+                AND schema_hash = {literal(_schema_hash())} AND 2 * (deleted_rows + {deleting}) <= {rows}""",
+        )
+    except duckdb.Error:
+        usable = 0
+    if not usable:
+        connection.execute("USE memory; DETACH DATABASE IF EXISTS warehouse")
+        database_path(work).unlink()
+    return bool(usable)
+
+
+def load(connection: Connection, folder: Path, table: str, parts: Sequence[Part]) -> None:
+    if filled := [part for part in parts if part.rows]:
+        source = scan(part_paths(folder, table, filled))
+        connection.execute(f"INSERT INTO {identifier(table)} BY NAME SELECT * FROM {source}")
+
+
+def delete(connection: Connection, table: str, condition: str) -> None:
+    if deleted := count(connection, f"DELETE FROM {identifier(table)} WHERE {condition}"):
+        connection.execute(f"UPDATE {STATE_TABLE} SET deleted_rows = deleted_rows + {deleted}")
+
+
+def finish(connection: Connection, work: Path, generation: int) -> None:
+    connection.execute(f"UPDATE {STATE_TABLE} SET generation = {generation:d}")
+    # Closing would checkpoint too, but would hide a failure.
+    connection.execute("CHECKPOINT warehouse; USE memory; DETACH warehouse")
+    disk.sync(database_path(work))
+
+
+def _attach(connection: Connection, work: Path) -> None:
+    options = f"TYPE duckdb, STORAGE_VERSION {literal(STORAGE_VERSION)}"
+    connection.execute(f"ATTACH {literal(database_path(work).absolute())} AS warehouse ({options}); USE warehouse")
+
+
+def _schema_hash() -> str:
+    return hashlib.sha256("\n".join(schema.create_statements()).encode()).hexdigest()

@@ -1,0 +1,78 @@
+"""The SQL schema: tables from the field dictionary, and the SELECTs of views/ and derived/."""
+
+import re
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+
+from warehouse.fields import Field, Table, tables
+from warehouse.sqltext import identifier, literal, literals
+
+SQL_FOLDER = Path(__file__).parent
+SQL_TYPES = {
+    "text": "VARCHAR",
+    "integer": "INTEGER",
+    "id": "BIGINT",
+    "number": "DOUBLE",
+    "boolean": "BOOLEAN",
+    "date": "DATE",
+    "time": "TIMESTAMP",
+}
+
+
+@dataclass(frozen=True)
+class Select:
+    """One file `[NN_]name.sql`. Its opening comment says what it means."""
+
+    name: str
+    meaning: str
+    sql: str
+
+
+def views() -> list[Select]:
+    return _selects("views")
+
+
+def derivations() -> list[Select]:
+    """Each gives rows of the table that it is named for, in the order to run them."""
+    return _selects("derived")
+
+
+def _selects(folder: str) -> list[Select]:
+    found = []
+    for path in sorted((SQL_FOLDER / folder).glob("*.sql")):
+        sql = path.read_text(encoding="utf-8").strip().removesuffix(";")
+        comment = takewhile(lambda line: line.startswith("--"), sql.splitlines())
+        found.append(Select(re.sub(r"^\d+_", "", path.stem), " ".join(line[2:].strip() for line in comment), sql))
+    return found
+
+
+def derived_rows(table: Table) -> str | None:
+    """The condition that picks a table's derived rows, if it has any."""
+    return "true" if table.kept == "derived" else table.derived_where
+
+
+def column_types(table: Table) -> dict[str, str]:
+    return {column.name: SQL_TYPES[column.type] for column in table.columns}
+
+
+def column_comment(column: Field) -> str:
+    unit = f" Unit: {column.unit}." if column.unit else ""
+    values = f" One of: {literals(column.values)}." if column.values else ""
+    return column.meaning + unit + values
+
+
+def create_statements() -> list[str]:
+    statements = []
+    for table in tables().values():
+        name = identifier(table.name)
+        columns = ", ".join(f"{identifier(column)} {kind}" for column, kind in column_types(table).items())
+        statements += [f"CREATE TABLE {name} ({columns})", f"COMMENT ON TABLE {name} IS {literal(table.meaning)}"]
+        statements += [
+            f"COMMENT ON COLUMN {name}.{identifier(column.name)} IS {literal(column_comment(column))}"
+            for column in table.columns
+        ]
+    for view in views():
+        name = identifier(view.name)
+        statements += [f"CREATE VIEW {name} AS\n{view.sql}\n", f"COMMENT ON VIEW {name} IS {literal(view.meaning)}"]
+    return statements
