@@ -114,3 +114,37 @@ def _justified_space(words: list[Word], em: float) -> float:
         return 0
     space = median(after.box.left - before.box.right for before, after in pairwise(words))
     return space if space < 1.5 * em else 0
+
+
+def has_values(line: Line) -> bool:
+    """Whether a value stands to the right of something else, as in a row of data."""
+    return any(phrase.is_value for phrase in line.phrases[1:])
+
+
+def states_facts(texts: Sequence[str]) -> bool:
+    """Whether a line's pieces are all "Key: value", with or without a gap after each colon."""
+    waiting = False
+    stated = 0
+    for text in texts:
+        if text.endswith(":"):
+            waiting = True
+        elif waiting or re.search(r"[^\d\s]\s?:\s|[A-Za-z]{2}:\w|^:", text):
+            waiting = False
+            stated += 1
+        elif not any(later.startswith(":") for later in texts):
+            return False
+    return stated > 0
+
+
+def rules_between(above: Box, below: Box, rules: Iterable[Rule]) -> list[Rule]:
+    return [rule for rule in rules if rule.horizontal and above.y < rule.position < below.y]
+
+
+def ruled_across(above: Box, below: Box, rules: Iterable[Rule], extent: Box, share: float = 0.85) -> bool:
+    """Whether the rules between two lines cover that share of the extent's width."""
+    covered, reached = 0.0, extent.left
+    for rule in sorted(rules_between(above, below, rules), key=lambda rule: rule.start):
+        end = min(rule.end, extent.right)
+        covered += max(0, end - max(rule.start, reached))
+        reached = max(reached, end)
+    return covered >= share * extent.width

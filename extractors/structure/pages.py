@@ -2,22 +2,115 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
+
+from extractors.structure import wording
+from extractors.structure.aligned import read_aligned
+from extractors.structure.blocks import find_blocks
+from extractors.structure.columns import fits
+from extractors.structure.framed import read_framed
 from extractors.structure.grids import page_grids
-from extractors.structure.model import Box, Page, type_size
-from extractors.structure.ruled import drop_empty_rows, read_frame
+from extractors.structure.header import starts_with_data
+from extractors.structure.lines import Line
+from extractors.structure.model import Box, Page, Rule, Table, Word, type_size
+from extractors.structure.plausible import is_aligned_table, is_chart, is_ruled_table
 from extractors.structure.rules import frames, mend
 from warehouse.grid import Grid, Origin
 
+# A table that starts within this share of the page's height may continue the previous page's.
+PAGE_TOP = 0.25
+
 
 class PageReader:
-    """Reads the pages of one document, in order."""
+    """Reads the pages of one document in order, so that a continued table keeps its columns."""
+
+    def __init__(self) -> None:
+        self._page = 0
+        self._edges: list[float] = []  # of that page's last table, as shares of the page's width
 
     def read(self, page: Page, origin: Origin) -> list[Grid]:
-        em = type_size(page.words)
-        tables = []
-        for frame in frames(mend(page.rules, em), em):
-            box = Box.around(rule.box for rule in frame)
-            table = drop_empty_rows(read_frame(frame, [word for word in page.words if box.holds(word.box)], em))
-            if table.cells and table.width > 1:
+        page = _without_typed_lines(page)
+        earlier = [share * page.width for share in self._edges] if page.number == self._page + 1 else []
+        tables = _find_tables(page, earlier)
+        self._page = page.number
+        self._edges = [edge / page.width for edge in tables[-1].edges] if tables else []
+        return page_grids(page, tables, origin)
+
+
+def _without_typed_lines(page: Page) -> Page:
+    """Rows of dashes and columns of bars are a typewriter's rules, and dot leaders are white space."""
+    words, rules = [], list(page.rules)
+    for word in page.words:
+        box = word.box
+        if re.fullmatch(r"[-_=+─═—┌┐└┘├┤┬┴┼]{5,}|[_=─═]{3,}", word.text):
+            rules.append(Rule(True, box.y, box.left, box.right))
+        elif word.text in ("|", "│", "║"):
+            rules.append(Rule(False, box.x, box.top - 0.7 * box.height, box.bottom + 0.7 * box.height))
+        elif word.text and not wording.is_filler(word.text):
+            words.append(word)
+    return replace(page, words=words, rules=rules)
+
+
+def _find_tables(page: Page, earlier: list[float]) -> list[Table]:
+    em = type_size(page.words)
+    rules = mend(page.rules, em)
+    words = page.words
+    tables: list[Table] = []
+    single_rows = []
+    for frame in sorted(frames(rules, em), key=_area):
+        box = Box.around(rule.box for rule in frame)
+        table = read_framed(frame, [word for word in words if box.holds(word.box)], em)
+        if table and is_ruled_table(table) and not is_chart(box, page.drawings, em):
+            tables.append(table)
+            words = _without(words, table)
+        elif table and table.height <= 2:
+            single_rows.append(table)
+    for block in list(find_blocks([word for word in words if not word.turned], rules, [t.box for t in tables])):
+        first = all(table.box.top > block[0].box.top for table in tables)
+        inherited = _inherited(block, earlier) if first and block[0].box.top < PAGE_TOP * page.height else None
+        table = read_aligned(block, rules, inherited)
+        if inherited or (is_aligned_table(table, rules, em) and not is_chart(table.box, page.drawings, em)):
+            tables.append(table)
+            words = _without(words, table)
+    for table in single_rows:
+        continues = table.width == len(earlier) - 1 and table.box.top < PAGE_TOP * page.height
+        if continues or len(table.cells) >= 4:
+            tables = [other for other in tables if not set(other.words) <= set(table.words)]
+            if not {word for other in tables for word in other.words} & set(table.words):
                 tables.append(table)
-        return page_grids(page, sorted(tables, key=lambda table: table.box.top), origin)
+    return _in_reading_order(tables)
+
+
+def _area(frame: list[Rule]) -> float:
+    box = Box.around(rule.box for rule in frame)
+    return box.width * box.height
+
+
+def _without(words: list[Word], table: Table) -> list[Word]:
+    taken = set(table.words)
+    return [word for word in words if word not in taken]
+
+
+def _inherited(block: list[Line], earlier: list[float]) -> list[float] | None:
+    """The previous page's column edges, if the block has no header and keeps to them, allowing for another margin."""
+    rows = [line for line in block if len(line.phrases) > 1]
+    if not earlier or not rows or not starts_with_data(rows[0]):
+        return None
+    if len(rows) == 1 and len(rows[0].phrases) < min(3, len(earlier) - 1):
+        return None
+    for shift in (0, min(line.box.left for line in block) - earlier[0]):
+        edges = [edge + shift for edge in earlier]
+        if all(fits(line, edges) for line in rows):
+            return edges
+    return None
+
+
+def _in_reading_order(tables: list[Table]) -> list[Table]:
+    """From the top, and from the left where tables stand side by side."""
+    bands: list[list[Table]] = []
+    for table in sorted(tables, key=lambda table: table.box.top):
+        if not bands or table.box.shared_height(bands[-1][0].box) < 0.5 * table.box.height:
+            bands.append([])
+        bands[-1].append(table)
+    return [table for band in bands for table in sorted(band, key=lambda table: table.box.left)]

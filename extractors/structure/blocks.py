@@ -1,0 +1,153 @@
+"""Find the runs of lines that may be tables without drawn cells."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from extractors.structure import wording
+from extractors.structure.lines import Line, find_lines, has_values, ruled_across, states_facts
+from extractors.structure.model import Box, Rule, Word
+from extractors.structure.prose import find_prose, is_wordy
+
+# In ems: the tallest white band inside a table.
+MOST_GAP = 3.2
+# Headings and wrapped text that may come between two rows.
+MOST_LOOSE_LINES = 5
+
+
+def find_blocks(words: Sequence[Word], rules: Sequence[Rule], obstacles: Sequence[Box]) -> Iterator[list[Line]]:
+    """From the top of the page. No block reaches across a paragraph or one of the obstacles."""
+    everything = find_lines(words, rules)
+    prose = find_prose(everything)
+    barriers = [*obstacles, *(phrase.box for phrase in prose)]
+    kept = [word for line in everything for phrase in line.phrases if phrase not in prose for word in phrase.words]
+    lines = find_lines(kept, rules)
+    start = floor = 0
+    while start < len(lines):
+        if not _is_row(lines[start]):
+            start += 1
+            continue
+        end = _last_row(lines, start, barriers, rules) + 1
+        first, last = _trimmed(lines, start, end, rules)
+        first -= _lines_above(lines[floor:first], lines[first:last], rules)
+        last += _lines_below(lines[last:], lines[first:last], rules)
+        yield lines[first:last]
+        start = last
+        floor = last if last - first > 1 else floor
+
+
+def _is_row(line: Line) -> bool:
+    texts = [phrase.text for phrase in line.phrases]
+    if len(texts) < 2 or _is_stop(line) or states_facts(texts):
+        return False
+    return not (len(texts) == 2 and wording.is_list_marker(texts[0]) and not line.phrases[1].is_value)
+
+
+def _is_stop(line: Line) -> bool:
+    return wording.is_caption(line.text) or wording.is_note(line.text)
+
+
+def _last_row(lines: Sequence[Line], start: int, barriers: Sequence[Box], rules: Sequence[Rule]) -> int:
+    last, box = start, lines[start].box
+    rows = [lines[start]]
+    for index in range(start + 1, len(lines)):
+        line, before = lines[index], lines[index - 1]
+        em = max(line.words[0].box.height, before.words[0].box.height)
+        gap = (line.box.top - before.box.bottom) / em
+        blocked = any(before.box.y < b.y < line.box.y and b.shared_width(box) > 0.3 * box.width for b in barriers)
+        if gap > MOST_GAP or blocked or _is_stop(line):
+            break
+        if _is_row(line):
+            if (gap > 1 or index > last + 1) and _starts_another(line, rows):
+                break
+            rows.append(line)
+            last, box = index, Box.around([box, line.box])
+        elif line.box.shared_width(box) > 0.7 * box.width and line.text.count(" ") >= 7:
+            break
+        elif index - last > MOST_LOOSE_LINES and _crossings(line, rows) + (line.box.left < box.left + em):
+            break
+    return last
+
+
+def _crossings(line: Line, rows: Sequence[Line]) -> int:
+    """How many of the line's phrases bridge a gap of the fullest recent row."""
+    model = max(rows[-6:], key=lambda row: len(row.phrases))
+    return sum(
+        any(phrase.box.left < a.box.right and b.box.left < phrase.box.right for a, b in pairwise(model.phrases))
+        for phrase in line.phrases
+    )
+
+
+def _starts_another(line: Line, rows: Sequence[Line]) -> bool:
+    """Whether a row that is set off from the rows before it belongs to something else."""
+    data = [row for row in rows[1:] if has_values(row)]
+    if len(data) < 2:
+        return False
+    if line.phrases[0].text == rows[0].phrases[0].text and not has_values(rows[0]):
+        return True
+    if not has_values(line) and len(line.phrases) > 2 and len(data) > 0.6 * len(rows):
+        return len({phrase.text for phrase in line.phrases}) == len(line.phrases)
+    return _crossings(line, rows) >= max(2, len(line.phrases) / 2)
+
+
+def _trimmed(lines: Sequence[Line], start: int, end: int, rules: Sequence[Rule]) -> tuple[int, int]:
+    """Leave out running heads above the table's top rule, and notes and footers under its last row."""
+    rows = [line for line in lines[start:end] if _is_row(line)]
+    widest = max(len(row.phrases) for row in rows)
+    if widest < 3 or len(rows) < 3:
+        return start, end
+    box = Box.around(row.box for row in rows if len(row.phrases) > 2)
+    while end - start > 2:
+        line, before = lines[end - 1], lines[end - 2]
+        apart = line.box.top - before.box.bottom > line.box.height or ruled_across(before.box, line.box, rules, box)
+        stray = len(line.phrases) == 2 and (not has_values(line) or widest > 3) and apart and _crossings(line, rows)
+        if _is_row(line) and not stray and not (len(line.phrases) == 2 and is_wordy(line.phrases[1], 8)):
+            break
+        end -= 1
+    first, second = lines[start], lines[start + 1]
+    if len(first.phrases) == 2 and first.box.left < box.left + first.box.height:
+        apart = second.box.top - first.box.bottom > first.box.height
+        if apart and (_crossings(first, rows) or not _is_row(second)):
+            start = next(index for index in range(start + 1, end) if _is_row(lines[index]))
+    return start, end
+
+
+def _lines_above(above: Sequence[Line], block: Sequence[Line], rules: Sequence[Rule]) -> int:
+    """How many of the lone phrases over a block are the top of its header."""
+    box = Box.around(line.box for line in block)
+    label_end = max(block, key=lambda line: len(line.phrases)).phrases[0].box.right
+    count, sure, below = 0, True, block[0]
+    for number, line in enumerate(reversed(above[-5:])):
+        em = line.words[0].box.height
+        gap = (below.box.top - line.box.bottom) / em
+        if ruled_across(line.box, below.box, rules, box, 0.95):
+            return number
+        outside = line.box.left < box.left - 3 * em or line.box.right > box.right + 3 * em
+        if gap > 1.5 or outside or _is_stop(line) or states_facts([p.text for p in line.phrases]):
+            break
+        if line.box.left < label_end and _crossings(line, block):
+            break
+        titled = abs(line.box.x - box.x) < 1.5 * em and _crossings(line, block)
+        underlined = ruled_across(line.box, below.box, rules, line.box)
+        sure = sure and line.box.left > label_end and not titled and (gap < 0.7 or underlined)
+        count, below = count + sure, line
+    else:
+        return count
+    top = Box(0, below.box.top - 3 * below.box.height, 0, below.box.top)
+    return number if ruled_across(top, below.box, rules, box, 0.95) else count
+
+
+def _lines_below(below: Sequence[Line], block: Sequence[Line], rules: Sequence[Rule]) -> int:
+    """How many of the lone phrases under a block are the rest of its last row."""
+    box = Box.around(line.box for line in block)
+    before = block[-1]
+    for number, line in enumerate(below):
+        close = line.box.top - before.box.bottom < 0.5 * line.box.height
+        if not close or _is_row(line) or _is_stop(line) or ruled_across(before.box, line.box, rules, box):
+            return number
+        over = [phrase for phrase in before.phrases if phrase.box.shared_width(line.box) > 0]
+        if len(over) != 1 or _crossings(line, block) or not wording.runs_on(over[0].text, line.text):
+            return number
+        before = line
+    return len(below)

@@ -1,0 +1,172 @@
+"""Columns from the white gutters that run down a block of lines."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from extractors.structure import wording
+from extractors.structure.lines import Line, Phrase, has_values
+from extractors.structure.model import Box, Rule
+
+# A gutter may be crossed, by spanning headers and long labels, this often for each entry of the columns beside it.
+MOST_CROSSING = 0.34
+
+
+@dataclass(eq=False)
+class Entry:
+    """What one line holds in a column, or across several."""
+
+    left: int
+    right: int
+    phrase: Phrase
+
+
+# A line's entries, from the left.
+Placed = list[Entry]
+
+
+def find_edges(lines: Sequence[Line], rules: Sequence[Rule], em: float) -> list[float]:
+    """The x of each column's sides."""
+    box = Box.around(line.box for line in lines)
+    rows = [line for line in lines if len(line.phrases) > 1]
+    walls = [r.position for r in rules if not r.horizontal and r.box.shared_height(box) > 0.5 * box.height]
+    cuts = _valleys([phrase.box for line in rows for phrase in line.phrases])
+    while (spare := _spare_cut(rows, cuts, walls, em)) is not None:
+        del cuts[spare]
+    return [box.left, *cuts, box.right]
+
+
+def _valleys(boxes: list[Box]) -> list[float]:
+    """The middles of the stretches that far fewer boxes cover than on either side."""
+    steps = sorted([(box.left, 1) for box in boxes] + [(box.right, -1) for box in boxes])
+    stretches, depth = [], 0
+    for (start, step), (end, _) in pairwise(steps):
+        depth += step
+        if end > start:
+            stretches.append((depth, start, end))
+
+    def search(part: list[tuple[int, float, float]]) -> list[float]:
+        depths = [depth for depth, _, _ in part]
+        for index in sorted(range(1, len(part) - 1), key=lambda i: (depths[i], part[i][1] - part[i][2])):
+            depth, start, end = part[index]
+            peak = min(max(depths[:index]), max(depths[index + 1 :]))
+            if depth <= MOST_CROSSING * peak or (depth == 1 and peak == 2 and len(boxes) < 25):
+                return [*search(part[:index]), (start + end) / 2, *search(part[index + 1 :])]
+        return []
+
+    return search(stretches)
+
+
+def _spare_cut(rows: list[Line], cuts: list[float], walls: list[float], em: float) -> int | None:
+    """A cut that parts a column from its own header, or values from their flags."""
+    columns: list[dict[int, Phrase]] = [{} for _ in range(len(cuts) + 1)]
+    for number, line in enumerate(rows):
+        for phrase in line.phrases:
+            first = bisect(cuts, phrase.box.left)
+            if first == bisect(cuts, phrase.box.right):
+                columns[first][number] = phrase
+    data = {number for number, line in enumerate(rows) if has_values(line)}
+    spare = []
+    for index, (left, right) in enumerate(pairwise(columns)):
+        if not left or not right:
+            return index
+        end = max(phrase.box.right for phrase in left.values())
+        start = min(phrase.box.left for phrase in right.values())
+        if any(end - 0.2 * em <= wall <= start + 0.2 * em for wall in walls):
+            continue
+        both = left.keys() & right.keys()
+        after_values = all(left[n].is_value and wording.is_flag(right[n].text) and n in data for n in both)
+        before_values = all(right[n].is_value and _leads_value(left[n].text) for n in both)
+        if (
+            (not both and (start - end < 2 * em or not (left.keys() & data and right.keys() & data)))
+            or (both and both >= left.keys() & data and before_values and (index or start - end < 2 * em))
+            or (both and both == right.keys() and after_values and start - end < 2.5 * em and not _all_values(right))
+        ):
+            spare.append((start - end, index))
+    return min(spare)[1] if spare else None
+
+
+def _leads_value(text: str) -> bool:
+    return wording.is_prefix(text) or text in ("ND", "ND <", "ND<")
+
+
+def _all_values(column: dict[int, Phrase]) -> bool:
+    return all(phrase.is_value for phrase in column.values())
+
+
+def column_extents(lines: Sequence[Line], edges: Sequence[float]) -> list[Box]:
+    """The room that each column's own entries take."""
+    held: list[list[Box]] = [[] for _ in edges[1:]]
+    cuts = edges[1:-1]
+    for line in lines:
+        for phrase in line.phrases:
+            first = bisect(cuts, phrase.box.left)
+            if first == bisect(cuts, phrase.box.right) and len(line.phrases) > 1:
+                held[first].append(phrase.box)
+    return [Box.around(boxes or [Box(a, 0, b, 0)]) for boxes, (a, b) in zip(held, pairwise(edges), strict=True)]
+
+
+def place(line: Line, extents: Sequence[Box], *, split_text: bool = False) -> Placed:
+    """Give each phrase its columns. Values that ran together are parted, and with `split_text` so are words."""
+    entries: Placed = []
+    for whole in line.phrases:
+        for phrase in _parts(whole, extents, split_text, len(line.phrases) > 1):
+            left, right = _reach(phrase, extents)
+            if entries and left <= entries[-1].right:
+                last = entries[-1]
+                if last.left < left:
+                    last.right = left - 1
+                elif right > last.right:
+                    left = last.right + 1
+                else:
+                    last.phrase = Phrase(last.phrase.words + phrase.words)
+                    continue
+            entries.append(Entry(left, right, phrase))
+    return entries
+
+
+def _reach(phrase: Phrase, extents: Sequence[Box]) -> tuple[int, int]:
+    shared = [phrase.box.shared_width(extent) for extent in extents]
+    touched = [i for i, width in enumerate(shared) if width > 0.15 * min(extents[i].width, phrase.box.width)]
+    if not touched or (phrase.is_value and len(phrase.text) < 4):
+        touched = [shared.index(max(shared))]
+    return touched[0], touched[-1]
+
+
+def _parts(phrase: Phrase, extents: Sequence[Box], split_text: bool, in_row: bool) -> list[Phrase]:
+    left, right = _reach(phrase, extents)
+    if left == right:
+        return [phrase]
+    end, start = extents[left].right, extents[left + 1].left
+    slack = 0.3 * phrase.box.height
+    gaps = [
+        (after.box.left - before.box.right, index)
+        for index, (before, after) in enumerate(pairwise(phrase.words), 1)
+        if after.box.left >= start - 3 * slack
+        and before.box.right <= start + slack
+        and after.box.left >= end
+        and not wording.one_number(before.text, after.text)
+    ]
+    if not gaps:
+        return [phrase]
+    index = max(gaps, key=lambda gap: (round(gap[0] / slack), -gap[1]))[1]
+    head, rest = Phrase(phrase.words[:index]), _parts(Phrase(phrase.words[index:]), extents, split_text, in_row)
+    aligned = in_row and abs(rest[0].box.left - start) < 0.3 * slack
+    if split_text or aligned or (rest[0].is_value and (in_row or head.is_value)):
+        return [head, *rest]
+    return [phrase]
+
+
+def fits(line: Line, edges: Sequence[float]) -> bool:
+    """Whether a line's phrases keep to these columns, with at most one value in each."""
+    cuts = edges[1:-1]
+    slack = 0.5 * line.box.height
+    taken = [bisect(cuts, phrase.box.x) for phrase in line.phrases if wording.is_number(phrase.text)]
+    crossing = any(
+        phrase.box.left + slack < cut < phrase.box.right - slack for phrase in line.phrases[1:] for cut in cuts
+    )
+    inside = line.box.left > edges[0] - 6 * slack and line.box.right < edges[-1] + 6 * slack
+    return inside and not crossing and len(taken) == len(set(taken))

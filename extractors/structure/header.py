@@ -1,0 +1,129 @@
+"""The header of a table whose cells are not drawn: where it ends, and which lines make one cell."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from extractors.structure.columns import Entry, Placed
+from extractors.structure.lines import Line, ruled_across, rules_between
+from extractors.structure.model import Box, Cell, Rule
+
+MOST_LINES = 9
+
+
+def header_length(lines: Sequence[Line], placed: Sequence[Placed], rules: Sequence[Rule]) -> int:
+    """How many of the lines are the header."""
+    box = Box.around(line.box for line in lines)
+    first_data = next((i for i, row in enumerate(placed) if _is_data(row, placed[:i])), len(lines))
+    ruled = [
+        index
+        for index in range(1, min(MOST_LINES + 1, len(lines)))
+        if ruled_across(lines[index - 1].box, lines[index].box, rules, box)
+        and any(len(row) > 1 for row in placed[:index])
+    ]
+    if ruled and ruled[0] <= first_data:
+        # A second rule before the data closes a second tier, unless a section heading stands between them.
+        tiers = [i for i in ruled if i == first_data and all(row[-1].left > 0 for row in placed[ruled[0] : i])]
+        return tiers[0] if tiers and first_data < len(lines) else ruled[0]
+    if first_data > MOST_LINES or first_data == len(lines):
+        return 1
+    while first_data > 1 and len(placed[first_data - 1]) == 1 and _is_heading(placed[:first_data]):
+        first_data -= 1
+    # Rows of words alone, such as "Fuel  Gas  Gas  Gas", may come between the header and the first numbers.
+    labelled = [i for i in range(first_data) if placed[i][0].left == 0 and len(placed[i]) > 1]
+    for index in labelled[1:]:
+        texts = [entry.phrase.text for entry in placed[index][1:]]
+        if len(texts) > 2 and len(set(texts)) < len(texts) and not any(re.search(r"[(/%]", text) for text in texts):
+            return index
+    return first_data
+
+
+def _is_heading(rows: Sequence[Placed]) -> bool:
+    last = rows[-1][0]
+    return (last.left == 0 or last.right > last.left) and not last.phrase.text.startswith("(")
+
+
+def _is_data(row: Placed, above: Sequence[Placed]) -> bool:
+    values = [entry.phrase.text for entry in row if entry.left > 0 and entry.phrase.is_value]
+    if not values or (row[0].left > 0 and (not above or len(values) < 3)):
+        return False
+    if any(earlier[0].left == 0 and len(earlier) > 1 for earlier in above) and row[0].left == 0:
+        return True
+    return row[0].left == 0 and not _counts_up(values) and (bool(above) or 2 * len(values) >= len(row) - 1)
+
+
+def _counts_up(values: list[str]) -> bool:
+    """Run numbers or years, which head columns."""
+    numbers = [int(found[1]) for value in values if (found := re.fullmatch(r"(\d{1,4})(?:[-–/]\d\d)?", value))]
+    if len(numbers) < max(2, len(values)):
+        return False
+    return all(1900 < number < 2100 for number in numbers) or all(b == a + 1 for a, b in pairwise(numbers))
+
+
+def header_cells(placed: Sequence[Placed], extents: Sequence[Box], rules: Sequence[Rule]) -> list[Cell]:
+    """Stacked lines over the same columns are one cell; a line over several columns is a tier of its own."""
+    cells: list[Cell] = []
+    lowest: dict[int, tuple[Cell, Box]] = {}
+    for index, row in enumerate(placed):
+        for entry in row:
+            if index + 1 < len(placed):
+                _widen(entry, row, placed[index + 1 :], extents, rules)
+            box = entry.phrase.box
+            over = [lowest[column] for column in range(entry.left, entry.right + 1) if column in lowest]
+            cell = over[0][0] if over else None
+            if (
+                cell
+                and all(other is cell for other, _ in over)
+                and (cell.left, cell.right) == (entry.left, entry.right)
+                and not (entry.right > entry.left and ruled_across(over[0][1], box, rules, box))
+            ):
+                cell.words += entry.phrase.words
+            else:
+                tier = max((other.top + 1 for other, _ in over), default=0)
+                cell = Cell(tier, entry.left, tier, entry.right, list(entry.phrase.words))
+                cells.append(cell)
+            lowest.update(dict.fromkeys(range(entry.left, entry.right + 1), (cell, box)))
+    last = max((cell.top for cell in cells), default=0)
+    for cell in cells:
+        if all(lowest[column][0] is cell for column in range(cell.left, cell.right + 1)):
+            cell.bottom = last
+    return cells
+
+
+def _widen(entry: Entry, row: Placed, below: Sequence[Placed], extents: Sequence[Box], rules: Sequence[Rule]) -> None:
+    """Stretch a spanning header over the columns that its underline covers, or else that it is centred on."""
+    box = entry.phrase.box
+    first = max((other.right + 1 for other in row if other.right < entry.left), default=min(entry.left, 1))
+    last = min((other.left - 1 for other in row if other.left > entry.right), default=len(extents) - 1)
+    for rule in rules_between(box, below[0][0].phrase.box, rules):
+        under = [i for i, extent in enumerate(extents) if rule.box.shared_width(extent) > 0.5 * extent.width]
+        if rule.start < box.x < rule.end and len(under) > 1 and first <= under[0] and under[-1] <= last:
+            entry.left, entry.right = under[0], under[-1]
+            return
+    own = extents[entry.left]
+    lone = 2 * len(row) <= max(map(len, below)) - 1 and ruled_across(box, below[0][0].phrase.box, rules, box)
+    if entry.left == 0 or (entry.left == entry.right and box.shared_width(own) > 0.7 * box.width and not lone):
+        return
+    choices = [
+        (left, right)
+        for left in range(first, entry.left + 1)
+        for right in range(entry.right, last + 1)
+        if abs((extents[left].left + extents[right].right) / 2 - box.x) < 1.2 * box.height
+        and not any(
+            other is not entry and _nearer(other.phrase.box, box, extents[left], extents[right]) for other in row
+        )
+    ]
+    entry.left, entry.right = max(choices, key=lambda pair: pair[1] - pair[0], default=(entry.left, entry.right))
+
+
+def _nearer(rival: Box, box: Box, *columns: Box) -> bool:
+    """Whether another spanning header has the better claim to one of the columns."""
+    return any(abs(rival.x - column.x) < abs(box.x - column.x) and rival.width > column.width for column in columns)
+
+
+def starts_with_data(line: Line) -> bool:
+    """Whether a block's first row holds measurements, so that the block has no header."""
+    values = [phrase.text for phrase in line.phrases[1:] if phrase.is_value]
+    return bool(values) and not _counts_up(values)

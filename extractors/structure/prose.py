@@ -1,0 +1,56 @@
+"""Paragraphs, which must be set aside before columns of running text are mistaken for a table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from extractors.structure.lines import Line, Phrase, has_values
+from extractors.structure.model import Box
+
+
+def is_wordy(phrase: Phrase, least: int = 4) -> bool:
+    words = phrase.text.split()
+    return len(words) >= least and sum(word[0].islower() for word in words) >= 0.4 * len(words)
+
+
+def find_prose(lines: Sequence[Line]) -> set[Phrase]:
+    """The phrases that are lines of a paragraph."""
+    prose: set[Phrase] = set()
+    labels = {line.phrases[0] for line in lines if has_values(line)}
+    for chain in _chains(lines):
+        box = Box.around(phrase.box for phrase in chain)
+        em = chain[0].box.height
+        flowing = sum(phrase.text[0].islower() for phrase in chain[1:])
+        long_enough = len(chain) >= 4 or (len(chain) >= 2 and box.width > 22 * em and not labels & set(chain))
+        if long_enough and flowing >= 0.5 * (len(chain) - 1):
+            prose.update(chain)
+            prose.update(_loose_ends(box, em, lines))
+    return prose
+
+
+def _chains(lines: Sequence[Line]) -> list[list[Phrase]]:
+    """Stacks of wordy phrases of much the same width."""
+    chains: list[list[Phrase]] = []
+    for phrase in (phrase for line in lines for phrase in line.phrases if is_wordy(phrase)):
+        box, em = phrase.box, phrase.box.height
+        for chain in reversed(chains[-8:]):
+            last = chain[-1].box
+            if -0.3 * em < box.top - last.bottom < 1.2 * em and box.shared_width(last) > 0.75 * max(
+                box.width, last.width
+            ):
+                chain.append(phrase)
+                break
+        else:
+            chains.append([phrase])
+    return chains
+
+
+def _loose_ends(paragraph: Box, em: float, lines: Sequence[Line]) -> list[Phrase]:
+    """Short lines in and just under a paragraph that have its column to themselves."""
+    ends = []
+    for line in lines:
+        if paragraph.top < line.box.y < paragraph.bottom + 1.4 * em:
+            inside = [phrase for phrase in line.phrases if phrase.box.shared_width(paragraph) > 0]
+            if len(inside) == 1 and abs(inside[0].box.left - paragraph.left) < 2 * em:
+                ends += inside
+    return ends
