@@ -21,6 +21,7 @@ class Reading(NamedTuple):
 
 _UNREADABLE = Reading("unreadable")
 _PLAIN = re.compile(r"-?(?:0|[1-9][0-9]{0,30})(?:\.([0-9]{1,30}))?").fullmatch
+_SCIENTIFIC = re.compile(r"-?[0-9]\.([0-9]{1,30})[eE]([+-][0-9]{1,2})").fullmatch
 _HALF_UNITS = [float(f"5e-{places + 1}") for places in range(31)]
 
 _THIN = "\u202f"
@@ -29,6 +30,7 @@ _CHARACTERS = str.maketrans(
     | dict.fromkeys("\u00a0\u2007\u2009\u200a", _THIN)
     | dict.fromkeys("\u200b\ufeff", "")
     | dict.fromkeys("\t\r\n", " ")
+    | {raised: f" {letter}" for raised, letter in zip("ᵃᵇᶜᵈᵉᶠ", "abcdef", strict=True)}
     | {"’": "'", "≤": "<", "≥": ">", "＜": "<", "＞": ">"}
 )
 _RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
@@ -54,6 +56,8 @@ def parse_number(text: str, decimal: str = ".") -> Reading:
     plain = _PLAIN(text)
     if plain and (decimal == "." or not plain[1]):
         return Reading("number", float(text), _HALF_UNITS[len(plain[1] or "")], "", False, NAN)
+    if decimal == "." and (scientific := _SCIENTIFIC(text)):
+        return Reading("number", float(text), float(f"5e{int(scientific[2]) - len(scientific[1]) - 1}"))
     text = _tidy(text)
     if reading := _bounded(text, decimal):
         return reading
@@ -117,7 +121,7 @@ def _number(text: str, decimal: str) -> Reading | None:
     if exponent := _EXPONENT.search(text[-24:]):
         text, power = text[: -len(exponent[0])], int("".join(exponent[1].split()))
     parts = _MANTISSA[decimal].fullmatch(text)
-    if not parts or not (parts[2] or parts[4]):
+    if not parts or not (parts[2] or parts[4]) or (exponent and parts[3]):
         return None
     whole = parts[2].replace(parts[3], "") if parts[3] else parts[2]
     places = parts[4] or ""

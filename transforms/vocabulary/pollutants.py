@@ -84,8 +84,10 @@ class Pollutants:
         found = self._match_name(rest, gas)
         numbered = self._by_name.get(self._cas.get(normal_cas(cas or "") or "", ""))
         if numbered and not found.pollutant:
-            found = PollutantMatch(numbered.name, numbered)
-        elif numbered and found.pollutant and found.pollutant.cas and not self._same(found.pollutant, numbered):
+            # "Benzene front half" shares benzene's number but is not all of the benzene.
+            is_qualified = numbered.name.lower() in rest.lower().split() and " " in rest
+            found = PollutantMatch(rest if is_qualified else numbered.name, numbered)
+        elif numbered and found.pollutant and found.pollutant.cas not in (None, numbered.cas):
             found = found._replace(doubt=f"{text!r} is reported with CAS number {cas}, which is {numbered.name}'s.")
         return found._replace(as_species=species, name=found.name if found.pollutant else text)
 
@@ -111,10 +113,6 @@ class Pollutants:
         years = [found[1], found[1][2:]] if found[1][:2] in ("19", "20") else [found[1]]
         return pollutant.cas if pollutant.cas in [f"{year}-{found[2]}-{found[3]}" for year in years] else None
 
-    @staticmethod
-    def _same(one: Pollutant, other: Pollutant) -> bool:
-        return one is other or one.cas == other.cas
-
     def _match_name(self, text: str, gas: bool | None) -> PollutantMatch:
         if pollutant := self._lookup(text, gas):
             return PollutantMatch(pollutant.name, pollutant)
@@ -123,8 +121,8 @@ class Pollutants:
         if text.lower().startswith("total "):
             # "Total CO" is CO. Where the word matters, as in "Total PM", the vocabulary has an entry for it.
             inner = self._match_name(text[6:], gas)
-            if inner.pollutant and inner.pollutant.name.startswith("PM") and inner.name != inner.pollutant.name:
-                return self._qualified(self._by_name.get(f"Total {inner.pollutant.name}"), inner) or inner
+            if inner.pollutant and (total := self._by_name.get(f"Total {inner.pollutant.name}")):
+                return PollutantMatch(f"Total {inner.name}", total)
             return inner if inner.pollutant or inner.doubt else PollutantMatch(text)
         parts = _BRACKETED.fullmatch(text) or re.fullmatch(r"(.+?)(?:, | - )(.+)", text)
         if parts and (head := self._match_name(parts[1], gas)).pollutant:
@@ -143,12 +141,6 @@ class Pollutants:
                 return PollutantMatch(f"{head.name} ({aside})", head.pollutant)
         return PollutantMatch(text)
 
-    @staticmethod
-    def _qualified(pollutant: Pollutant | None, like: PollutantMatch) -> PollutantMatch | None:
-        if not pollutant or not like.pollutant:
-            return None
-        return PollutantMatch(like.name.replace(like.pollutant.name, pollutant.name, 1), pollutant)
-
     def _lookup(self, text: str, gas: bool | None) -> Pollutant | None:
         if text in self._by_name:
             return self._by_name[text]
@@ -158,6 +150,8 @@ class Pollutants:
             return self._by_name[rival or name]
         if (number := normal_cas(text)) and ("-" in text or number in self._cas):
             return self._by_name.get(self._cas.get(number, ""))
+        if re.fullmatch(r"(?i)no\. ?\d", text):
+            return None  # "No. 2" is not NO2
         if name := self._names.get(_key(text)):
             return self._by_name[name]
         if len(text) > 2 or text.lower() in _LOOKALIKES:
@@ -165,7 +159,7 @@ class Pollutants:
         candidates = self._in_any_case(text)
         if gas:
             candidates = [pollutant for pollutant in candidates if not pollutant.particulate] or candidates
-        # "no" is also a word, and "PM" or "pm" never gets here.
+        # "no" is also a word.
         return candidates[0] if len(candidates) == 1 and (gas or text.lower() != "no") else None
 
     def _in_any_case(self, text: str) -> list[Pollutant]:
@@ -173,6 +167,8 @@ class Pollutants:
 
     def _doubt(self, text: str) -> str | None:
         meanings = _LOOKALIKES.get(text.lower()) or " or ".join(each.name for each in self._in_any_case(text))
+        if text.lower() == "no":
+            meanings = "nitric oxide (NO) or the word 'no'"
         return f"{text!r} may be {meanings}; write the name in full or in its usual case." if meanings else None
 
     def _add(self, row: dict[str, str]) -> None:

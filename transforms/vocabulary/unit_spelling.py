@@ -14,6 +14,7 @@ _REWRITES = [
         (r"[μµ]", "u"),
         (r"[‐‑‒–—−]", "-"),
         (r"[⁄∕]", "/"),
+        (r"^#(?= ?/)", "lb"),
         (r"\bdeg(?:rees?)?\.?\s*(?=[fckr])|\bo(?=[fc]$)", "°"),
         (r"\bper ?cent\b|\bpct\b", "%"),
         (r"\(?\bv/v\b\)?", "v"),
@@ -29,6 +30,7 @@ _REWRITES = [
 ]
 # A power of ten whose superscript was flattened ("106 Btu") counts too.
 _POWER_OF_TEN = re.compile(r"(?:1? ?[x×] ?)?(?:10 ?(?:\^|\*\*)? ?(3|6|9|12)|1?e\+?0?(3|6|9|12)|1(0{2,12}))(?!\d)")
+_SMALL_POWER = re.compile(r"(?:1? ?[x×] ?)?(?:10 ?(?:\^|\*\*)?|1?e)-0?(3|6|9|12)(?!\d)")
 _GAS_STATES = {"standard": "standard", "std": "standard", "normal": "normal", "actual": "actual"}
 # A megagram per one of these is impossible, so "MG" above them is a milligram.
 _SMALL_DENOMINATOR = re.compile(r"(?:[dw]?[sna]?(?:m3|cm|cf)|l|liter|litre|gal|kg|g|mj|kwh|kwhr|b?hphr|b?hph)s?")
@@ -60,11 +62,6 @@ def read_spelling(text: str) -> Spelled | None:
     return spelled
 
 
-def is_unit_word(word: str) -> bool:
-    """Whether a word can only be a mass, heat or work unit, and so the start of a longer unit."""
-    return word in {"lb", "lbs", "kg", "ug", "ng", "mlb", "mbtu", "mmbtu", "btu", "mgal"}
-
-
 @cache
 def _spellings() -> dict[str, dict[str, Any]]:
     return {spelling: entry for entry in read_toml("units.toml")["units"] for spelling in entry["spelled"]}
@@ -93,7 +90,11 @@ def _read_side(side: str, spelled: Spelled, is_below: bool) -> bool:
     if power := _POWER_OF_TEN.match(side):
         if power[3] == "00" and not is_below:
             return False  # "100 hp" is a value
+        if power[0] in ("103", "106", "109", "1012") and not (is_below or re.search("btu|gal|cf|ft3|m3", side)):
+            return False  # and so is "103 hp"
         factor, side = 10.0 ** (int(power[1] or power[2] or len(power[3]))), side[power.end() :]
+    elif power := _SMALL_POWER.match(side):
+        factor, side = 10.0 ** -int(power[1]), side[power.end() :]
     words = [word for word in re.split(r"[\s\-·•⋅*×.,()\[\]]+", side) if word]
     terms = spelled.below if is_below else spelled.above
     count = len(terms)

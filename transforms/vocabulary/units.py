@@ -7,9 +7,13 @@ from typing import Any
 
 from transforms.vocabulary.basis import strip_basis
 from transforms.vocabulary.datafiles import DATA, read_toml
-from transforms.vocabulary.unit_spelling import Spelled, is_unit_word, read_spelling
+from transforms.vocabulary.pollutants import builtin_pollutants
+from transforms.vocabulary.unit_spelling import Spelled, read_spelling
 
 __all__ = ["Unit", "convert", "parse_unit", "split_label", "strip_basis"]
+
+# "CO (lb/hr) x 1000" may have been multiplied or may need to be.
+_STRAY_MULTIPLIER = re.compile(r"(?i)(?:\bx|[×*]) ?10|\b10[\^⁻³⁶⁹]|\be[+-]\d|\b1,?000|\b(?:thousand|million)")
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,9 @@ def _splits(text: str) -> list[tuple[str, str]]:
             splits.append((f"{text[: group.start()]}({inner[1]}){text[group.end() :]}", inner[2]))
     if first := re.fullmatch(r"(%|percent\b|pp[mb]\w*(?= )|\S+/\S+(?= ))[ _]?([A-Za-z].*)", text, re.I):
         splits.append((first[2], first[1]))
+    middle = re.fullmatch(r"(.+) (mg|ppm\w*) (\S+)", text)  # "Inlet mg MTBE"
+    if middle and builtin_pollutants().match(middle[3]).pollutant:
+        splits.append((f"{middle[1]} {middle[3]}", middle[2]))
     return splits
 
 
@@ -97,7 +104,7 @@ def _ends_in_half_a_unit(name: str, unit: str) -> bool:
     words = re.split(r"[\s_]+", name.strip(" _").lower())
     if unit[0] in "([":
         return False
-    return words[-1] == "per" or words[-1].endswith("/") or (len(words) > 1 and is_unit_word(words[-1]))
+    return words[-1].endswith("/") or words[-1] in read_toml("units.toml")["unfinished"]
 
 
 def _unwrap(text: str) -> str:
@@ -106,6 +113,8 @@ def _unwrap(text: str) -> str:
 
 
 def _is_unit_here(name: str, unit: str) -> bool:
+    if _STRAY_MULTIPLIER.search(name):
+        return False
     bare = strip_basis(unit)[0].strip("()[] ")
     if bare.lower() == "mg":
         return bare == "mg" and name.lower() not in ("", "magnesium", "soluble")
@@ -167,6 +176,8 @@ def _classify(spelled: Spelled, stated: dict[str, Any]) -> tuple[Unit, Any] | No
     # Only power times time is a unit; "ft ft ft" and "lb min/hr" are not.
     if len(above) > 1 and not top.check("[power] * [time]"):
         return None
+    if top.check("[fraction]") and (below or spelled.multiplier != 1):
+        return None  # "1000 ppm" is a value
     if top.check("[mass]") and (per := _process_unit(spelled, bottom, spelled.fields | stated)):
         return Unit("per_process", _ratio(size, _size(data["per_process"][per])), per=per), size
     for kind, canonical in data["kinds"].items():
