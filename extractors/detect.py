@@ -14,6 +14,8 @@ CLAIMS = {
     ".pdf": "a PDF",
     ".zip": "a zip archive",
 }
+# Access 1 and 2 encrypt the first page with a fixed key, so its first four bytes are always these.
+ENCRYPTED_ACCESS_2 = b"\x77\x2c\x53\x20"
 IMAGE = re.compile(rb"\x89PNG\r\n|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]|GIF8[79]a|BM.{4}\x00{4}|RIFF.{4}WEBP", re.DOTALL)
 OTHER_CONTENT = {
     rb"\x7fELF|MZ.{0,62}\x00|\xcf\xfa\xed\xfe|\xca\xfe\xba\xbe": "a program",
@@ -63,7 +65,7 @@ def detect_format(path: Path) -> str:
 def _binary_format(path: Path, head: bytes) -> str | None:
     if head[4:19] in (b"Standard Jet DB", b"Standard ACE DB"):
         return "access"
-    if head.startswith(b"\x01\x00\x00\x00") and (b"Rich" in head[:2048] or path.suffix.lower() in (".mdb", ".mda")):
+    if (head.startswith(b"\x01\x00\x00\x00") and b"Rich" in head[:2048]) or head.startswith(ENCRYPTED_ACCESS_2):
         return "access2"
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08")):
         return _zip_format(path)
@@ -115,7 +117,8 @@ def _compound_format(path: Path) -> str:
     from xlrd.compdoc import CompDoc
 
     try:
-        streams = {entry.name.lower() for entry in _top_entries(CompDoc(path.read_bytes(), logfile=io.StringIO()))}
+        entries = CompDoc(path.read_bytes(), logfile=io.StringIO()).dirlist
+        streams = {entries[child].name.lower() for child in entries[0].children}
     except Exception:
         raise cut_off("it starts as an Office file, but its table of contents is missing or damaged") from None
     if "encryptedpackage" in streams:
@@ -123,10 +126,6 @@ def _compound_format(path: Path) -> str:
     if streams & {"workbook", "book"}:
         return "xls"
     raise unsupported(path, "a Word document" if "worddocument" in streams else "an Office file other than a workbook")
-
-
-def _top_entries(document):  # type: ignore[no-untyped-def]
-    return [document.dirlist[child] for child in document.dirlist[0].children]
 
 
 def _text_format(path: Path, head: bytes) -> str:

@@ -3,14 +3,14 @@
 import re
 from pathlib import Path
 
-from extractors.delimited.records import parse_large, parse_small
+import numpy as np
+
+from extractors.delimited.records import parse_records
 from extractors.delimited.separators import find_separator, given_separator
 from extractors.encodings import to_utf8
 from extractors.options import ReadOptions
 from warehouse.grid import Grid
 
-# Below this the standard library is quicker than starting Arrow's reader.
-LARGE_BYTES = 100_000
 SEPARATOR_LINE = re.compile(rb'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
@@ -23,8 +23,7 @@ def read_delimited(path: Path, options: ReadOptions) -> list[Grid]:
         separator = separator or declared[1].decode()
         data = data[declared.end() :]
     separator = separator or find_separator(data[:65536].decode(errors="ignore"))
-    grid = parse_large(data, separator, options.limits) if separator and len(data) > LARGE_BYTES else None
-    grid = grid or parse_small(data.decode(), separator, options.limits)
+    grid = parse_records(data, separator, options.limits)
     grid.separator, grid.notes = separator, notes
     if b'="' in data:
         _unwrap_text_formulas(grid)
@@ -33,8 +32,6 @@ def read_delimited(path: Path, options: ReadOptions) -> list[Grid]:
 
 def _unwrap_text_formulas(grid: Grid) -> None:
     """Exporters write ="007" to stop Excel from dropping the zeros."""
-    import numpy as np
-
     known = {"": 0}
     plain = (text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text for text in grid.texts)
     lookup = np.array([known.setdefault(text, len(known)) for text in plain], np.int32)

@@ -15,10 +15,18 @@ from warehouse.errors import FileError
 from warehouse.grid import Grid
 
 GRID_NAME = "table"
+# Below this the standard library is quicker than starting Arrow's reader.
+LARGE_BYTES = 500_000
 SAMPLE_BYTES = 65536
 MOST_RAGGED_ROWS = 50_000
 
 csv.field_size_limit(2**31 - 1)
+
+
+def parse_records(data: bytes, separator: str | None, limits: Limits) -> Grid:
+    """A grid of UTF-8 text; with no separator, of one column."""
+    grid = parse_large(data, separator, limits) if separator and len(data) > LARGE_BYTES else None
+    return grid or parse_small(data.decode(), separator, limits)
 
 
 def parse_small(text: str, separator: str | None, limits: Limits) -> Grid:

@@ -1,0 +1,91 @@
+"""Access values as text.
+
+mdbtools rounds a Double to 16 digits, prints dates before 1900 as 1900-01-00 and drops Large Numbers. It prints
+Currency and Long Integer exactly, so such columns are exported as those types and their bytes are decoded here.
+"""
+
+import struct
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+import numpy as np
+
+from extractors.dates import iso_text
+
+BOOLEAN, BYTE, INTEGER, LONG, CURRENCY, SINGLE, DOUBLE, DATE, BINARY, TEXT, OLE, MEMO = range(1, 13)
+GUID, DECIMAL, FIXED_BINARY, COMPLEX, LARGE_NUMBER, EXTENDED_DATE = range(15, 21)
+
+LEFT_OUT = {
+    **dict.fromkeys((BINARY, FIXED_BINARY), "binary data"),
+    OLE: "embedded files",
+    COMPLEX: "attachments or several values a row",
+}
+EXPORT_AS = {
+    **dict.fromkeys((DOUBLE, DATE, LARGE_NUMBER), CURRENCY),
+    **dict.fromkeys(LEFT_OUT, BYTE),
+    SINGLE: LONG,
+    EXTENDED_DATE: TEXT,
+}
+DAY_ZERO = datetime(1899, 12, 30)
+
+
+def converter(column_type: int, recode: Callable[[str], str]) -> Callable[[str], str]:
+    """From what mdb-export prints for the type in EXPORT_AS to the cell's text."""
+    if column_type in LEFT_OUT:
+        return lambda _: ""
+    if column_type == EXTENDED_DATE:
+        return lambda text: _extended_date(text.encode("utf-16-le"))
+    if column_type in (CURRENCY, SINGLE, DOUBLE, DATE, LARGE_NUMBER):
+        decode, size = DECODERS[column_type], 4 if column_type == SINGLE else 8
+        return lambda text: decode(int(text.replace(".", "")).to_bytes(size, "little", signed=True))
+    return recode
+
+
+def _integer(data: bytes) -> str:
+    return str(int.from_bytes(data, "little", signed=True))
+
+
+def _currency(data: bytes) -> str:
+    return format(Decimal(_integer(data)).scaleb(-4).normalize(), "f")
+
+
+def _double(data: bytes) -> str:
+    return repr(struct.unpack("<d", data)[0] + 0.0).removesuffix(".0")
+
+
+def _single(data: bytes) -> str:
+    return repr(float(str(np.frombuffer(data, "<f4")[0])) + 0.0).removesuffix(".0")
+
+
+def _date(data: bytes) -> str:
+    (serial,) = struct.unpack("<d", data)
+    try:
+        # Before day zero the days count back, but the time of day still counts forward.
+        days = int(serial)
+        moment = DAY_ZERO + timedelta(days, round(abs(serial - days) * 86400))
+    except (OverflowError, ValueError):
+        return f"#DATE({serial!r})"
+    return moment.time().isoformat() if days == 0 else iso_text(moment)
+
+
+def _extended_date(data: bytes) -> str:
+    """Stored as ASCII: days since the year 1, a colon, and tenths of a microsecond."""
+    days, ticks = map(int, data.split(b":")[:2])
+    seconds, fraction = divmod(ticks, 10**7)
+    moment = datetime.min + timedelta(days, seconds)
+    return f"{moment.isoformat(' ')}.{fraction:07}".rstrip("0") if fraction else iso_text(moment)
+
+
+DECODERS: dict[int, Callable[[bytes], str]] = {
+    BOOLEAN: lambda data: str(int(any(data))),
+    BYTE: lambda data: str(data[0]),
+    INTEGER: _integer,
+    LONG: _integer,
+    LARGE_NUMBER: _integer,
+    CURRENCY: _currency,
+    SINGLE: _single,
+    DOUBLE: _double,
+    DATE: _date,
+    EXTENDED_DATE: _extended_date,
+}
