@@ -2,7 +2,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: demo test lint setup setup-dev pins
+.PHONY: docs demo test lint setup setup-dev pins
 
 demo: setup
 	$(BIN)/stackfactor demo --warehouse build/demo
@@ -15,6 +15,9 @@ lint: setup-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: setup-dev
+	$(BIN)/python -m warehouse.documentation docs/data-dictionary.md
 
 setup:
 	@scripts/setup.sh run

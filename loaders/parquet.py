@@ -27,6 +27,7 @@ _TYPES = {
     "time": pa.timestamp("us"),
 }
 ROWS_PER_GROUP = 4 * 122_880  # a multiple of DuckDB's own row group
+_FEW_CATEGORIES = 200
 
 
 def conform(table: Table, frame: pa.Table | pd.DataFrame) -> pa.Table:
@@ -57,7 +58,10 @@ def _cast(values: pa.ChunkedArray | pd.Series, kind: pa.DataType) -> pa.Array:
         array = pc.if_else(is_nan, None, array)
     if array.null_count == len(array):
         return pa.nulls(len(array), kind)
-    if kind == _TEXT and not pa.types.is_dictionary(array.type):
+    if pa.types.is_dictionary(array.type):
+        indices = array.indices.cast(pa.int32(), safe=False)
+        return pa.DictionaryArray.from_arrays(indices, array.dictionary.cast(pa.string()), safe=False)
+    if kind == _TEXT:
         return array.cast(pa.string()).dictionary_encode()
     if pa.types.is_timestamp(array.type):
         return array.cast(kind, safe=False)  # drops nanoseconds, or a date's time of day
@@ -76,18 +80,27 @@ def write_parquet(rows: pa.Table, path: Path) -> None:
     with (
         pa.OSFile(str(path), "wb") as sink,
         pq.ParquetWriter(
-            sink, rows.schema, compression="zstd", use_dictionary=texts, write_statistics=False, store_schema=False
+            sink,
+            rows.schema,
+            compression="zstd",
+            use_dictionary=texts,
+            write_statistics=False,
+            store_schema=False,
+            write_batch_size=16_384,
         ) as writer,
     ):
         for group in rows.to_batches(ROWS_PER_GROUP):
-            columns = [_used_only(column) if column.type == _TEXT else column for column in group.columns]
+            columns = [
+                _used_only(column) if column.type == _TEXT and len(column.dictionary) > _FEW_CATEGORIES else column
+                for column in group.columns
+            ]
             writer.write_batch(pa.record_batch(columns, schema=rows.schema))
 
 
 def _used_only(array: pa.DictionaryArray) -> pa.DictionaryArray:
     """Drop unused categories, which Parquet would store with every row group."""
     size = len(array.dictionary)
-    if not size:
+    if not size or (size == 1 and array.null_count < len(array)):
         return array
     codes = array.indices.fill_null(size).to_numpy()
     used = np.zeros(size + 1, bool)

@@ -19,6 +19,8 @@ def publish(
     The rows of `replaced` files are dropped, and their test factors kept as history; so are the records of those
     also in `content_changed`. A staged row of `files` always replaces that of the same file.
     """
+    import duckdb
+
     from loaders.database import MACHINE_FAULTS
     from loaders.generation import build_generation
 
@@ -30,12 +32,21 @@ def publish(
             "Restore that folder, or ingest into a new one."
         )
     if batch not in old.batches:
+        if replaced and not staged.is_dir():
+            raise StackfactorError(f"The staged batch {staged} is gone, so nothing was published. Ingest again.")
         with disk_faults(warehouse, *MACHINE_FAULTS):
             work = work_folder(warehouse)
             work.mkdir(parents=True)
             try:
                 build_generation(warehouse, work, old, batch, staged, replaced, content_changed)
                 commit(warehouse, old.generation + 1)
+            except duckdb.Error as error:
+                if "Corrupt database file" not in str(error):
+                    raise
+                raise StackfactorError(
+                    f"{database_path(warehouse)} is damaged, so nothing was published. "
+                    f"Run `stackfactor rebuild --warehouse {warehouse}`, then ingest again."
+                ) from error
             finally:
                 settle(warehouse)
     clear_stale(warehouse, [*old.batches, batch])

@@ -10,13 +10,14 @@ from loaders.generation import check_columns_known
 from loaders.lock import writer_lock
 from loaders.verify import damaged_parts
 from warehouse.errors import StackfactorError
+from warehouse.layout import parquet_folder
 from warehouse.manifest import read_manifest
 from warehouse.reader import no_warehouse
 
 
 def rebuild(warehouse: Path, on_wait: Callable[[], None] | None = None) -> None:
     """Takes the writer's lock, unless the caller holds it."""
-    if not warehouse.is_dir():
+    if not (parquet_folder(warehouse).exists() or work_folder(warehouse).exists()):
         raise no_warehouse(warehouse)
     with writer_lock(warehouse, on_wait), disk_faults(warehouse, *database.MACHINE_FAULTS):
         settle(warehouse)

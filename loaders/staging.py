@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 # An Airflow run holds no lock between its tasks, so only long silence shows that a batch was abandoned.
 ABANDONED_AFTER_SECONDS = 14 * 24 * 3600
+_TABLES_AT_ONCE = 2
 
 
 def staging_folder(warehouse: Path, batch: str) -> Path:
@@ -40,28 +41,37 @@ def parts_folder(folder: Path) -> Path:
 
 def write_part(folder: Path, part: str, tables: Mapping[str, pa.Table | pd.DataFrame]) -> None:
     """Stage all of a part's tables or none. Writing a part again replaces it."""
-    from loaders.parquet import conform, input_files, write_parquet
+    from concurrent.futures import ThreadPoolExecutor
 
-    if unknown := [name for name in tables if name not in fields.tables() or fields.tables()[name].kept == "derived"]:
+    known = fields.tables()
+    if unknown := [name for name in tables if name not in known or known[name].kept == "derived"]:
         raise ValueError(f"Not a table that can be staged: {', '.join(unknown)}")
     target, attempt = parts_folder(folder), os.urandom(8).hex()
-    written = {}
+    largest_first = sorted((name for name in tables if len(tables[name])), key=lambda name: -len(tables[name]))
     with disk_faults(folder):
         target.mkdir(parents=True, exist_ok=True)
         try:
-            for name, frame in tables.items():
-                if len(frame):
-                    rows = conform(fields.tables()[name], frame)
-                    path = target / f"{attempt}-{name}.parquet"
-                    write_parquet(rows, path)
-                    sync(path)
-                    written[name] = Part(path.name, sha256_of(path), len(rows), input_files(rows))
+            with ThreadPoolExecutor(_TABLES_AT_ONCE) as pool:
+                jobs = {
+                    name: pool.submit(_write_table, known[name], tables[name], target / f"{attempt}-{name}.parquet")
+                    for name in largest_first
+                }
+            written = {name: job.result() for name, job in jobs.items()}
         except BaseException:
             for path in target.glob(f"{attempt}-*"):
                 path.unlink()
             raise
         # Only what this index names is ever published, so one rename stages the whole part.
         write_atomically(target / f"{_file_name(part)}.json", json.dumps(written, default=vars))
+
+
+def _write_table(table: fields.Table, frame: pa.Table | pd.DataFrame, path: Path) -> Part:
+    from loaders.parquet import conform, input_files, write_parquet
+
+    rows = conform(table, frame)
+    write_parquet(rows, path)
+    sync(path)
+    return Part(path.name, sha256_of(path), len(rows), input_files(rows))
 
 
 def staged_parts(folder: Path) -> dict[str, list[Part]]:

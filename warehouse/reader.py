@@ -20,13 +20,21 @@ if TYPE_CHECKING:
 Parameters = Sequence[Any] | Mapping[str, Any]
 
 NO_EXTENSIONS: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+# The file takes the default database's name, so that a cursor, which starts afresh, finds its tables too.
+_ATTACH = """
+    ATTACH ':memory:' AS interim; USE interim; DETACH memory;
+    ATTACH {path} AS memory (TYPE duckdb, READ_ONLY); USE memory; DETACH interim;
+"""
 # Turning off external access still leaves the database's own path writable, hence the disabled file system.
 _LOCK_DOWN = """
     SET enable_external_access = false;
     SET disabled_filesystems = 'LocalFileSystem';
-    SET python_enable_replacements = false;
+    SET GLOBAL python_enable_replacements = false;
+    SET enable_progress_bar = false;
     SET lock_configuration = true;
 """
+# This only makes the refusal clear; the lock-down is what prevents writing. A PIVOT is a MULTI.
+_READING = {"SELECT", "EXPLAIN", "PRAGMA", "MULTI"}
 _ROWS_PER_FETCH = 10_000
 
 
@@ -46,8 +54,7 @@ def connect(warehouse: Path) -> duckdb.DuckDBPyConnection:
     # So each connection is a private instance with the file attached.
     connection = duckdb.connect(":memory:", config={**NO_EXTENSIONS, "temp_directory": ""})
     try:
-        path = literal(database_path(warehouse).absolute())
-        connection.execute(f"ATTACH {path} AS warehouse (TYPE duckdb, READ_ONLY); USE warehouse; {_LOCK_DOWN}")
+        connection.execute(_ATTACH.format(path=literal(database_path(warehouse).absolute())) + _LOCK_DOWN)
         check_format(warehouse, connection.execute(f"SELECT format_version FROM {STATE_TABLE}").fetchall()[0][0])
     except BaseException as error:
         connection.close()
@@ -104,14 +111,14 @@ def _executed(warehouse: Path, sql: str, parameters: Parameters) -> Iterator[duc
 
 
 def _check_is_query(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
+    if any("\ud800" <= char <= "\udfff" for char in sql):
+        raise UsageError("The query is not valid UTF-8 text.")
     statements = connection.extract_statements(sql)
-    # A PIVOT is expanded to a CREATE of a temporary type, which has no text of its own, and a SELECT.
-    kinds = [statement.type.name for statement in statements if statement.query.strip()]
     if not statements:
         raise UsageError("The query is empty. Try `SHOW TABLES`.")
-    if not set(kinds) <= {"SELECT", "EXPLAIN"}:
+    if any(statement.type.name not in _READING for statement in statements):
         raise UsageError("The warehouse is read-only: use SELECT, DESCRIBE, SHOW, SUMMARIZE or EXPLAIN.")
-    if len(kinds) > 1:
+    if len(statements) > 1:
         raise UsageError("Give one query at a time.")
 
 
