@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from pdfminer.layout import LTCurve
+from numpy.typing import NDArray
+from pdfminer.layout import LTCurve, LTImage
 
 from extractors.pdf.turning import Turn
 from extractors.structure import Box, Rule
@@ -14,30 +16,43 @@ from extractors.structure import Box, Rule
 # In points.
 THICKEST_RULE = 3.2
 MOST_DRIFT = 1.0
+CELL_PADDING = 8.0
 # A page with more shaded areas than this is a map or a picture.
 MOST_AREAS = 5000
 
 Colour = tuple[float, float, float]
 WHITE = (1.0, 1.0, 1.0)
+BLACK = (0.0, 0.0, 0.0)
 
 
-def read_graphics(shapes: Sequence[LTCurve], turn: Turn) -> tuple[list[Rule], list[Box]]:
-    """The rules, and the boxes of the curved and slanting shapes."""
+def read_graphics(
+    shapes: Sequence[LTCurve], images: Sequence[LTImage], turn: Turn, *, spot_colours: bool
+) -> tuple[list[Rule], list[Box]]:
+    """The rules, and the boxes of what looks like a chart or a picture.
+
+    Full ink of a spot colour cannot be told from white, so with `spot_colours` no rule is dropped as invisible.
+    """
     strokes: list[tuple[Rule, Colour]] = []
     areas: list[tuple[Box, Colour]] = []
     drawings = []
+    for box in (turn.box(*image.bbox) for image in images):
+        if min(box.width, box.height) <= THICKEST_RULE:
+            strokes += [(rule, BLACK) for rule in _bar(box)]
     for shape in shapes:
         box = turn.box(*shape.bbox)
         sides = [_side(turn.point(*start), turn.point(*end)) for start, end in pairwise(shape.pts)]
         curved = any(step[0] in "cvy" for step in shape.original_path or ())
         if min(box.width, box.height) <= THICKEST_RULE:
             colour = _colour(shape.stroking_color if shape.stroke else shape.non_stroking_color)
-            if box.width >= box.height:
-                strokes.append((Rule(True, box.y, box.left, box.right), colour))
-            if box.height >= box.width:
-                strokes.append((Rule(False, box.x, box.top, box.bottom), colour))
+            strokes += [(rule, colour) for rule in _bar(box)]
         elif curved or None in sides:
-            drawings.append(box)
+            straight = _straight_sides(shape, turn)
+            if sum(side.end - side.start for side in straight) < 1.2 * (box.width + box.height):
+                drawings.append(box)
+            elif shape.fill and curved:  # a box with rounded corners
+                areas.append((box, _colour(shape.non_stroking_color)))
+            if shape.stroke and curved:
+                strokes += [(side, _colour(shape.stroking_color)) for side in straight]
         else:
             if shape.fill:
                 areas.append((box, _colour(shape.non_stroking_color)))
@@ -47,9 +62,42 @@ def read_graphics(shapes: Sequence[LTCurve], turn: Turn) -> tuple[list[Rule], li
     if len(areas) > MOST_AREAS:
         areas = []
     paint = _Paint(areas)
-    rules = [rule for rule, colour in strokes if colour != WHITE or paint.beside(rule) != (WHITE, WHITE)]
-    borders = {side for box, _ in areas for side in _outline(box)}
-    return rules + sorted(side for side in borders if len(set(paint.beside(side))) == 2), drawings
+    rules = [
+        rule for rule, colour in strokes if spot_colours or colour != WHITE or paint.beside(rule) != (WHITE, WHITE)
+    ]
+    uprights = np.array([rule[1:] for rule in rules if not rule.horizontal]).reshape(-1, 3).T
+    borders = {side for box, _ in areas if not _is_inset(box, uprights) for side in _outline(box)}
+    return rules + sorted(side for side in borders if len(set(paint.beside(side))) == 2), drawings + _bar_charts(areas)
+
+
+def _is_inset(box: Box, uprights: NDArray[np.float64]) -> bool:
+    """Whether this is a paragraph's shading, which stops just short of its cell's sides."""
+    x, top, bottom = uprights
+    walls = x[(top < box.y) & (box.y < bottom)]
+    return all(np.any((gap > 2) & (gap < CELL_PADDING)) for gap in (box.left - walls, walls - box.right))
+
+
+def _straight_sides(shape: LTCurve, turn: Turn) -> list[Rule]:
+    steps = [(step[0], turn.point(*point)) for step in shape.original_path or () for point in step[1:][-1:]]
+    sides = (
+        _side(start, end)
+        for (_, start), (kind, end) in pairwise(steps + [("l", p) for _, p in steps[:1]])
+        if kind == "l"
+    )
+    return [side for side in sides if side]
+
+
+def _bar_charts(areas: list[tuple[Box, Colour]]) -> list[Box]:
+    """Bars of one thickness and several lengths that stand side by side on one base."""
+    sets: dict[tuple[bool, int, int], dict[int, Box]] = defaultdict(dict)
+    for box in (box for box, colour in areas if colour != WHITE):
+        sets[True, round(box.bottom), round(box.width)][round(box.left)] = box
+        sets[False, round(box.left), round(box.height)][round(box.top)] = box
+    return [
+        Box.around(bars.values())
+        for (standing, _, _), bars in sets.items()
+        if len({round(box.height if standing else box.width) for box in bars.values()}) >= max(4, len(bars) / 2)
+    ]
 
 
 class _Paint:
@@ -75,6 +123,14 @@ def _side(start: tuple[float, float], end: tuple[float, float]) -> Rule | None:
     if bottom - top <= MOST_DRIFT:
         return Rule(True, top, left, right)
     return Rule(False, left, top, bottom) if right - left <= MOST_DRIFT else None
+
+
+def _bar(box: Box) -> list[Rule]:
+    """A thin box as a rule. A dot may be part of a dotted rule of either direction."""
+    flat, upright = Rule(True, box.y, box.left, box.right), Rule(False, box.x, box.top, box.bottom)
+    if max(box.width, box.height) <= THICKEST_RULE:
+        return [flat, upright]
+    return [flat if box.width > box.height else upright]
 
 
 def _outline(box: Box) -> list[Rule]:

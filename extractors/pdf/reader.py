@@ -27,6 +27,8 @@ def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
     """Each page's tables and loose text, in reading order."""
     import pdfplumber
 
+    from extractors.pdf.integrity import check_pages
+
     grids: list[Grid] = []
     structure = PageReader()
     with _explained(path, "it"):
@@ -34,9 +36,9 @@ def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
     with stream:
         with _explained(path, "its list of pages"):
             _check_ends(stream, path)
-            pages = pdfplumber.open(stream).pages
-        if not pages:
-            raise FileError(f"{path.name} is damaged: it has no pages. Get a fresh copy.")
+            pdf = pdfplumber.open(stream)
+            check_pages(pdf)
+        pages = pdf.pages
         options.limits.check("pages", len(pages), f"{path.name} has {len(pages):,} pages")
         for page in pages:
             grids += _read_page(path, page, structure)
@@ -44,9 +46,11 @@ def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
 
 
 def _read_page(path: Path, page: pdfplumber.page.Page, structure: PageReader) -> list[Grid]:
+    from extractors.pdf.integrity import check_content
     from extractors.pdf.text_layer import read_text_layer, release
 
     with _explained(path, f"page {page.page_number}"):
+        check_content(page)
         content = read_text_layer(page)
         release(page)
     if content is None:

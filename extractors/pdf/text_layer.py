@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import pdfplumber.page
 from pdfminer.layout import LTChar, LTComponent, LTCurve, LTFigure, LTImage
-from pdfminer.pdftypes import PDFStream
+from pdfminer.pdftypes import PDFStream, resolve1
 
 from extractors.pdf.glyphs import UNMAPPED, Glyph, read_glyphs
 from extractors.pdf.graphics import read_graphics
 from extractors.pdf.turning import Turn
-from extractors.pdf.words import make_words
+from extractors.pdf.words import make_words, with_drawn_minus
 from extractors.structure import Page
 
+MOSTLY = 0.6
 # A page that is mostly picture and has fewer glyphs than this is a scan with a stamp on it.
 STAMP_GLYPHS = 120
 # A page with no text and more shapes than this has its letters drawn as outlines.
@@ -30,13 +32,16 @@ def read_text_layer(page: pdfplumber.page.Page) -> Page | None:
     shapes = [item for item in items if isinstance(item, LTCurve)]
     glyphs = read_glyphs([item for item in items if isinstance(item, LTChar)], layout.width, layout.height)
     inked = [glyph for glyph in glyphs if glyph.text != " "]
-    pictured = sum(item.width * item.height for item in items if isinstance(item, LTImage))
-    if _is_scan(inked, pictured / (layout.width * layout.height), len(shapes)):
+    images = [item for item in items if isinstance(item, LTImage)]
+    pictured = sum(image.width * image.height for image in images)
+    pictured /= layout.width * layout.height
+    if _is_scan(inked, pictured, len(shapes)) or (pictured > MOSTLY and _hides_text(page, items)):
         return None
     directions = Counter(glyph.direction for glyph in inked)
     upright = Turn(max(directions, key=directions.__getitem__, default=0), layout.width, layout.height)
-    rules, drawings = read_graphics(shapes, upright)
-    words = make_words([glyph for glyph in glyphs if glyph.direction == upright.direction], rules)
+    rules, drawings = read_graphics(shapes, images, upright, spot_colours=_has_spot_colours(page))
+    level = [glyph for glyph in glyphs if glyph.direction == upright.direction]
+    words = with_drawn_minus(make_words(level, rules), rules)
     for direction in sorted(directions.keys() - {upright.direction}):
         own = Turn(direction, layout.width, layout.height)
         turned = make_words([glyph for glyph in glyphs if glyph.direction == direction], [], whole_phrases=True)
@@ -53,11 +58,32 @@ def release(page: pdfplumber.page.Page) -> None:
         del cache[number]
 
 
+def _has_spot_colours(page: pdfplumber.page.Page) -> bool:
+    spaces = resolve1((page.page_obj.resources or {}).get("ColorSpace"))
+    kinds = [resolve1(space) for space in spaces.values()] if isinstance(spaces, dict) else []
+    return any(
+        isinstance(kind, list) and kind and getattr(kind[0], "name", "") in ("Separation", "DeviceN") for kind in kinds
+    )
+
+
 def _is_scan(glyphs: list[Glyph], pictured: float, shapes: int) -> bool:
     if not glyphs:
         return pictured > 0 or shapes > OUTLINE_SHAPES
     unmapped = sum(glyph.text == UNMAPPED for glyph in glyphs)
-    return unmapped > len(glyphs) / 2 or (pictured > 0.6 and len(glyphs) < STAMP_GLYPHS)
+    return unmapped > len(glyphs) / 2 or (pictured > MOSTLY and len(glyphs) < STAMP_GLYPHS)
+
+
+def _hides_text(page: pdfplumber.page.Page, items: list[LTComponent]) -> bool:
+    """Whether the text is invisible or under the picture: another program's reading of a scan, errors and all."""
+    images = [index for index, item in enumerate(items) if isinstance(item, LTImage)]
+    largest = max(images, key=lambda index: items[index].width * items[index].height)
+    chars = [index for index, item in enumerate(items) if isinstance(item, LTChar)]
+    if sum(index < largest and items[index].is_voverlap(items[largest]) for index in chars) > 0.8 * len(chars):
+        return True
+    objects = resolve1((page.page_obj.resources or {}).get("XObject")) or {}
+    forms = [form for form in map(resolve1, objects.values()) if isinstance(form, PDFStream) and "BBox" in form]
+    streams = [*map(resolve1, page.page_obj.contents), *forms]
+    return any(re.search(rb"(?<![\d.])3\s+Tr\b", stream.get_data()) for stream in streams)
 
 
 def _flatten(items: Iterable[LTComponent]) -> Iterator[LTComponent]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from extractors.pdf.glyphs import UNMAPPED, Glyph
@@ -18,7 +19,7 @@ ASCENT = 0.8
 
 UNMAPPED_PROBLEM = "the PDF does not say which character one of its glyphs is"
 _POWER = re.compile(r"[-+−–]?\d{1,3}")
-_TEN = re.compile(r"(?:^|[^\d.,])10$")
+_TEN = re.compile(r"(?:^|[^\w.,]|[xX])10$")
 _UNIT = re.compile(r"(?:(?:^|[^A-Za-z])(?:[dDsSNnwWaA]{0,2}[cmkd]?m|[dswa]{0,2}ft|in|yd|mi|M|FT|Ft|R|r)|\d[Ee])$")
 _INVERSE = re.compile(r"[-−–]\d|\d?[-+−–]")
 _KEPT = re.compile(r"st|nd|rd|th|TM|[®™°*]+")
@@ -41,6 +42,23 @@ def make_words(glyphs: Sequence[Glyph], rules: Sequence[Rule], *, whole_phrases:
     return words
 
 
+def with_drawn_minus(words: list[Word], rules: Sequence[Rule]) -> list[Word]:
+    """Give a number the minus sign that is drawn before it as a short stroke of its own."""
+    flats = sorted((rule for rule in rules if rule.horizontal), key=lambda rule: rule.position)
+    levels = [rule.position for rule in flats]
+    signed = []
+    for word in words:
+        box, em = word.box, word.box.height
+        level = flats[bisect_left(levels, box.y - 0.15 * em) : bisect_right(levels, box.y + 0.2 * em)]
+        near = [rule for rule in level if rule.end > box.left - 2 * em and rule.start < box.right]
+        if len(near) == 1 and re.match(r"\.?\d", word.text):
+            start, end = near[0].start, near[0].end
+            if 0.25 * em < end - start < 0.8 * em and -0.1 * em < box.left - end < 0.3 * em:
+                word = replace(word, text=f"-{word.text}", box=box._replace(left=start))
+        signed.append(word)
+    return signed
+
+
 def _joined(first: Word, second: Word) -> Word:
     return Word(
         f"{first.text} {second.text}",
@@ -60,12 +78,17 @@ def _lines(glyphs: Sequence[Glyph]) -> list[list[Glyph]]:
     baselines = [level[0].baseline for level in levels]
     pieces = [_pieces(level) for level in levels]
     lines: list[list[Glyph]] = [[] for _ in levels]
-    for index, level in enumerate(pieces):
-        for piece in level:
-            baseline, size = baselines[index], piece[0].size
-            near = range(bisect_left(baselines, baseline - 0.7 * size), bisect_right(baselines, baseline + 1.1 * size))
-            hosts = [n for n in near if n != index and any(_leans_on(piece, other) for other in pieces[n])]
-            lines[min(hosts, key=lambda n: abs(baselines[n] - baseline), default=index)] += piece
+    # The largest first, so that a mark after a subscript can follow the subscript to its line.
+    order = [(index, piece) for index, level in enumerate(pieces) for piece in level]
+    for index, piece in sorted(order, key=lambda item: (-round(item[1][0].size), item[1][0].left)):
+        baseline, size = baselines[index], piece[0].size
+        near = range(bisect_left(baselines, baseline - 0.7 * size), bisect_right(baselines, baseline + 1.1 * size))
+        hosts = [n for n in near if n != index and any(_leans_on(piece, other) for other in pieces[n])]
+        home = min(hosts, key=lambda n: abs(baselines[n] - baseline), default=index)
+        lines[home] += piece
+        if home != index:
+            stretched = piece[-1]._replace(baseline=baselines[home], size=max(p[0].size for p in pieces[home]))
+            pieces[home].append([stretched])
     return [sorted(line, key=lambda glyph: glyph.left) for line in lines if line]
 
 

@@ -19,7 +19,7 @@ MOST_LOOSE_LINES = 5
 def find_blocks(words: Sequence[Word], rules: Sequence[Rule], obstacles: Sequence[Box]) -> Iterator[list[Line]]:
     """From the top of the page. No block reaches across a paragraph or one of the obstacles."""
     everything = find_lines(words, rules)
-    prose = find_prose(everything)
+    prose = find_prose(everything, rules)
     barriers = [*obstacles, *(phrase.box for phrase in prose)]
     kept = [word for line in everything for phrase in line.phrases if phrase not in prose for word in phrase.words]
     lines = find_lines(kept, rules)
@@ -45,7 +45,8 @@ def _is_row(line: Line) -> bool:
 
 
 def _is_stop(line: Line) -> bool:
-    return wording.is_caption(line.text) or wording.is_note(line.text)
+    running_head = len(line.phrases) <= 3 and any(wording.is_page_label(phrase.text) for phrase in line.phrases)
+    return running_head or wording.is_caption(line.text) or wording.is_note(line.text)
 
 
 def _last_row(lines: Sequence[Line], start: int, barriers: Sequence[Box], rules: Sequence[Rule]) -> int:
@@ -63,9 +64,7 @@ def _last_row(lines: Sequence[Line], start: int, barriers: Sequence[Box], rules:
                 break
             rows.append(line)
             last, box = index, Box.around([box, line.box])
-        elif line.box.shared_width(box) > 0.7 * box.width and line.text.count(" ") >= 7:
-            break
-        elif index - last > MOST_LOOSE_LINES and _crossings(line, rows) + (line.box.left < box.left + em):
+        elif (line.box.shared_width(box) > 0.7 * box.width and line.text.count(" ") >= 7) or (index - last > MOST_LOOSE_LINES and _crossings(line, rows) + (line.box.left < box.left + em)):
             break
     return last
 
@@ -95,7 +94,7 @@ def _trimmed(lines: Sequence[Line], start: int, end: int, rules: Sequence[Rule])
     """Leave out running heads above the table's top rule, and notes and footers under its last row."""
     rows = [line for line in lines[start:end] if _is_row(line)]
     widest = max(len(row.phrases) for row in rows)
-    if widest < 3 or len(rows) < 3:
+    if widest < 3 or len(rows) < 2:
         return start, end
     box = Box.around(row.box for row in rows if len(row.phrases) > 2)
     while end - start > 2:
@@ -108,7 +107,8 @@ def _trimmed(lines: Sequence[Line], start: int, end: int, rules: Sequence[Rule])
     first, second = lines[start], lines[start + 1]
     if len(first.phrases) == 2 and first.box.left < box.left + first.box.height:
         apart = second.box.top - first.box.bottom > first.box.height
-        if apart and (_crossings(first, rows) or not _is_row(second)):
+        outside = first.box.right > box.right + 2 * first.box.height
+        if apart and (outside or _crossings(first, rows) or not _is_row(second)):
             start = next(index for index in range(start + 1, end) if _is_row(lines[index]))
     return start, end
 

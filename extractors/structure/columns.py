@@ -140,24 +140,35 @@ def _parts(phrase: Phrase, extents: Sequence[Box], split_text: bool, in_row: boo
     left, right = _reach(phrase, extents)
     if left == right:
         return [phrase]
-    end, start = extents[left].right, extents[left + 1].left
-    slack = 0.3 * phrase.box.height
-    gaps = [
-        (after.box.left - before.box.right, index)
-        for index, (before, after) in enumerate(pairwise(phrase.words), 1)
-        if after.box.left >= start - 3 * slack
-        and before.box.right <= start + slack
-        and after.box.left >= end
-        and not wording.one_number(before.text, after.text)
-    ]
-    if not gaps:
-        return [phrase]
-    index = max(gaps, key=lambda gap: (round(gap[0] / slack), -gap[1]))[1]
-    head, rest = Phrase(phrase.words[:index]), _parts(Phrase(phrase.words[index:]), extents, split_text, in_row)
-    aligned = in_row and abs(rest[0].box.left - start) < 0.3 * slack
-    if split_text or aligned or (rest[0].is_value and (in_row or head.is_value)):
-        return [head, *rest]
-    return [phrase]
+    own, following = extents[left], extents[left + 1]
+    em = phrase.words[0].box.height
+    gaps = {index: b.box.left - a.box.right for index, (a, b) in enumerate(pairwise(phrase.words), 1)}
+    best, best_score = [phrase], 0.0
+    for index, gap in gaps.items():
+        before, after = phrase.words[index - 1 : index + 1]
+        if after.box.left < own.right - 0.3 * em or before.box.right > following.left + 0.3 * em:
+            continue
+        if wording.one_number(before.text, after.text):
+            continue
+        head, rest = Phrase(phrase.words[:index]), _parts(Phrase(phrase.words[index:]), extents, split_text, in_row)
+        reach = (0.6 if split_text else 0.12) * em
+        typed_space = abs(gap - before.box.width / len(before.text)) < 0.02 * em
+        score = (
+            (rest[0].is_value and (in_row or head.is_value))
+            + (in_row and gap > 0.42 * em and not typed_space)
+            + (
+                (in_row or len(rest) > 1)
+                and _lines_up(head.box, own, reach)
+                and _lines_up(rest[0].box, following, reach)
+            )
+        )
+        if score and score + gap / em > best_score:
+            best, best_score = [head, *rest], score + gap / em
+    return best
+
+
+def _lines_up(box: Box, column: Box, reach: float) -> bool:
+    return min(abs(box.left - column.left), abs(box.x - column.x), abs(box.right - column.right)) < reach
 
 
 def fits(line: Line, edges: Sequence[float]) -> bool:

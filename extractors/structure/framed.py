@@ -71,7 +71,7 @@ def _hides_columns(table: Table) -> bool:
 def _holds_two(line: Line) -> bool:
     texts = [phrase.text for phrase in line.phrases]
     solid = [t for t in texts if not (wording.is_flag(t) or wording.is_prefix(t) or wording.is_list_marker(t))]
-    return any(map(wording.is_value, solid[1:]))
+    return any(wording.is_value(text) and not text.startswith("(") for text in solid[1:])
 
 
 def _missing_rules(table: Table) -> list[Rule]:
@@ -84,9 +84,10 @@ def _missing_rules(table: Table) -> list[Rule]:
         if cells and cells[0].left == 0 and len(cells) > 2 and len(words_by_line(cells[0].words)) == 1:
             cells = cells[1:]
         lines = _placed(cells)
-        if not _is_crowded(lines, number, len(bands)):
+        groups = group_rows(lines, []) if _is_crowded(lines, number, len(bands)) else _paragraph_rows(lines)
+        rows = [Box.around(map(line_box, group)) for group in groups]
+        if len(rows) < 2:
             continue
-        rows = [Box.around(map(line_box, row)) for row in group_rows(lines, [])]
         tall = [cell for cell in table.cells if cell.top <= band[0].top <= cell.bottom and cell not in cells]
         for column in range(table.width):
             if not any(cell.left <= column <= cell.right for cell in tall):
@@ -123,6 +124,17 @@ def _is_crowded(lines: list[Placed], number: int, bands: int) -> bool:
         return True
     starts = [line for line in lines if len(line) > 1 and line[0].left == 0 and not line[0].phrase.text[0].islower()]
     return bands <= 3 and len(starts) >= 4
+
+
+def _paragraph_rows(lines: list[Placed]) -> list[list[Placed]]:
+    """Rows of wrapped text that a blank line parts in every column at once, each with a label of its own."""
+    groups = [lines[:1]]
+    for above, below in pairwise(lines):
+        if line_box(below).top - line_box(above).bottom > 0.8 * line_box(below).height:
+            groups.append([])
+        groups[-1].append(below)
+    columns = [{entry.left for line in group for entry in line} for group in groups]
+    return groups if all(0 in found for found in columns) and sum(len(found) > 1 for found in columns) > 1 else []
 
 
 def _without_slivers(table: Table, em: float) -> Table:

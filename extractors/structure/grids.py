@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect
 from collections.abc import Sequence
 
-from extractors.structure.lines import Line, find_lines, text_of, words_by_line
+from extractors.structure.lines import Line, find_lines, in_order, text_of
 from extractors.structure.model import Box, Cell, Page, Table, Word
 from warehouse.grid import CellDetail, Grid, Origin, Span
 
@@ -46,7 +46,7 @@ def _grid(name: str, cells: list[Cell], width: int, page: Page, origin: Origin, 
 
 
 def _detail(words: list[Word], page: Page) -> CellDetail:
-    words = [word for line in words_by_line(words) for word in line]
+    words = in_order(words)
     box = Box.around(word.box for word in words)
     shares = (box.left / page.width, box.top / page.height, box.right / page.width, box.bottom / page.height)
     left, top, right, bottom = (round(min(max(share, 0.0), 1.0), 5) for share in shares)

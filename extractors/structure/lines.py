@@ -71,8 +71,15 @@ def words_by_line(words: Iterable[Word]) -> list[list[Word]]:
     return [sorted(line, key=lambda word: word.box.left) for line in lines]
 
 
-def text_of(words: Iterable[Word]) -> str:
-    return " ".join(word.text for line in words_by_line(words) for word in line if word.text)
+def in_order(words: Sequence[Word]) -> list[Word]:
+    """A cell's words as they are read. Turned lines come in their own order, which their boxes do not show."""
+    if all(word.turned for word in words):
+        return list(words)
+    return [word for line in words_by_line(words) for word in line]
+
+
+def text_of(words: Sequence[Word]) -> str:
+    return " ".join(word.text for word in in_order(words))
 
 
 def find_lines(words: Iterable[Word], rules: Sequence[Rule] = ()) -> list[Line]:

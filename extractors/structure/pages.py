@@ -15,6 +15,7 @@ from extractors.structure.header import starts_with_data
 from extractors.structure.lines import Line
 from extractors.structure.model import Box, Page, Rule, Table, Word, type_size
 from extractors.structure.plausible import is_aligned_table, is_chart, is_ruled_table
+from extractors.structure.regions import regions
 from extractors.structure.rules import frames, mend
 from warehouse.grid import Grid, Origin
 
@@ -66,13 +67,17 @@ def _find_tables(page: Page, earlier: list[float]) -> list[Table]:
             words = _without(words, table)
         elif table and table.height <= 2:
             single_rows.append(table)
-    for block in list(find_blocks([word for word in words if not word.turned], rules, [t.box for t in tables])):
+    obstacles = [table.box for table in tables]
+    stand_ins = _stand_ins([word for word in words if word.turned])
+    groups = regions([*(word for word in words if not word.turned), *stand_ins], rules, em)
+    for block in (block for group in groups for block in find_blocks(group, rules, obstacles)):
         first = all(table.box.top > block[0].box.top for table in tables)
         inherited = _inherited(block, earlier) if first and block[0].box.top < PAGE_TOP * page.height else None
         table = read_aligned(block, rules, inherited)
         if inherited or (is_aligned_table(table, rules, em) and not is_chart(table.box, page.drawings, em)):
+            for cell in table.cells:
+                cell.words = [stand_ins.get(word, word) for word in cell.words]
             tables.append(table)
-            words = _without(words, table)
     for table in single_rows:
         continues = table.width == len(earlier) - 1 and table.box.top < PAGE_TOP * page.height
         if continues or len(table.cells) >= 4:
@@ -80,6 +85,17 @@ def _find_tables(page: Page, earlier: list[float]) -> list[Table]:
             if not {word for other in tables for word in other.words} & set(table.words):
                 tables.append(table)
     return _in_reading_order(tables)
+
+
+def _stand_ins(turned: list[Word]) -> dict[Word, Word]:
+    """Turned headers that stand side by side, each as a small upright word on their common foot."""
+    stand_ins = {}
+    for word in turned:
+        level = [other.box for other in turned if other.box.shared_height(word.box) > 0]
+        if len(level) > 1:
+            foot = max(box.bottom for box in level)
+            stand_ins[replace(word, box=word.box._replace(top=foot - word.box.width, bottom=foot))] = word
+    return stand_ins
 
 
 def _area(frame: list[Rule]) -> float:

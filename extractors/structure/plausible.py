@@ -11,10 +11,14 @@ from extractors.structure.model import Box, Rule, Table
 
 
 def is_chart(box: Box, drawings: Sequence[Box], em: float) -> bool:
-    """Whether curves, slopes or markers are drawn within the box. A rounded border around it does not count."""
-    inside = [d for d in drawings if box.holds(d) and d.width * d.height < 0.9 * box.width * box.height]
-    large = [d for d in inside if min(d.width, d.height) > em and max(d.width, d.height) > 0.25 * box.width]
-    return len(large) >= 2 or any(d.height > 0.3 * box.height for d in large)
+    """Whether curves, slopes or bars are drawn within the box. A border or backdrop around it does not count."""
+    large = []
+    for drawing in drawings:
+        width, height = box.shared_width(drawing), box.shared_height(drawing)
+        around = width > 0.95 * box.width and height > 0.95 * box.height
+        if min(width, height) > 0.5 * em and max(width, height) > 2 * em and not around:
+            large.append((width / box.width, height / box.height))
+    return len(large) >= 6 or any(min(shares) > 0.3 for shares in large)
 
 
 def is_ruled_table(table: Table) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from extractors.structure.lines import Line, Phrase, has_values
-from extractors.structure.model import Box
+from extractors.structure.model import Box, Rule
 
 
 def is_wordy(phrase: Phrase, least: int = 4) -> bool:
@@ -13,7 +13,7 @@ def is_wordy(phrase: Phrase, least: int = 4) -> bool:
     return len(words) >= least and sum(word[0].islower() for word in words) >= 0.4 * len(words)
 
 
-def find_prose(lines: Sequence[Line]) -> set[Phrase]:
+def find_prose(lines: Sequence[Line], rules: Sequence[Rule]) -> set[Phrase]:
     """The phrases that are lines of a paragraph."""
     prose: set[Phrase] = set()
     labels = {line.phrases[0] for line in lines if has_values(line)}
@@ -22,10 +22,23 @@ def find_prose(lines: Sequence[Line]) -> set[Phrase]:
         em = chain[0].box.height
         flowing = sum(phrase.text[0].islower() for phrase in chain[1:])
         long_enough = len(chain) >= 4 or (len(chain) >= 2 and box.width > 22 * em and not labels & set(chain))
-        if long_enough and flowing >= 0.5 * (len(chain) - 1):
+        if long_enough and flowing >= 0.5 * (len(chain) - 1) and not _in_ruled_row(box, em, lines, rules):
             prose.update(chain)
             prose.update(_loose_ends(box, em, lines))
     return prose
+
+
+def _in_ruled_row(paragraph: Box, em: float, lines: Sequence[Line], rules: Sequence[Rule]) -> bool:
+    """Whether the paragraph is a cell: it lies between two close rules, with something brief beside it."""
+    wide = [r for r in rules if r.horizontal and r.start < paragraph.x < r.end and r.box.width > 1.1 * paragraph.width]
+    above = max((r for r in wide if r.position < paragraph.top + 0.3 * em), key=lambda r: r.position, default=None)
+    below = min((r for r in wide if r.position > paragraph.bottom - 0.3 * em), key=lambda r: r.position, default=None)
+    if not above or not below or abs(above.start - below.start) + abs(above.end - below.end) > 2 * em:
+        return False
+    band = Box.around([above.box, below.box])
+    phrases = [phrase for line in lines for phrase in line.phrases if band.holds(phrase.box)]
+    beside = [phrase for phrase in phrases if phrase.box.shared_width(paragraph) < 0]
+    return band.height < paragraph.height + 10 * em and any(not is_wordy(phrase) for phrase in beside)
 
 
 def _chains(lines: Sequence[Line]) -> list[list[Phrase]]:

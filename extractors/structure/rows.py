@@ -26,14 +26,17 @@ def group_rows(lines: Sequence[Placed], rules: Sequence[Rule]) -> list[list[Plac
     full = [len(line) > 1 and line[0].left == 0 for line in lines]
     steps = [below.y - above.y for above, below in pairwise(boxes)]
     pitch = median([step for i, step in enumerate(steps) if full[i + 1] and len(lines[i]) > 1] or steps or [0])
-    every_row_ruled = sum(ruled) >= max(2, 0.7 * (sum(full) - 1))
+    starts = sum(is_full and _starts_row(line) for is_full, line in zip(full, lines, strict=True))
+    every_row_ruled = sum(ruled) >= max(2, 0.7 * (starts - 1))
     rows = [[lines[0]]]
     for index, line in enumerate(lines[1:], 1):
         row, step = rows[-1], steps[index - 1]
         if ruled[index] or _clash(row, line) or step > 1.75 * boxes[index].height:
             joins = False
-        elif every_row_ruled or step < 0.8 * min(pitch, 1.6 * boxes[index].height):
+        elif every_row_ruled:
             joins = True
+        elif step < 0.8 * min(pitch, 1.6 * boxes[index].height):
+            joins = step < 0.7 * boxes[index].height or _same_weight(row, line)
         else:
             following = lines[index + 1] if index + 1 < len(lines) else None
             joins = _continues(row, line, following)
@@ -42,6 +45,10 @@ def group_rows(lines: Sequence[Placed], rules: Sequence[Rule]) -> list[list[Plac
         else:
             rows.append([line])
     return rows
+
+
+def _starts_row(line: Placed) -> bool:
+    return any(entry.phrase.is_value for entry in line) or not any(entry.phrase.text[0].islower() for entry in line)
 
 
 def _above(row: list[Placed], entry: Entry) -> Entry | None:
@@ -59,9 +66,14 @@ def _clash(row: list[Placed], line: Placed) -> bool:
     return False
 
 
+def _same_weight(row: list[Placed], line: Placed) -> bool:
+    pairs = ((above.phrase, entry.phrase) for entry in line if (above := _above(row, entry)))
+    return all(above.words[-1].bold == below.words[0].bold for above, below in pairs)
+
+
 def _continues(row: list[Placed], line: Placed, following: Placed | None) -> bool:
     pairs = [(above.phrase, entry.phrase) for entry in line if (above := _above(row, entry))]
-    if any(above.words[0].bold != below.words[0].bold for above, below in pairs):
+    if not _same_weight(row, line):
         return False
     label_only = all(entry.left == 0 for earlier in row for entry in earlier)
     if not pairs:

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from extractors.structure.model import Box, Cell, Rule, Table, Word
 from extractors.structure.rules import clusters, connected
+from extractors.structure.spans import split_across, split_down
 
 
 def read_frame(frame: Sequence[Rule], words: Sequence[Word], em: float) -> Table:
@@ -34,7 +35,8 @@ def read_frame(frame: Sequence[Rule], words: Sequence[Word], em: float) -> Table
     }
     for word in words if cells else ():
         owner[bisect(ys[1:-1], word.box.y), bisect(xs[1:-1], word.box.x)].words.append(word)
-    return Table([cell for cell in cells if cell.words], xs, box)
+    cells = [part for cell in cells if cell.words for part in split_down(cell, ys)]
+    return Table([part for cell in cells for part in split_across(cell, xs)], xs, box)
 
 
 def _positions(rules: list[Rule], first: float, last: float, em: float) -> list[float]:

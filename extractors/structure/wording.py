@@ -6,7 +6,7 @@ _DIGITS = r"[-+−–±]?[$€£]?(?:\d[\d,.]*|\.\d+)"
 _NUMBER = re.compile(rf"[<>≤≥(\[]*{_DIGITS}(?:[Ee][-+−–]?\d+)?[%)\]*]*")
 _FLAG = r"(?:ND|BDL|ADL|DLL|EMPC|[A-Za-z]|UJ|JB|[*†‡§]+)"
 _VALUE = re.compile(
-    rf"(?:{_FLAG} )?[<>≤≥~(\[$€£ ]*[-+−–±]? ?[$€£]?\.?\d(?:[\d,.:/ ()%±+\-−–^]|[Eex×](?=[-+−– \d]))*"
+    rf"(?:{_FLAG} ?(?=[<(])|{_FLAG} )?[<>≤≥~(\[$€£* ]*[-+−–±]? ?[$€£]?\.?\d(?:[\d,.:/ ()%±+\-−–^]|[Eex×](?=[-+−– \d]))*"
     rf"[\]$€£*†‡§¶]*(?: ?\(?{_FLAG}\)?)?"
 )
 _NO_VALUE = re.compile(r"\(?(?:N\.?/?[AD]\.?|BDL|NR|NM|[-–—−]{1,3}|\.{2,3}|[†‡#])\)?", re.IGNORECASE)
@@ -46,6 +46,10 @@ def is_list_marker(text: str) -> bool:
 
 def is_caption(text: str) -> bool:
     return bool(_CAPTION.match(text))
+
+
+def is_page_label(text: str) -> bool:
+    return bool(re.search(r"(?:^|\W )page [A-Z]?-?\d+(?: of \d+)?$", text, re.IGNORECASE))
 
 
 def is_note(text: str) -> bool:
