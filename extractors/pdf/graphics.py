@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,7 +79,8 @@ def _is_inset(box: Box, uprights: NDArray[np.float64]) -> bool:
 
 
 def _straight_sides(shape: LTCurve, turn: Turn) -> list[Rule]:
-    steps = [(step[0], turn.point(*point)) for step in shape.original_path or () for point in step[1:][-1:]]
+    path: Sequence[Any] = shape.original_path or ()
+    steps = [(step[0], turn.point(*step[-1])) for step in path if len(step) > 1]
     sides = (
         _side(start, end)
         for (_, start), (kind, end) in pairwise(steps + [("l", p) for _, p in steps[:1]])
@@ -140,7 +142,7 @@ def _outline(box: Box) -> list[Rule]:
 
 def _colour(value: object) -> Colour:
     """Grey, RGB or CMYK as rough RGB. A pattern counts as mid grey."""
-    parts = list(value) if isinstance(value, tuple | list) else [value or 0]
+    parts: list[Any] = list(value) if isinstance(value, tuple | list) else [value or 0]
     if len(parts) not in (1, 3, 4) or not all(isinstance(part, int | float) for part in parts):
         parts = [0.5]
     if len(parts) == 4:

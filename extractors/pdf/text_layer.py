@@ -53,7 +53,7 @@ def release(page: pdfplumber.page.Page) -> None:
     """Free the page's layout, and its content and images, which the parser would keep until the file is closed."""
     page.close()
     page.page_obj.contents = []
-    cache = page.pdf.doc._cached_objs
+    cache = getattr(page.pdf.doc, "_cached_objs", {})
     for number in [number for number, (item, _) in cache.items() if isinstance(item, PDFStream)]:
         del cache[number]
 

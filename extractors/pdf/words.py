@@ -17,6 +17,8 @@ PHRASE_GAP = 0.85
 RAISED = 0.17
 ASCENT = 0.8
 
+BARS = ("|", "│", "║")
+
 UNMAPPED_PROBLEM = "the PDF does not say which character one of its glyphs is"
 _POWER = re.compile(r"[-+−–]?\d{1,3}")
 _TEN = re.compile(r"(?:^|[^\w.,]|[xX])10$")
@@ -137,6 +139,8 @@ def _runs(line: list[Glyph], walls: list[float]) -> list[list[Glyph]]:
 def _parted(last: Glyph, glyph: Glyph, spaced: bool, walls: list[float]) -> bool:
     size = max(last.size, glyph.size)
     gap = (glyph.left - last.right) / size
+    if last.text in BARS or glyph.text in BARS:
+        return True
     if gap > 0.04 and bisect_left(walls, last.right - 0.1 * size) != bisect_left(walls, glyph.left + 0.1 * size):
         return True
     if glyph.size < 0.92 * last.size and last.baseline - glyph.baseline > RAISED * size:

@@ -156,18 +156,15 @@ def _parts(phrase: Phrase, extents: Sequence[Box], split_text: bool, in_row: boo
         score = (
             (rest[0].is_value and (in_row or head.is_value))
             + (in_row and gap > 0.42 * em and not typed_space)
-            + (
-                (in_row or len(rest) > 1)
-                and _lines_up(head.box, own, reach)
-                and _lines_up(rest[0].box, following, reach)
-            )
+            + ((in_row or len(rest) > 1) and lines_up(head.box, own, reach) and lines_up(rest[0].box, following, reach))
         )
         if score and score + gap / em > best_score:
             best, best_score = [head, *rest], score + gap / em
     return best
 
 
-def _lines_up(box: Box, column: Box, reach: float) -> bool:
+def lines_up(box: Box, column: Box, reach: float) -> bool:
+    """Whether the two are aligned left, right or centre."""
     return min(abs(box.left - column.left), abs(box.x - column.x), abs(box.right - column.right)) < reach
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from extractors.structure import wording
 from extractors.structure.columns import Entry, Placed
+from extractors.structure.header import starts_with_data
 from extractors.structure.lines import Line, Phrase, find_lines, states_facts, text_of, words_by_line
 from extractors.structure.model import Box, Cell, Rule, Table, Word
 from extractors.structure.rows import group_rows, line_box
@@ -45,9 +46,14 @@ def _without_margins(table: Table) -> Table:
             len(words_by_line(cell.words)) == 1 or text_of(cell.words).count(":") > 1 for cell in row
         )
 
-    while rows and (is_margin(rows[0]) or is_facts(rows[0])):
+    def is_heading(row: list[Cell], data: list[Cell]) -> bool:
+        """A section's heading comes first or last where a page break falls beside it."""
+        line = Line([Phrase(cell.words) for cell in data])
+        return len(row) == 1 and len(data) > 2 and starts_with_data(line) and wording.is_heading(text_of(row[0].words))
+
+    while rows and (is_margin(rows[0]) or is_facts(rows[0])) and not (rows[1:] and is_heading(*rows[:2])):
         del rows[0]
-    while rows and is_margin(rows[-1]):
+    while rows and is_margin(rows[-1]) and not (rows[1:] and is_heading(rows[-1], rows[-2])):
         del rows[-1]
     cells = [cell for row in rows for cell in row]
     if not cells:

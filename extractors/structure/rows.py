@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
-from statistics import median
+from statistics import median_low
 
 from extractors.structure import wording
 from extractors.structure.columns import Entry, Placed
@@ -25,7 +25,7 @@ def group_rows(lines: Sequence[Placed], rules: Sequence[Rule]) -> list[list[Plac
     ruled = [False, *(ruled_across(above, below, rules, whole, 0.6) for above, below in pairwise(boxes))]
     full = [len(line) > 1 and line[0].left == 0 for line in lines]
     steps = [below.y - above.y for above, below in pairwise(boxes)]
-    pitch = median([step for i, step in enumerate(steps) if full[i + 1] and len(lines[i]) > 1] or steps or [0])
+    pitch = median_low([step for i, step in enumerate(steps) if full[i + 1] and len(lines[i]) > 1] or steps or [0])
     starts = sum(is_full and _starts_row(line) for is_full, line in zip(full, lines, strict=True))
     every_row_ruled = sum(ruled) >= max(2, 0.7 * (starts - 1))
     rows = [[lines[0]]]
@@ -83,6 +83,12 @@ def _continues(row: list[Placed], line: Placed, following: Placed | None) -> boo
         # A heading over rows that are labelled with units ("ppm", "lb/hr") must not join the first of them.
         siblings = following is not None and len(following) > 1 and following[0].phrase.text[:1].islower()
         return label_only and not siblings and wording.runs_on(pairs[0][0].text, pairs[0][1].text)
+    above, below = pairs[0]
+    if "/" in above.text[:-1] and "/" in below.text and above.length == below.length == 1:
+        return False  # a row of another unit that has no values
+    indent = below.box.left + 0.5 * below.box.height
+    if line[0].left == 0 and following and min(above.box.left, following[0].phrase.box.left) > indent:
+        return False  # a heading between indented rows
     if line[0].left > 0:
         return (len(line) == 1 and line[0].left == line[0].right) or _all_run_on(pairs)
     return _all_run_on(pairs)

@@ -52,6 +52,12 @@ def is_page_label(text: str) -> bool:
     return bool(re.search(r"(?:^|\W )page [A-Z]?-?\d+(?: of \d+)?$", text, re.IGNORECASE))
 
 
+def is_heading(text: str) -> bool:
+    """A few words that could name a section of rows, and are no caption, note or fact."""
+    plain = re.fullmatch(r"[A-Z][^\s=:]*(?: [^\s=:]+){0,3}(?<!\.):?", text)
+    return bool(plain) and not (is_caption(text) or is_note(text) or "continued" in text.lower())
+
+
 def is_note(text: str) -> bool:
     return bool(_NOTE.match(text))
 

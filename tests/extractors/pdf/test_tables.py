@@ -140,6 +140,54 @@ def test_run_numbers_dates_and_times_are_rows_of_their_own(typed):
     assert tables(typed.table(rows, rules="none")) == [written(rows)]
 
 
+def test_headings_gaps_and_rows_of_words_do_not_break_a_table(typed):
+    typed.lines(
+        [
+            "Test ID        T-9",
+            "Facility       Example Works",
+            "",
+            "Run number              1        2        3    Average",
+            "Load, %               100       99       98         99",
+            "Moisture, %           8.0      8.1      8.2        8.1",
+            "",
+            "Condition             Low      Mid     High",
+            "Flow rate of the stack gas at standard conditions",
+            "  dscfm             13446    13502    13390      13446",
+            *[""] * 3,
+            "carbon monoxide",
+            "  ppm                  21       22       23         22",
+            "  lb/hr               4.1      4.2      4.3        4.2",
+            "a  Corrected to 3% O2.",
+        ]
+    )
+    facts, table, note = read(typed)
+    assert facts.rows() == [["Test ID", "T-9"], ["Facility", "Example Works"]]
+    assert [row[0] for row in table.rows()] == [
+        *["Run number", "Load, %", "Moisture, %", "Condition", "Flow rate of the stack gas at standard conditions"],
+        *["dscfm", "carbon monoxide", "ppm", "lb/hr"],
+    ]
+    assert table.row(8) == ["lb/hr", "4.1", "4.2", "4.3", "4.2"]
+    assert note.rows() == [["a", "Corrected to 3% O2."]]
+
+
+def test_typed_borders(typed):
+    border = "+---------+-----+-----+"
+    typed.lines(
+        [border, "|Parameter|Run 1|Run 2|", border, "|NOx      |41.55|42.65|", "| CO      |     |  12 |", border]
+    )
+    assert tables(typed) == [[["Parameter", "Run 1", "Run 2"], ["NOx", "41.55", "42.65"], ["CO", None, "12"]]]
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_heading_at_the_top_of_a_continuation_stays_in_the_table(pdf, rules):
+    rest = [["Carbon monoxide"], [None, "ppmvd", "1", "5", "3", "3"], [None, "lb/hr", "0.1", "0.5", "0.3", "0.3"]]
+    widths = pdf.column_widths(RUNS)
+    pdf.table(RUNS, rules=rules, widths=widths, labels=2).new_page().table(rest, rules=rules, widths=widths, labels=2)
+    first, second = tables(pdf)
+    assert (first, second[0][0]) == (written(RUNS), "Carbon monoxide")
+    assert [row[1:] for row in second[-2:]] == [row[1:] for row in rest[1:]]
+
+
 def test_spanning_header(typed):
     typed.lines(
         [
