@@ -75,10 +75,10 @@ def _is_scan(glyphs: list[Glyph], pictured: float, shapes: int) -> bool:
 
 def _hides_text(page: pdfplumber.page.Page, items: list[LTComponent]) -> bool:
     """Whether the text is invisible or under the picture: another program's reading of a scan, errors and all."""
-    images = [index for index, item in enumerate(items) if isinstance(item, LTImage)]
-    largest = max(images, key=lambda index: items[index].width * items[index].height)
-    chars = [index for index, item in enumerate(items) if isinstance(item, LTChar)]
-    if sum(index < largest and items[index].is_voverlap(items[largest]) for index in chars) > 0.8 * len(chars):
+    picture = max((item for item in items if isinstance(item, LTImage)), key=lambda image: image.width * image.height)
+    see_through = picture.imagemask or "SMask" in picture.stream or "Mask" in picture.stream
+    covered = sum(isinstance(item, LTChar) and item.is_voverlap(picture) for item in items[: items.index(picture)])
+    if not see_through and covered > 0.8 * sum(isinstance(item, LTChar) for item in items):
         return True
     objects = resolve1((page.page_obj.resources or {}).get("XObject")) or {}
     forms = [form for form in map(resolve1, objects.values()) if isinstance(form, PDFStream) and "BBox" in form]

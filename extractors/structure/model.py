@@ -98,7 +98,7 @@ class Cell:
     words: list[Word]
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     cells: list[Cell]
     edges: list[float]  # the x of each column's left side, then of the last one's right side

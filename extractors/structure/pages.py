@@ -14,6 +14,7 @@ from extractors.structure.grids import page_grids
 from extractors.structure.header import starts_with_data
 from extractors.structure.lines import Line
 from extractors.structure.model import Box, Page, Rule, Table, Word, type_size
+from extractors.structure.overflow import overflows
 from extractors.structure.plausible import is_aligned_table, is_chart, is_ruled_table
 from extractors.structure.regions import regions
 from extractors.structure.rules import frames, mend
@@ -56,35 +57,50 @@ def _without_typed_lines(page: Page) -> Page:
 def _find_tables(page: Page, earlier: list[float]) -> list[Table]:
     em = type_size(page.words)
     rules = mend(page.rules, em)
+    tables, fallbacks = _framed_tables(page, rules, earlier, em)
+    tables += _aligned_tables(page, rules, earlier, tables, em)
+    for table in fallbacks:
+        own = set(table.words)
+        touched = [other for other in tables if own.intersection(other.words)]
+        if all(own.issuperset(other.words) for other in touched):
+            tables = [*(other for other in tables if other not in touched), table]
+    return _in_reading_order(tables)
+
+
+def _framed_tables(page: Page, rules: list[Rule], earlier: list[float], em: float) -> tuple[list[Table], list[Table]]:
+    """The tables that are drawn whole, and those that stand only if no larger aligned table takes them in."""
     words = page.words
-    tables: list[Table] = []
-    single_rows = []
+    found, fallbacks = [], []
     for frame in sorted(frames(rules, em), key=_area):
         box = Box.around(rule.box for rule in frame)
         table = read_framed(frame, [word for word in words if box.holds(word.box)], em)
-        if table and is_ruled_table(table) and not is_chart(box, page.drawings, em):
-            tables.append(table)
-            words = _without(words, table)
-        elif table and table.height <= 2:
-            single_rows.append(table)
-    obstacles = [table.box for table in tables]
+        if not table or is_chart(box, page.drawings, em):
+            continue
+        continues = table.width == len(earlier) - 1 and table.box.top < PAGE_TOP * page.height
+        if is_ruled_table(table):
+            found.append(table)
+            words = _without(words, [table])
+        elif table.height <= 2 and (continues or len(table.cells) >= 4):
+            fallbacks.append(table)
+    partial = [table for table in found if overflows(table, words, em)]
+    return [table for table in found if table not in partial], partial + fallbacks
+
+
+def _aligned_tables(page: Page, rules: list[Rule], earlier: list[float], framed: list[Table], em: float) -> list[Table]:
+    words = _without(page.words, framed)
     stand_ins = _stand_ins([word for word in words if word.turned])
+    obstacles = [table.box for table in framed]
     groups = regions([*(word for word in words if not word.turned), *stand_ins], rules, em)
+    tables: list[Table] = []
     for block in (block for group in groups for block in find_blocks(group, rules, obstacles)):
-        first = all(table.box.top > block[0].box.top for table in tables)
-        inherited = _inherited(block, earlier) if first and block[0].box.top < PAGE_TOP * page.height else None
+        ceiling = min([PAGE_TOP * page.height, *(table.box.top for table in framed + tables)])
+        inherited = _inherited(block, earlier) if block[0].box.top < ceiling else None
         table = read_aligned(block, rules, inherited)
         if inherited or (is_aligned_table(table, rules, em) and not is_chart(table.box, page.drawings, em)):
             for cell in table.cells:
                 cell.words = [stand_ins.get(word, word) for word in cell.words]
             tables.append(table)
-    for table in single_rows:
-        continues = table.width == len(earlier) - 1 and table.box.top < PAGE_TOP * page.height
-        if continues or len(table.cells) >= 4:
-            tables = [other for other in tables if not set(other.words) <= set(table.words)]
-            if not {word for other in tables for word in other.words} & set(table.words):
-                tables.append(table)
-    return _in_reading_order(tables)
+    return tables
 
 
 def _stand_ins(turned: list[Word]) -> dict[Word, Word]:
@@ -103,8 +119,8 @@ def _area(frame: list[Rule]) -> float:
     return box.width * box.height
 
 
-def _without(words: list[Word], table: Table) -> list[Word]:
-    taken = set(table.words)
+def _without(words: list[Word], tables: list[Table]) -> list[Word]:
+    taken = {word for table in tables for word in table.words}
     return [word for word in words if word not in taken]
 
 

@@ -66,13 +66,17 @@ def _clash(row: list[Placed], line: Placed) -> bool:
     return False
 
 
+def _stacked(row: list[Placed], line: Placed) -> list[tuple[Phrase, Phrase]]:
+    """Each of the line's phrases that has one of the row's over it, after that one."""
+    return [(above.phrase, entry.phrase) for entry in line if (above := _above(row, entry))]
+
+
 def _same_weight(row: list[Placed], line: Placed) -> bool:
-    pairs = ((above.phrase, entry.phrase) for entry in line if (above := _above(row, entry)))
-    return all(above.words[-1].bold == below.words[0].bold for above, below in pairs)
+    return all(above.words[-1].bold == below.words[0].bold for above, below in _stacked(row, line))
 
 
 def _continues(row: list[Placed], line: Placed, following: Placed | None) -> bool:
-    pairs = [(above.phrase, entry.phrase) for entry in line if (above := _above(row, entry))]
+    pairs = _stacked(row, line)
     if not _same_weight(row, line):
         return False
     label_only = all(entry.left == 0 for earlier in row for entry in earlier)

@@ -127,5 +127,6 @@ class PdfBuilder:
 
     def picture(self, image=None):
         """Cover the page with a Pillow image, as a scanner does."""
-        self.canvas.drawImage(ImageReader(image or Image.new("L", (85, 110), 240)), 0, 0, self.width, self.height)
+        reader = ImageReader(image or Image.new("L", (85, 110), 240))
+        self.canvas.drawImage(reader, 0, 0, self.width, self.height, mask="auto")
         return self

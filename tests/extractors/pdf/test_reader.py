@@ -1,6 +1,7 @@
 import random
 
 import pytest
+from PIL import Image
 
 from extractors.options import Limits, ReadOptions
 from extractors.pdf import read_pdf
@@ -68,3 +69,9 @@ def test_hidden_text_over_a_scan_is_not_trusted(tmp_path):
 def test_text_printed_on_a_backdrop_is_read(tmp_path):
     (grid,) = read_pdf(PdfBuilder(tmp_path / "a.pdf").picture().table(ROWS * 10).save(), ReadOptions())
     assert grid.rows() == ROWS * 10
+
+
+@pytest.mark.parametrize(("picture", "height"), [(Image.new("L", (8, 8)), 0), (Image.new("RGBA", (8, 8)), 20)])
+def test_text_under_a_picture_is_read_only_if_it_shows_through(tmp_path, picture, height):
+    (grid,) = read_pdf(PdfBuilder(tmp_path / "a.pdf").table(ROWS * 10).picture(picture).save(), ReadOptions())
+    assert grid.height == height

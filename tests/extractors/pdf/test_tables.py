@@ -170,6 +170,39 @@ def test_headings_gaps_and_rows_of_words_do_not_break_a_table(typed):
     assert note.rows() == [["a", "Corrected to 3% O2."]]
 
 
+FULL = [HEADER, *([name, "lb/hr", "1.5", "2.5", "3.5", "2.5"] for name in ("NOx", "CO", "SO2", "PM"))]
+
+
+@pytest.mark.parametrize("styles", [("none", "grid", "grid"), ("grid", "grid", "none"), ("grid", "none", "none")])
+def test_frame_around_only_some_rows(pdf, styles):
+    for rows, rules in zip((FULL[:1], FULL[1:3], FULL[3:]), styles, strict=True):
+        pdf.table(rows, rules=rules, widths=[60] * 6)
+    assert tables(pdf) == [FULL]
+
+
+def test_labels_outside_the_frame(pdf):
+    pdf.table([row[:2] for row in FULL], rules="none", widths=[60] * 2, labels=2)
+    pdf.y = 54
+    assert tables(pdf.table([row[2:] for row in FULL], widths=[60] * 4, labels=0, x=174)) == [FULL]
+
+
+@pytest.mark.parametrize("spacing", [0, 2, 6])
+@pytest.mark.parametrize("shaded", [(0,), (0, 2, 4), (0, 1), range(5)])
+def test_shaded_cells(pdf, spacing, shaded):
+    for row in shaded:
+        pdf.canvas.setFillGray(0.7 + 0.05 * row)
+        for column in range(6):
+            pdf.canvas.rect(52 + 70 * column, 718 - 20 * row + spacing / 2, 70 - spacing, 20 - spacing, 0, 1)
+    pdf.canvas.setFillGray(0)
+    assert tables(pdf.table(FULL, rules="none", widths=[70] * 6, align="centre", padding=9.65)) == [FULL]
+
+
+def test_page_border_is_not_the_tables(pdf):
+    pdf.canvas.rect(40, 40, 532, 712)
+    pdf.rule(40, 70, 572, 70).rule(400, 40, 400, 70).text(54, 60, "Example Testing").text(420, 60, "Project 12")
+    assert tables(pdf.skip(30).lines(FACTS).table(RUNS, rules="header", labels=2)) == [written(RUNS)]
+
+
 def test_typed_borders(typed):
     border = "+---------+-----+-----+"
     typed.lines(
