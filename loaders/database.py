@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -21,6 +22,7 @@ Connection = duckdb.DuckDBPyConnection
 
 STORAGE_VERSION = "v1.0.0"
 MACHINE_FAULTS = (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException, duckdb.OutOfMemoryException)
+_LARGE_PART_ROWS = 500_000
 _MAX_THREADS = 4  # each holds row groups in memory
 
 
@@ -28,7 +30,7 @@ _MAX_THREADS = 4  # each holds row groups in memory
 def engine(spill: Path) -> Iterator[Connection]:
     """A private DuckDB with bounded memory."""
     threads = min(os.cpu_count() or 1, _MAX_THREADS)
-    config = {"temp_directory": str(spill.absolute()), "threads": threads, "memory_limit": "1GB"}
+    config: dict[str, Any] = {"temp_directory": str(spill.absolute()), "threads": threads, "memory_limit": "1GB"}
     with duckdb.connect(":memory:", config=NO_EXTENSIONS | config) as connection:
         connection.execute("SET enable_progress_bar = false")
         yield connection
@@ -89,8 +91,10 @@ def copy_current(connection: Connection, warehouse: Path, work: Path, manifest: 
 
 
 def load(connection: Connection, folder: Path, table: str, parts: Sequence[Part]) -> None:
-    if filled := [part for part in parts if part.rows]:
-        source = scan(part_paths(folder, table, filled))
+    """Large parts go in one at a time, so that the cost of each does not depend on how many there are."""
+    small = [part for part in parts if 0 < part.rows < _LARGE_PART_ROWS]
+    for group in filter(None, [*([part] for part in parts if part.rows >= _LARGE_PART_ROWS), small]):
+        source = scan(part_paths(folder, table, group))
         connection.execute(f"INSERT INTO {identifier(table)} BY NAME SELECT * FROM {source}")
 
 
