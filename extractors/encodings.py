@@ -64,7 +64,7 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
         return _mixed(data).encode(), ["Read as UTF-8 with some bytes of Windows-1252. Set --encoding to change that."]
     sample = b"\n".join(line for line in data[:1_000_000].splitlines() if not line.isascii())
     best = max(LEGACY_ENCODINGS, key=lambda name: len(UNIT_SIGNS.findall(sample.decode(name, "replace"))))
-    text = codecs.charmap_decode(data, "strict", WINDOWS_1252)[0] if best == "cp1252" else data.decode(best)  # type: ignore[arg-type]
+    text = codecs.charmap_decode(data, "strict", WINDOWS_1252)[0] if best == "cp1252" else data.decode(best)
     return text.encode(), [f"Not UTF-8, so read as {LEGACY_ENCODINGS[best]}. If µ or ° look wrong, set --encoding."]
 
 

@@ -21,7 +21,7 @@ def calculated_texts(copy: Path, name: str, database: Database, table: Table, li
     columns = [column for column in table.columns if column.is_calculated]
     if not columns:
         return {}
-    properties = run(["mdb-prop", str(copy), name], limits).decode(errors="replace")
+    properties = run(["mdb-prop"], copy, name, limits).decode(errors="replace")
     types = dict(re.findall(r"^name: (.*)\n(?:(?!name: ).*\n)*?\tResultType: (\d+)", properties, re.MULTILINE))
     rows = list(_rows(database, table))
     if len(rows) != table.row_count:
@@ -35,7 +35,7 @@ def calculated_texts(copy: Path, name: str, database: Database, table: Table, li
 def _rows(database: Database, table: Table) -> Iterator[bytes]:
     for number in range(1, database.page_count):
         page = database.page(number)
-        if page[0] == DATA_PAGE and unsigned(page, 4, 4) == table.page:
+        if page[0] == DATA_PAGE and unsigned(page, 4, 4) == table.pages[0]:
             for slot in range(unsigned(page, 12, 2)):
                 if not unsigned(page, 14 + 2 * slot, 2) & NOT_A_ROW and (row := _row(page, slot)):
                     yield row
@@ -84,4 +84,8 @@ def _text(database: Database, row: bytes, column: Column, result_type: int) -> s
         return format(Decimal(f"{'-' if data[3] else ''}{digits}E-{data[2]}"), "f")
     if result_type == GUID:
         return f"{{{UUID(bytes_le=data)}}}".upper()
-    return data.decode("utf-16-le")
+    if not data.startswith(b"\xff\xfe"):
+        return data.decode("utf-16-le")
+    # Compressed text: a zero byte switches between one byte a character and two.
+    pieces = re.findall(rb"([^\0]*)\0?((?:[^\0].)*)\0?", data[2:], re.DOTALL)
+    return "".join(narrow.decode("latin-1") + wide.decode("utf-16-le") for narrow, wide in pieces)

@@ -10,6 +10,9 @@ from warehouse.errors import FileError, PassingError
 
 # mdb-export has a buffer of 200,000 bytes for each value.
 LONGEST_TEXT_BYTES = 199_990
+# A table name with a leading dash needs "--" before it, but GLib then leaves the "--" where mdbtools expects the
+# file's name. So that is what the file is called.
+COPY_NAME = "--"
 
 
 def damaged(cause: str) -> FileError:
@@ -20,10 +23,11 @@ def damaged(cause: str) -> FileError:
 
 def export(database: Path, table: str, limits: Limits, header: bool = True) -> bytes:
     """A table as CSV in UTF-8."""
-    return run(["mdb-export", "--bin=strip", *([] if header else ["--no-header"]), "--", str(database), table], limits)
+    return run(["mdb-export", "--bin=strip", *([] if header else ["--no-header"])], database, table, limits)
 
 
-def run(command: list[str], limits: Limits) -> bytes:
+def run(program: list[str], database: Path, table: str, limits: Limits) -> bytes:
+    command = [*program, COPY_NAME if table.startswith("-") else str(database), table]
     environment = {name: value for name, value in os.environ.items() if not name.startswith("MDB")}
     environment["LC_ALL"] = "en_US.UTF-8" if sys.platform == "darwin" else "C.UTF-8"
     # Latin-1 passes Access 97's bytes through, for Python to decode by the right code page.
@@ -34,6 +38,7 @@ def run(command: list[str], limits: Limits) -> bytes:
             stdin=subprocess.DEVNULL,
             capture_output=True,
             env=environment,
+            cwd=database.parent,
             timeout=limits.seconds_per_file,
         )
     except FileNotFoundError:

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import struct
 from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple
 
@@ -26,11 +27,13 @@ class Offsets(NamedTuple):
     index_size: int
     column_size: int
     column_number: int
+    column_flags: int
+    column_place: int
     name_length_size: int
 
 
-JET_3 = Offsets(2048, 12, 25, 31, 43, 8, 18, 1, 1)
-JET_4 = Offsets(4096, 16, 45, 51, 63, 12, 25, 5, 2)
+JET_3 = Offsets(2048, 12, 25, 31, 43, 8, 18, 1, 13, 14, 1)
+JET_4 = Offsets(4096, 16, 45, 51, 63, 12, 25, 5, 15, 21, 2)
 
 
 @dataclass(frozen=True)
@@ -40,12 +43,13 @@ class Column:
     number: int
     variable_number: int  # its place among the columns of variable length
     is_calculated: bool
-    type_at: tuple[int, int]  # page and offset
+    fixed_place: int | None  # its offset in a row, if its length is fixed
+    entry_at: int  # in the definition
 
 
 @dataclass(frozen=True)
 class Table:
-    page: int
+    pages: list[int]  # of its definition
     row_count: int  # what mdb-count prints
     columns: list[Column]  # in mdb-export's order
 
@@ -109,7 +113,7 @@ class Database:
         for start in range(first, name_at, at.column_size):
             length = unsigned(data, name_at, at.name_length_size)
             name_at += at.name_length_size + length
-            page, offset = divmod(start - PAGE_HEADER_BYTES, at.page_size - PAGE_HEADER_BYTES)
+            is_fixed = data[start + at.column_flags] & 1
             columns.append(
                 Column(
                     name=data[name_at - length : name_at].decode(
@@ -119,13 +123,15 @@ class Database:
                     number=unsigned(data, start + at.column_number, 2),
                     variable_number=unsigned(data, start + at.column_number + 2, 2),
                     is_calculated=at is JET_4 and data[start + 16] & CALCULATED_FLAGS == CALCULATED_FLAGS,
-                    type_at=(pages[page], offset + PAGE_HEADER_BYTES),
+                    fixed_place=unsigned(data, start + at.column_place, 2) if is_fixed else None,
+                    entry_at=start,
                 )
             )
-        return Table(first_page, unsigned(data, at.row_count, 4), sorted(columns, key=lambda column: column.number))
+        return Table(pages, unsigned(data, at.row_count, 4), sorted(columns, key=lambda column: column.number))
 
     def _definition(self, number: int) -> tuple[bytes, list[int]]:
-        data, pages = b"", []
+        data = b""
+        pages: list[int] = []
         while number:
             page = self.page(number)
             if number in pages or not page.startswith(DEFINITION_PAGE):
@@ -135,11 +141,16 @@ class Database:
             number = unsigned(page, 4, 4)
         return data, pages
 
-    def retype(self, column: Column, new_type: int) -> None:
-        if new_type != column.type:
-            number, offset = column.type_at
-            page = bytearray(self.page(number))
-            page[offset] = new_type
+    def redefine(self, table: Table, types: dict[Column, int], places: dict[Column, int] | None = None) -> None:
+        """Give columns other types, and make others four bytes long at another place in the row."""
+        changes = {column.entry_at: new_type for column, new_type in types.items()}
+        for column, place in (places or {}).items():
+            changes |= dict(enumerate(struct.pack("<HH", place, 4), column.entry_at + self.offsets.column_place))
+        pages = [bytearray(self.page(number)) for number in table.pages]
+        for at, byte in changes.items():
+            index, offset = divmod(at - PAGE_HEADER_BYTES, self.offsets.page_size - PAGE_HEADER_BYTES)
+            pages[index][offset + PAGE_HEADER_BYTES] = byte
+        for number, page in zip(table.pages, pages, strict=True):
             self.file.seek(number * self.offsets.page_size)
             self.file.write(self._scramble(number, bytes(page)))
 

@@ -100,7 +100,10 @@ def parse_large(data: bytes, separator: str, limits: Limits) -> Grid | None:
             pa.BufferReader(data),
             arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
             arrow_csv.ParseOptions(
-                separator, newlines_in_values=quoted, ignore_empty_lines=False, invalid_row_handler=keep_ragged
+                delimiter=separator,
+                newlines_in_values=quoted,
+                ignore_empty_lines=False,
+                invalid_row_handler=keep_ragged,
             ),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         ):

@@ -38,10 +38,13 @@ def find_separator(sample: str) -> str | None:
 
 
 def _score(lines: list[str], separator: str) -> float:
-    """Lines that share their number of fields with others count in full, lone ones a little."""
+    """Lines that share their number of fields with others count in full, lone ones a little; all alike, double."""
     widths = Counter(count for line in lines if (count := line.count(separator)))
     # Wide tables count for more, so that a few "Key,value" lines or a comma in each name do not outvote them.
-    return sum((n if n > 1 else 0.3) * (1 if width > 1 else 0.6) for width, n in widths.items())
+    score = sum((n if n > 1 else 0.3) * (1 if width > 1 else 0.6) for width, n in widths.items())
+    if len(lines) == 1:
+        return score * lines[0].count(separator)
+    return 2 * score if len(lines) in widths.values() else score
 
 
 def _is_prose(lines: list[str], mark: str) -> bool:

@@ -65,10 +65,15 @@ def number_text(value: float, code: str = "General", from_1904: bool = False) ->
         if re.search(r"[^\W\d_]|[<>]", before):
             return before.strip()
         before = ""
+    sign = "-" if value < 0 else ""
     if value < 0 and section is not sections[0]:
+        if before.strip() == "<":  # some laboratories store a detection limit as a negative number
+            sign = ""
         before, after = re.sub(r"[-−(]", "", before), re.sub(r"[-−)]", "", after)
+    elif before.strip() in ("-", "−", "–"):
+        before = ""
     digits = _digits(abs(Decimal(plain)), section)
-    return f"{before}{'-' if value < 0 else ''}{digits}{after}".strip()
+    return f"{before}{sign}{digits}{after}".strip()
 
 
 def _choose(sections: list[_Section], value: float) -> _Section:

@@ -14,13 +14,14 @@ RAISED = str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻�
 POWER = re.compile(
     r"(?:(?<![\d.,])10\0[-−–+]?\d+"
     r"|(?<![A-Za-z])(?:[NnSs]|ds|[cdkm])?(?:m|ft|in|yd|R)\0[23]"
-    r"|[A-Za-z]\0(?:[-−–][123]|\+\d|\d\+))$"
+    r"|[A-Za-z]\0(?:[-−–][123]|\+\d|\d\+)"
+    r"|[A-Za-z]\d?\0\d?[-−–+])$"
 )
 PLAIN = re.compile(r"(?:\d\0(?:st|nd|rd|th)|\0[®™°º⁰¹²³⁴-⁹⁻]+|\0TM)$")
 
 
 def join_runs(runs: Iterable[Run]) -> Content:
-    """Powers become Unicode superscripts, and other raised marks the cell's footnote."""
+    """Powers and charges become Unicode superscripts, and other raised marks the cell's footnote."""
     pieces = [("".join(text for text, _ in group), raised) for raised, group in groupby(runs, lambda run: run[1])]
     if not any(text.strip() for text, raised in pieces if not raised):
         return "".join(text for text, _ in pieces), None
