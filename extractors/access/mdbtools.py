@@ -1,8 +1,11 @@
 """Runs the mdbtools programs."""
 
 import os
+import selectors
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 from extractors.options import Limits
@@ -33,28 +36,49 @@ def run(program: list[str], database: Path, table: str, limits: Limits) -> bytes
     # Latin-1 passes Access 97's bytes through, for Python to decode by the right code page.
     environment["MDB_JET3_CHARSET"] = "ISO-8859-1"
     try:
-        done = subprocess.run(
+        process = subprocess.Popen(
             [part.encode(errors="surrogateescape") for part in command],
             stdin=subprocess.DEVNULL,
-            capture_output=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
             env=environment,
             cwd=database.parent,
-            timeout=limits.seconds_per_file,
         )
     except FileNotFoundError:
         raise PassingError(
             f"Access files need mdbtools, and {command[0]} was not found. "
             "Install it with `sudo apt-get install mdbtools` or `brew install mdbtools`."
         ) from None
-    except subprocess.TimeoutExpired:
-        limits.check("seconds_per_file", float("inf"), "mdbtools was still reading it")
-        raise
-    complaint = done.stderr.decode(errors="replace").strip().partition("\n")[0][:160]
-    if "option parsing failed" in complaint:
-        raise PassingError(f"mdbtools 1.0 or later is needed, with a UTF-8 locale; this one says: {complaint}")
-    if done.returncode == -9:
+    with process:
+        try:
+            output = _collect(process, limits)
+        except BaseException:
+            process.kill()
+            raise
+    if process.returncode == -signal.SIGKILL:
         raise PassingError("mdbtools was killed, perhaps for lack of memory. Try again.")
-    # mdb-export exits with 0 after losing pages, and says so only on stderr.
-    if complaint or done.returncode:
-        raise damaged(f"mdbtools says {complaint!r}" if complaint else "mdbtools stopped while reading it")
-    return done.stdout
+    if process.returncode:
+        raise damaged("mdbtools stopped while reading it")
+    return output
+
+
+def _collect(process: subprocess.Popen, limits: Limits) -> bytes:
+    """Stops at the first complaint: after losing a page mdbtools may exit with 0, or complain without end."""
+    output, start = bytearray(), time.monotonic()
+    with selectors.DefaultSelector() as pipes:
+        for pipe in filter(None, (process.stdout, process.stderr)):
+            pipes.register(pipe, selectors.EVENT_READ)
+        while pipes.get_map():
+            for ready, _ in pipes.select(timeout=1):
+                if not (chunk := os.read(ready.fd, 1 << 16)):
+                    pipes.unregister(ready.fileobj)
+                elif ready.fileobj is process.stdout:
+                    output += chunk
+                else:
+                    complaint = chunk.decode(errors="replace").strip().partition("\n")[0][:160]
+                    if "option parsing failed" in complaint:
+                        raise PassingError(f"mdbtools 1.0 or later is needed, with a UTF-8 locale: {complaint}")
+                    raise damaged(f"mdbtools says {complaint!r}")
+            limits.check("seconds_per_file", time.monotonic() - start, "mdbtools was still reading it")
+            limits.check("unpacked_megabytes", len(output) / 1e6, "one of its tables gives too much text")
+    return bytes(output)

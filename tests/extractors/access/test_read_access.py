@@ -166,6 +166,16 @@ def test_missing_mdbtools_says_how_to_install_it(tmp_path, monkeypatch):
         extract(path)
 
 
+@pytest.mark.parametrize(("redirect", "words"), [(">&2", "mdbtools says 'lost"), ("", "unpacked_megabytes")])
+def test_endless_output_from_mdbtools_is_stopped(tmp_path, monkeypatch, redirect, words):
+    path = write_access(tmp_path / "a.accdb", {"t": RUNS[:2]})
+    (tmp_path / "mdb-export").write_text(f"#!/bin/sh\nwhile :; do echo lost {redirect}; done")
+    (tmp_path / "mdb-export").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(FileError, match=words):
+        extract(path, ReadOptions(limits=Limits(unpacked_megabytes=0.01, seconds_per_file=10)))
+
+
 def test_the_time_limit_stops_mdbtools(tmp_path):
     path = write_access(tmp_path / "a.accdb", {"t": RUNS[:2]})
     with pytest.raises(FileError, match="seconds_per_file"):

@@ -140,7 +140,7 @@ def test_an_xls_with_a_password(tmp_path):
 
 def test_a_web_page_named_xls(tmp_path):
     page = (
-        "<html><style>td {x: 1}</style><h1>Engine 4</h1><TABLE><tr><th rowspan=2>Run<th colspan='2'>&micro;g/m<sup>3</sup>"
+        "<html><style>td{}</style><h1>Engine 4</h1><TABLE><tr><th rowspan=2>Run<th colspan='2'>&micro;g/m<sup>3</sup>"
         "<tr><td> 250<sup>a</sup></td><td>&lt;0.5&nbsp;</td></tr></table></html>"
     )
     (tmp_path / "a.xls").write_text(page)
