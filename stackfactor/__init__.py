@@ -1,1 +1,22 @@
-"""Stack test records to a checked warehouse of emission factors."""
+"""Stack test records to a checked warehouse of emission factors.
+
+>>> import stackfactor
+>>> result = stackfactor.ingest("reports/", warehouse="wh")  # doctest: +SKIP
+>>> stackfactor.sql("SELECT * FROM test_factors", warehouse="wh")  # doctest: +SKIP
+"""
+
+from stackfactor.api import demo, explain, ingest, sql, status, tables
+from warehouse.errors import FileError, PassingError, StackfactorError, UsageError
+
+__all__ = [
+    "FileError",
+    "PassingError",
+    "StackfactorError",
+    "UsageError",
+    "demo",
+    "explain",
+    "ingest",
+    "sql",
+    "status",
+    "tables",
+]

@@ -68,7 +68,7 @@ class Settings:
 NAMES = [entry.name for entry in fields(Settings) if entry.name != "given"]
 
 
-def load_settings(config: str | Path | None = None, **options: Any) -> Settings:
+def load_settings(config: str | os.PathLike[str] | None = None, **options: Any) -> Settings:
     """Read `config`, else $STACKFACTOR_CONFIG, else ./stackfactor.toml if it exists, and lay `options` over it."""
     named = config or os.environ.get("STACKFACTOR_CONFIG")
     path = Path(named or CONFIG_NAME)

@@ -36,6 +36,14 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", metavar="FILE", type=_path, help="a settings file, in place of stackfactor.toml")
 
 
+def add_value_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--layouts", metavar="DIR", type=_path, help="a folder of your own layouts and vocabulary")
+    parser.add_argument(
+        "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , (default: detected)"
+    )
+    parser.add_argument("--date-order", choices=["mdy", "dmy"], help="of dates like 01/02/2024 (default: detected)")
+
+
 def _path(text: str) -> Path:
     if not text:  # an unset shell variable, which would otherwise mean the current folder
         raise argparse.ArgumentTypeError("the path is empty")

@@ -1,0 +1,76 @@
+"""The Python API. Each function does what the command of its name does, and imports what it needs when called."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from stackfactor.pipeline.finish import IngestResult
+
+Location = str | os.PathLike[str]
+EXAMPLES = Path(__file__).with_name("examples")
+
+
+def ingest(
+    paths: Location | Iterable[Location],
+    warehouse: Location,
+    *,
+    config: Location | None = None,
+    force: bool = False,
+    **settings: Any,
+) -> IngestResult:
+    """Load files and folders. `settings` are those of stackfactor.toml, such as `nondetects="zero"`.
+
+    A bad file does not raise: see the result's `ok` and `problems`.
+    """
+    from stackfactor.pipeline.run import run_ingest
+    from stackfactor.settings import load_settings
+
+    given = [paths] if isinstance(paths, str | os.PathLike) else paths
+    return run_ingest([Path(path) for path in given], Path(warehouse), load_settings(config, **settings), force)
+
+
+def demo(warehouse: Location, **settings: Any) -> IngestResult:
+    """Ingest the made-up examples that come with the package."""
+    return ingest(EXAMPLES, warehouse, **settings)
+
+
+def sql(query: str, warehouse: Location, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> pd.DataFrame:
+    """Run one read-only query. `parameters` fill its `?` or `$name` placeholders."""
+    from warehouse.reader import query_frame
+
+    return query_frame(Path(warehouse), query, parameters)
+
+
+def status(warehouse: Location) -> dict[str, pd.DataFrame]:
+    """The tables `batches` and `files`."""
+    return {name: sql(f"SELECT * FROM {name} ORDER BY 1", warehouse) for name in ("batches", "files")}
+
+
+def explain(
+    warehouse: Location, test: str | None = None, pollutant: str | None = None, unit: str | None = None, **filters: str
+) -> dict[str, Any]:
+    """One factor with its runs, equations, conditions and source cells. `filters`: file, facility, location, method."""
+    from stackfactor.tracing import choose_factor, trace
+
+    return trace(
+        Path(warehouse), choose_factor(Path(warehouse), test=test, pollutant=pollutant, unit=unit, **filters)[0]
+    )
+
+
+def tables(file: Location, *, config: Location | None = None, **settings: Any) -> list[dict[str, Any]]:
+    """What is read from a file: each table's `name`, `page` and `rows` of text."""
+    from extractors import extract
+    from stackfactor.settings import load_settings
+    from warehouse.errors import FileError
+
+    try:
+        grids = extract(Path(file), load_settings(config, **settings).read_options())
+    except FileError as error:
+        raise FileError(f"{file}: {error}") from error
+    return [{"name": grid.name, "page": grid.page, "rows": grid.rows()} for grid in grids if grid.is_table]

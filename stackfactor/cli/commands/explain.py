@@ -1,0 +1,108 @@
+"""`stackfactor explain`: one factor's equations, inputs, defaults and source cells."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from stackfactor.cli.options import Subparsers, add_format, add_warehouse
+from stackfactor.output import format_number, printable
+
+ORDER = 35
+_FILTERS = {
+    "test": "the test's ID, or its test_key",
+    "pollutant": "as in the vocabulary or as reported",
+    "unit": "default: lb/MMBtu, else the first unit with a value",
+    "location": "outlet (the default) or inlet",
+    "file": "where two files have the test",
+    "facility": "where two facilities use the ID",
+    "method": "where two methods measured the pollutant",
+}
+Row = dict[str, Any]
+
+
+def register(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "explain",
+        help="trace one factor to its equations and source cells",
+        description="Show how one test's factor was worked out. If several match, the message lists the choices.",
+    )
+    add_warehouse(parser)
+    for name, meaning in _FILTERS.items():
+        parser.add_argument(f"--{name}", help=meaning)
+    add_format(parser, ["text", "json"])
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from stackfactor.tracing import choose_factor, trace
+
+    factor, other_units = choose_factor(args.warehouse, **{name: getattr(args, name) for name in _FILTERS})
+    traced = trace(args.warehouse, factor)
+    if args.format == "json":
+        print(json.dumps(traced, default=str, indent=1))
+        return 0
+    for line in _lines(traced):
+        print(printable(line))
+    if other_units:
+        print(f"\nOther units, by --unit: {', '.join(other_units)}")
+    return 0
+
+
+def _lines(traced: Row) -> Iterator[str]:
+    factor, source = traced["factor"], traced["source"]
+    about = ", ".join(filter(None, [factor["facility"], factor["method"], factor["location"]]))
+    yield f"{factor['pollutant']} in test {factor['test_id']} ({about}): {_value(factor)}"
+    if factor["n_runs"]:
+        yield f"{factor['n_runs']} runs" + (
+            f", {factor['n_nondetect']} not detected, counted by the rule `{factor['nondetect_policy']}`"
+            if factor["n_nondetect"]
+            else ""
+        )
+    yield f"File: {factor['file']}" + (f" (SHA-256 {source['sha256']})" if source else "")
+    for title, name in (("Equations", "equation"), ("Assumed", "assumed")):
+        if factor[name]:
+            yield from ["", f"{title}:", *(f"  {step}" for step in factor[name].split("; "))]
+    for run in traced["runs"]:
+        record = run["record"]
+        yield from ["", f"{'Run ' + run['run'] if run['run'] else 'Reported for the test'}: {_value(run)}"]
+        yield from (f"  by {run['equation']}",) if len({other["equation"] for other in traced["runs"]}) > 1 else ()
+        yield _cell(record["pollutant_as_reported"], record)
+        yield from (_cell(condition["condition"], condition) for condition in run["conditions"])
+    used = {run["record_id"] for run in traced["runs"]}
+    others = [record for record in traced["records"] if record["record_id"] not in used]
+    if others:
+        yield from ["", "Also reported, and not used for this value:"]
+        for record in others:
+            yield _cell(f"run {record['run']}" if record["run"] else "test", record) + (
+                f" ({record['outcome']}: {record['reason']})" if record["reason"] else ""
+            )
+    for title, rows in (("In quarantine", traced["quarantine"]), ("Findings", traced["findings"])):
+        if rows:
+            yield from ["", f"{title}:", *dict.fromkeys(f"  {row['code']}: {row['message']}" for row in rows)]
+    if traced["corrections"]:
+        yield from ["", "Corrections:"]
+        for row in traced["corrections"]:
+            yield f"  {_place(row)}: " + "{action} by {author}, {corrected_at:%Y-%m-%d}: {justification}".format_map(
+                row
+            )
+
+
+def _value(row: Row) -> str:
+    if row["value"] is None:
+        reason = row.get("reason") or "not detected, with no limit"
+        return f"no value{' in ' + row['unit'] if row['unit'] else ''}: {reason}"
+    return f"{row.get('qualifier') or ''}{format_number(row['value'])} {row['unit']}"
+
+
+def _cell(name: str, row: Row) -> str:
+    text = f'"{row["text"] or ""}"' + (f' corrected to "{row["corrected_to"]}"' if row["corrected_to"] else "")
+    unit = row["unit_as_reported"] if row["unit_as_reported"] and row["unit_as_reported"] not in text else None
+    limit = f"(limit {row['detection_limit']:g})" if row.get("detection") == "below_limit" else None
+    return f"  {name:<24} {' '.join(filter(None, [text, row.get('flag'), unit, limit])):<28} {_place(row)}"
+
+
+def _place(row: Row) -> str:
+    if not row["source_table"]:
+        return "supplied by the layout"
+    return f"{row['source_table']}, row {row['source_row']}, column {row['source_column']}"

@@ -1,0 +1,107 @@
+"""What an ingest prints: its progress, a short summary and the next step."""
+
+import shlex
+import shutil
+import sys
+import time
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from stackfactor.output import printable
+from stackfactor.pipeline.finish import STATUSES, IngestResult
+from stackfactor.pipeline.run import run_ingest
+from stackfactor.settings import Settings
+from warehouse import reader
+
+_MOST_LISTED = 10
+_SECONDS_BETWEEN_LINES = 5
+
+
+def ingest_with_summary(paths: Sequence[Path], warehouse: Path, settings: Settings, force: bool = False) -> int:
+    def waiting() -> None:
+        print("Waiting for another ingest into this warehouse to finish.", file=sys.stderr)
+
+    result = run_ingest(paths, warehouse, settings, force, progress=_Progress(), on_wait=waiting)
+    for line in summary(result, warehouse):
+        print(printable(line))
+    return 0 if result.ok else 1
+
+
+class _Progress:
+    """One line that is rewritten on a terminal; elsewhere, a line every few seconds."""
+
+    def __init__(self) -> None:
+        self.shown_at = 0.0
+
+    def __call__(self, done: int, count: int, name: str) -> None:
+        line = f"Read {done:,} of {_counted(count, 'file')}" + (
+            "; checking and loading" if done == count else f": {printable(name)}"
+        )
+        if sys.stderr.isatty():
+            print(
+                f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}",
+                end="\n" * (done == count),
+                file=sys.stderr,
+                flush=True,
+            )
+        elif done == count or time.monotonic() - self.shown_at > _SECONDS_BETWEEN_LINES:
+            print(line, file=sys.stderr, flush=True)
+            self.shown_at = time.monotonic()
+
+
+def summary(result: IngestResult, warehouse: Path) -> list[str]:
+    statuses = Counter(row["status"] for row in result.files)
+    parts = [f"{statuses[status]:,} {status}" for status in STATUSES if statuses[status]]
+    parts += [
+        f"{len(rows):,} skipped as {why}"
+        for rows, why in ((result.unchanged, "unchanged"), (result.copies, "a copy of another"))
+        if rows
+    ]
+    if not parts:
+        return ["No files were found. Give a folder that holds Access files, workbooks, CSV files or PDFs."]
+    lines = [f"Files: {', '.join(parts)}."]
+    read = [row for row in result.files if row["status"] in ("loaded", "blocked")]
+    counts = {
+        name: sum(row[f"records_{name}"] for row in read) for name in ("read", "loaded", "quarantined", "skipped")
+    }
+    if read:
+        records = "Records: {read:,} read = {loaded:,} loaded + {quarantined:,} quarantined + {skipped:,} skipped."
+        tests = sum(row["n_tests"] for row in read)
+        lines.append(records.format_map(counts))
+        lines.append(f"Tests: {tests:,}, with non-detects counted by the rule `{result.nondetects}`.")
+    findings = _findings(result) if read else []
+    if findings:
+        lines.append(f"Findings: {', '.join(findings)}.")
+    noted = result.problems + [row for row in result.files if row["message"] and row not in result.problems]
+    lines += [f"{row['status']}: {row['file']}: {row['message']}" for row in noted[:_MOST_LISTED]]
+    where = f"--warehouse {shlex.quote(str(warehouse))}"
+    if len(noted) > _MOST_LISTED:
+        lines.append(f"{len(noted) - _MOST_LISTED:,} more files have a message: stackfactor status {where} --all")
+    if not result.files:
+        lines.append("Nothing new to load.")
+    steps = [f'sql {where} "SELECT test_id, pollutant, qualifier, value, unit FROM test_factors"']
+    steps += [
+        f'sql {where} "SELECT file, test_id, code, message FROM {table}"'
+        for table, has in (("quarantine", counts["quarantined"]), ("findings", findings))
+        if has
+    ]
+    steps += [f"explain {where} {example}" for example in _example(result)] if read else []
+    return [*lines, "", "Next:", *(f"  stackfactor {step}" for step in steps)]
+
+
+def _findings(result: IngestResult) -> list[str]:
+    sql = """SELECT code, count(*) AS n FROM findings SEMI JOIN (FROM files WHERE batch = ?) USING (file)
+             WHERE severity <> 'info' GROUP BY code ORDER BY n DESC, code"""
+    return [f"{row['n']:,} {row['code']}" for row in reader.query(result.warehouse, sql, [result.batch])]
+
+
+def _example(result: IngestResult) -> list[str]:
+    sql = """SELECT test_id, pollutant FROM test_factors SEMI JOIN (FROM files WHERE batch = ?) USING (file)
+             WHERE value IS NOT NULL LIMIT 1"""
+    rows = reader.query(result.warehouse, sql, [result.batch])
+    return [f"--test {shlex.quote(row['test_id'])} --pollutant {shlex.quote(row['pollutant'])}" for row in rows]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

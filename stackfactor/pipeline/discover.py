@@ -1,0 +1,116 @@
+"""Finding the files under the given paths, with their hashes. Zip archives count as folders."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import time
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from extractors.clutter import is_clutter
+from extractors.detect import detect_format
+from extractors.options import Limits
+from stackfactor.settings import CONFIG_NAME
+from warehouse.errors import FileError, UsageError
+from warehouse.layout import manifest_path
+
+IN_ARCHIVE = "!/"
+
+
+@dataclass
+class Found:
+    name: str  # relative to the path that it was found under
+    path: str  # absolute, as stored
+    source: str  # where its bytes can be read
+    sha256: str | None = None
+    size_bytes: int = 0
+    error: str = ""
+
+
+def require_paths(paths: Sequence[Path]) -> None:
+    for path in paths:
+        if not path.is_dir() and not path.is_file():
+            raise UsageError(f"{path}: there is no such file or folder. Check the path.")
+
+
+def list_files(paths: Sequence[Path], leave_out: Collection[Path]) -> Iterator[tuple[str, Path]]:
+    require_paths(paths)
+    for path in paths:
+        if not path.is_dir():
+            if not is_clutter(path.name):
+                yield path.name, path.parent.resolve() / path.name
+            continue
+        root = path.resolve()
+        for folder, folders, names in os.walk(root, onerror=_refuse_unreadable):
+            here = Path(folder)
+            folders[:] = sorted(name for name in folders if _is_input_folder(here / name, leave_out))
+            for name in sorted(names):
+                if (
+                    not name.startswith(".")
+                    and not is_clutter(name)
+                    and name != CONFIG_NAME
+                    and (here / name).is_file()
+                ):
+                    yield (here / name).relative_to(root).as_posix(), here / name
+
+
+def is_settled(path: Path, seconds: float) -> bool:
+    """Whether the file has gone unwritten for that long."""
+    try:
+        return not seconds or abs(time.time() - path.stat().st_mtime) >= seconds
+    except OSError:
+        return False
+
+
+def examine(
+    name: str, path: Path, known_hashes: Collection[str | None], scratch: Callable[[], Path], limits: Limits
+) -> list[Found]:
+    """The file, or the members of an archive."""
+    found = Found(_storable(name), _storable(str(path)), str(path))
+    try:
+        found.sha256, found.size_bytes = hash_file(path), path.stat().st_size
+    except OSError as error:
+        found.error = f"it cannot be opened ({error.strerror}). Check its permissions."
+        return [found]
+    if found.sha256 in known_hashes or not _is_archive(path):
+        return [found]
+    from extractors.archives import unpack
+
+    try:
+        members = unpack(path, scratch(), limits)
+    except FileError as error:
+        found.error = str(error)
+        return [found]
+    return [
+        Found(f"{found.name}/{inner}", f"{found.path}{IN_ARCHIVE}{inner}", str(at), hash_file(at), at.stat().st_size)
+        for inner, at in ((_storable(member), at) for member, at in members)
+    ]
+
+
+def hash_file(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _is_input_folder(folder: Path, leave_out: Collection[Path]) -> bool:
+    return not (
+        folder.name.startswith(".") or is_clutter(folder.name) or folder in leave_out or manifest_path(folder).exists()
+    )
+
+
+def _is_archive(path: Path) -> bool:
+    try:
+        return detect_format(path) == "zip"
+    except FileError:
+        return False  # it fails with its own message when it is read
+
+
+def _refuse_unreadable(error: OSError) -> None:
+    raise UsageError(f"{error.filename}: the folder cannot be read ({error.strerror}). Check its permissions.")
+
+
+def _storable(text: str) -> str:
+    """File names need not be valid UTF-8."""
+    return os.fsencode(text).decode(errors="backslashreplace")

@@ -1,0 +1,125 @@
+"""Transform and gate a batch of readings, in memory."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from expectations.gate import Gate
+from expectations.rules import FILE_BLOCKED, TEST_HELD
+from expectations.split import Split, fold, split
+from stackfactor.settings import Settings
+from transforms import evidence
+from transforms.batch import Batch, Factors, derive, prepare
+from transforms.columns import Array, categorical, scatter
+from transforms.knowledge import Knowledge
+from transforms.layouts.entries import FileReading
+from transforms.layouts.source import in_row_of
+from transforms.tables import Tables
+
+
+@dataclass
+class Gated:
+    tables: dict[str, pd.DataFrame]
+    # Per file: `is_blocked`, `n_tests`, the counts of records, and the commonest reason for quarantine.
+    counts: list[dict[str, Any]]
+    expectation_results: list[dict[str, Any]]
+
+
+def transform_and_gate(
+    files: Sequence[str], readings: Sequence[FileReading], knowledge: Knowledge, settings: Settings
+) -> Gated:
+    batch = prepare(files, readings, knowledge, settings.reference_o2)
+    gate = Gate({"tolerance_percent": settings.tolerance_percent, "run_spread": settings.run_spread})
+    condition_failures = gate.check("conditions", evidence.of_conditions(batch, knowledge))
+    record_failures = gate.check("records", evidence.of_records(batch))
+    verdict = split(
+        batch.records, record_failures, batch.conditions, condition_failures, len(files), settings.block_share
+    )
+    quarantine = _in_own_rows(verdict.quarantine, batch)
+    factors = derive(batch, verdict.is_held, settings.nondetects)
+    built = Tables(batch, factors, settings.nondetects)
+    codes = scatter(len(batch.records), quarantine["row"].to_numpy(), np.arange(len(quarantine)), -1)
+    tables = {
+        "tests": built.tests(~verdict.is_blocked),
+        "records": built.records(categorical([*quarantine["code"].tolist(), ""], codes)),
+        "conditions": built.conditions(),
+        "quarantine": built.remarks(quarantine, quarantine["row"].to_numpy(), "record_id"),
+        "findings": _findings(gate, built, factors, verdict, quarantine),
+        "run_factors": built.run_factors(),
+        "test_factors": built.test_factors(),
+        "missing_factors": built.missing_factors(),
+        "control_efficiencies": built.control_efficiencies(),
+    }
+    return Gated(tables, _counts(batch, verdict, tables["tests"]), gate.results)
+
+
+def _in_own_rows(quarantine: pd.DataFrame, batch: Batch) -> pd.DataFrame:
+    """Rows that repeat a condition share one entry for it, so point each at its own cell."""
+    is_inline = np.append(batch.conditions["in_row"].to_numpy(bool), False)[quarantine["condition"].to_numpy(np.int64)]
+    is_inline &= (quarantine["code"] != "unknown_unit").to_numpy()
+    cells = quarantine["cell"].to_numpy(np.int64)
+    own = in_row_of(cells, batch.records["cell"].to_numpy()[quarantine["row"].to_numpy(np.int64)])
+    return quarantine.assign(cell=np.where(is_inline, own, cells))
+
+
+def _findings(gate: Gate, built: Tables, factors: Factors, verdict: Split, quarantine: pd.DataFrame) -> pd.DataFrame:
+    batch, records = built.batch, built.batch.records
+    is_loaded = records["skip"].eq("").to_numpy() & ~verdict.is_held
+
+    doubts = gate.check("results", evidence.of_results(batch, factors, is_loaded))
+    doubts = fold(doubts, *(records[name].to_numpy()[doubts["row"]] for name in ("series", "unit_id")))
+    withheld = quarantine[quarantine["row"].isin(evidence.withheld_series(batch, factors))]
+    withheld = withheld[~verdict.is_blocked[records["file"].to_numpy()[withheld["row"]]]]
+    withheld = withheld.assign(
+        code=TEST_HELD,
+        message="The test has no value while a result is in quarantine. " + withheld["message"].astype(str),
+    )
+    on_records = pd.concat([withheld, doubts], ignore_index=True)
+
+    tests = evidence.of_tests(batch, is_loaded)
+    on_conditions = verdict.condition_findings
+    test, field = (batch.conditions[name].array[on_conditions["row"].to_numpy(np.int64)] for name in ("test", "field"))
+    on_conditions = fold(on_conditions.assign(row=np.asarray(test)), test, field.codes)
+    on_tests = pd.concat(
+        [on_conditions[on_conditions["row"].isin(tests.index)], gate.check("tests", tests)], ignore_index=True
+    )
+    return pd.concat(
+        [
+            built.remarks(on_records, _rows(on_records)).assign(severity=on_records["severity"]),
+            built.remarks_on_tests(on_tests, _rows(on_tests), is_loaded).assign(severity=on_tests["severity"]),
+        ],
+        ignore_index=True,
+    )
+
+
+def _rows(failures: pd.DataFrame) -> Array:
+    return failures["row"].to_numpy(np.int64)
+
+
+def _counts(batch: Batch, verdict: Split, tests: pd.DataFrame) -> list[dict[str, Any]]:
+    file, is_skipped = batch.records["file"].to_numpy(), batch.records["skip"].ne("").to_numpy()
+    read, held, skipped = (
+        np.bincount(files, minlength=len(batch.files)).tolist()
+        for files in (file, file[verdict.is_held], file[is_skipped])
+    )
+    n_tests = tests["file"].value_counts()
+    at_fault = verdict.quarantine[verdict.quarantine["code"] != FILE_BLOCKED]
+    by_file = at_fault.groupby(file[_rows(at_fault)])["message"].agg(["size", "first"]).to_dict("index")
+    return [
+        {
+            "is_blocked": bool(verdict.is_blocked[number]),
+            "n_tests": int(n_tests.get(name, 0)),
+            "records_read": read[number],
+            "records_loaded": read[number] - held[number] - skipped[number],
+            "records_quarantined": held[number],
+            "records_skipped": skipped[number],
+            "n_at_fault": by_file.get(number, {}).get("size", 0),
+            "first_fault": by_file.get(number, {}).get("first", ""),
+        }
+        for number, name in enumerate(batch.files)
+    ]

@@ -1,0 +1,231 @@
+"""The first stage: decide which files need work, and write that down for the later stages."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from extractors.options import Limits
+from loaders.staging import staging_folder
+from stackfactor.pipeline.discover import IN_ARCHIVE, Found, examine, is_settled, list_files
+from stackfactor.pipeline.recipe import digest, fingerprints, with_kept_layouts
+from stackfactor.settings import PER_FILE, Settings
+from warehouse import reader
+
+Row = dict[str, Any]
+_CORRECTION_KEY = ("source_table", "source_row", "source_column", "text")
+
+
+@dataclass
+class Job:
+    file: str
+    path: str
+    source: str | None  # None where only the stored extraction is at hand
+    sha256: str | None
+    size_bytes: int
+    read_settings: str
+    recipe: str
+    corrections: list[Row]
+    earlier: Row | None  # the file's present row in `files`
+    error: str = ""
+    read_afresh: bool = False
+
+
+@dataclass
+class Plan:
+    warehouse: Path
+    batch: str
+    started_at: str
+    settings: Settings
+    generation: int
+    fingerprint: str = ""
+    after_layouts: str = ""
+    jobs: list[Job] = field(default_factory=list)
+    # Rows of `files` with their new path.
+    renamed: list[Row] = field(default_factory=list)
+    unchanged: list[Row] = field(default_factory=list)
+    copies: list[str] = field(default_factory=list)
+    unsettled: list[str] = field(default_factory=list)
+    new_corrections: list[Row] = field(default_factory=list)
+
+    @property
+    def folder(self) -> Path:
+        return staging_folder(self.warehouse, self.batch)
+
+    def save(self) -> Path:
+        path = self.folder / "plan.json"
+        settings = asdict(self.settings) | {"given": sorted(self.settings.given)}
+        path.write_text(
+            json.dumps(vars(self) | {"settings": settings, "jobs": list(map(vars, self.jobs))}, default=str)
+        )
+        return path
+
+    @classmethod
+    def load(cls, path: Path) -> Plan:
+        data = json.loads(path.read_bytes())
+        settings = data["settings"] | {
+            "limits": Limits(**data["settings"]["limits"]),
+            "given": frozenset(data["settings"]["given"]),
+        }
+        return cls(
+            **data
+            | {
+                "warehouse": Path(data["warehouse"]),
+                "settings": Settings(**settings),
+                "jobs": [Job(**job) for job in data["jobs"]],
+            }
+        )
+
+
+def plan_ingest(
+    paths: Sequence[Path],
+    warehouse: Path,
+    settings: Settings,
+    settle_seconds: float = 0,
+    force: bool = False,
+    new_corrections: Sequence[Row] = (),
+) -> Plan:
+    """Files under `paths` that are new or changed, and files already in the warehouse whose recipe has changed."""
+    known, corrections, stored_settings, generation = _read_state(warehouse)
+    now = datetime.now(UTC)
+    plan = Plan(
+        warehouse.absolute(),
+        f"{now:%Y%m%dT%H%M%S%f}Z-{os.urandom(2).hex()}",
+        now.isoformat(),
+        settings.remembering(stored_settings),
+        generation,
+    )
+    plan.fingerprint, plan.after_layouts = fingerprints(with_kept_layouts(plan.settings, warehouse))
+    plan.new_corrections = list(new_corrections)
+    planner = _Planner(plan, known, [*corrections, *new_corrections], force)
+    leave_out = [warehouse.resolve(), *([Path(plan.settings.layouts)] if plan.settings.layouts else [])]
+    readable = {row["sha256"] for row in known if row["status"] != "failed"}
+    found: dict[str, Found] = {}
+    for name, path in list(list_files(paths, leave_out)):
+        if is_settled(path, settle_seconds):
+            found.update(
+                {
+                    file.path: file
+                    for file in examine(name, path, readable, lambda: plan.folder, settings.limits)
+                    if file.path not in found
+                }
+            )
+        else:
+            plan.unsettled.append(name)
+    planner.sort_out(found)
+    return plan
+
+
+def _read_state(warehouse: Path) -> tuple[list[Row], list[Row], str | None, int]:
+    if not reader.exists(warehouse):
+        return [], [], None, 0
+    generation = reader.generation(warehouse)
+    last = reader.query(warehouse, "SELECT settings FROM batches ORDER BY finished_at DESC LIMIT 1")
+    files = reader.query(warehouse, "SELECT * REPLACE (ingested_at::VARCHAR AS ingested_at) FROM files ORDER BY file")
+    corrections = reader.query(
+        warehouse, "SELECT * EXCLUDE (corrected_at) FROM corrections ORDER BY corrected_at, rowid"
+    )
+    return files, corrections, last[0]["settings"] if last else None, generation
+
+
+class _Planner:
+    def __init__(self, plan: Plan, known: list[Row], corrections: list[Row], force: bool) -> None:
+        self.plan, self.force = plan, force
+        self.by_path = {row["path"]: row for row in known}
+        self.names = {row["file"] for row in known}
+        self.corrections: dict[str, dict[tuple[Any, ...], Row]] = defaultdict(dict)
+        for row in corrections:
+            place = {name: row[name] for name in _CORRECTION_KEY}
+            self.corrections[row["file"]][tuple(place.values())] = place | {
+                "action": row["action"],
+                "corrected_to": row["corrected_to"],
+            }
+
+    def sort_out(self, found: dict[str, Found]) -> None:
+        plan, met = self.plan, set()
+        is_changed = {
+            path for path, file in found.items() if path in self.by_path and self.by_path[path]["sha256"] != file.sha256
+        }
+        by_hash = {
+            row["sha256"]: row
+            for path, row in self.by_path.items()
+            if path not in is_changed and row["status"] != "failed"
+        }
+        new_hashes = {found[path].sha256 for path in is_changed}
+        for file in found.values():
+            earlier = self.by_path.get(file.path)
+            if earlier is None and file.sha256 and file.size_bytes:
+                twin = by_hash.get(file.sha256)
+                if twin and twin["file"] not in met and not _is_still_there(twin["path"], found):
+                    earlier = twin | {"path": file.path}
+                elif twin or file.sha256 in new_hashes:
+                    plan.copies.append(file.name)
+                    continue
+                new_hashes.add(file.sha256)
+            job = self._job(earlier["file"] if earlier else self._unique_name(file), file, earlier)
+            met.add(job.file)
+            if earlier and not self.force and earlier["sha256"] == job.sha256 and _is_current(earlier, job):
+                (plan.unchanged if file.path in self.by_path else plan.renamed).append(earlier)
+            else:
+                plan.jobs.append(job)
+        for row in self.by_path.values():
+            if row["file"] not in met and row["status"] != "failed":
+                job = self._job(row["file"], None, row)
+                plan.jobs += [] if _is_current(row, job) else [job]
+
+    def _job(self, name: str, file: Found | None, earlier: Row | None) -> Job:
+        settings = self.plan.settings if file else Settings()
+        read_settings = settings.remembering(earlier["read_settings"] if earlier else None).to_json(PER_FILE)
+        corrections = list(self.corrections[name].values())
+        recipe = digest(self.plan.fingerprint, read_settings, corrections)
+        if file:
+            return Job(
+                name,
+                file.path,
+                file.source,
+                file.sha256,
+                file.size_bytes,
+                read_settings,
+                recipe,
+                corrections,
+                earlier,
+                file.error,
+                self.force,
+            )
+        assert earlier
+        return Job(
+            name,
+            earlier["path"],
+            None,
+            earlier["sha256"],
+            earlier["size_bytes"],
+            read_settings,
+            recipe,
+            corrections,
+            earlier,
+        )
+
+    def _unique_name(self, file: Found) -> str:
+        """Files of one name in different folders are different files."""
+        parts, name = file.path.replace(IN_ARCHIVE, "/").split("/"), file.name
+        for depth in range(name.count("/") + 2, len(parts) + 1):
+            if name in self.names:
+                name = "/".join(parts[-depth:])
+        while name in self.names:
+            name = f"again/{name}"
+        self.names.add(name)
+        return name
+
+
+def _is_current(row: Row, job: Job) -> bool:
+    return (row["recipe"] or "").partition(":")[0] == job.recipe
+
+
+def _is_still_there(path: str, found: dict[str, Found]) -> bool:
+    return path in found or Path(path.partition(IN_ARCHIVE)[0]).exists()

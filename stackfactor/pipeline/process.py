@@ -1,0 +1,127 @@
+"""The middle stages for a share of the plan: read the files, transform and gate them in batches, and stage the rows."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from loaders.disk import disk_faults, write_atomically
+from loaders.staging import write_part
+from stackfactor.pipeline.plan import Job, Plan, Row
+from stackfactor.pipeline.reading import Outcome, describe_bug, knowledge_for
+from stackfactor.pipeline.workers import read_jobs
+from warehouse.errors import StackfactorError
+
+# Called with the files done, the files in all, and the latest file's name.
+Progress = Callable[[int, int, str], None]
+
+# Files are gated together until they hold this many records.
+RECORDS_PER_PART = 300_000
+_COUNTS = ("n_tests", "records_read", "records_loaded", "records_quarantined", "records_skipped")
+
+
+def process(plan: Plan, jobs: Sequence[Job], share: str = "all", progress: Progress | None = None) -> list[Row]:
+    """Stage these jobs' rows, and return a report per file. Running a share again replaces what it staged."""
+    from expectations.gate import import_great_expectations
+
+    knowledge_for(plan)  # a slip in the user's layouts stops the run before any file is blamed for it
+    reports: list[Row] = []
+    results: list[Row] = []
+    with read_jobs(plan, jobs) as outcomes:
+        import_great_expectations()
+        for number, part in enumerate(_parts(outcomes, len(jobs), progress)):
+            reports += _stage(plan, part, f"{share}-{number}", results)
+    with disk_faults(plan.warehouse):
+        write_atomically(plan.folder / f"{share}.report.json", json.dumps({"files": reports, "expectations": results}))
+    return reports
+
+
+def _parts(outcomes: Iterator[Outcome], count: int, progress: Progress | None) -> Iterator[list[Outcome]]:
+    part: list[Outcome] = []
+    size = 0
+    for done, outcome in enumerate(outcomes, 1):
+        if progress:
+            progress(done, count, outcome.job.file)
+        part.append(outcome)
+        size += outcome.reading.size if outcome.reading else 0
+        if size >= RECORDS_PER_PART or done == count:
+            yield part
+            part, size = [], 0
+
+
+def _stage(plan: Plan, outcomes: list[Outcome], part: str, results: list[Row]) -> list[Row]:
+    from stackfactor.pipeline.gating import transform_and_gate
+
+    read = [outcome for outcome in outcomes if outcome.reading]
+    reports = [_report(plan, outcome) for outcome in outcomes if not outcome.reading]
+    if not read:
+        return reports
+    try:
+        readings = [outcome.reading for outcome in read if outcome.reading]
+        gated = transform_and_gate([outcome.job.file for outcome in read], readings, knowledge_for(plan), plan.settings)
+    except (StackfactorError, MemoryError):
+        raise
+    except Exception as error:
+        # Halve the batch until the file that causes it stands alone.
+        if len(read) == 1:
+            return [*reports, _report(plan, Outcome(read[0].job, "failed", describe_bug(error), read[0].format))]
+        middle = len(read) // 2
+        return (
+            reports
+            + _stage(plan, read[:middle], f"{part}a", results)
+            + _stage(plan, read[middle:], f"{part}b", results)
+        )
+    write_part(plan.folder, part, gated.tables)
+    results += gated.expectation_results
+    return reports + [_report(plan, outcome, counts) for outcome, counts in zip(read, gated.counts, strict=True)]
+
+
+def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) -> Row:
+    """The file's row of `files`, and what publishing should do with its earlier rows."""
+    job, earlier = outcome.job, outcome.job.earlier
+    recipe = None if outcome.is_passing else f"{job.recipe}:{outcome.result}"
+    known = {"path": job.path, "recipe": recipe, "read_settings": job.read_settings}
+    if outcome.status == "unaffected" and earlier:
+        return {
+            "row": earlier | known,
+            "is_processed": False,
+            "replaces": False,
+            "is_changed": False,
+            "is_passing": False,
+        }
+    status, message = outcome.status, outcome.message
+    totals = {name: (counts or {}).get(name, 0) for name in _COUNTS}
+    if counts:
+        status = "blocked" if counts["is_blocked"] else "loaded"
+        message = f"{_blocked_message(counts)} {message}".strip() if counts["is_blocked"] else message
+    elif status == "failed" and earlier and earlier["records_read"]:
+        totals = {name: earlier[name] for name in _COUNTS}
+        message += " The records of its last readable version remain."
+    layouts = ", ".join(layout.name for layout in outcome.reading.layouts) if outcome.reading else None
+    row = {
+        "file": job.file,
+        "sha256": job.sha256,
+        "size_bytes": job.size_bytes,
+        "status": status,
+        "message": message[:1].upper() + message[1:] or None,
+        "format": outcome.format,
+        "layout": layouts,
+        "batch": plan.batch,
+        "ingested_at": datetime.now(UTC).replace(tzinfo=None).isoformat(" "),
+    }
+    return {
+        "row": row | known | totals,
+        "is_processed": True,
+        "replaces": bool(earlier) and status != "failed",
+        "is_changed": bool(earlier and (earlier["sha256"] != job.sha256 or earlier["status"] == "failed")),
+        "is_passing": outcome.is_passing,
+    }
+
+
+def _blocked_message(counts: dict[str, Any]) -> str:
+    return (
+        f"{counts['n_at_fault']:,} of its {counts['records_quarantined']:,} records failed the gate, so the whole "
+        f"file is held in quarantine. The first: {counts['first_fault']}"
+    )

@@ -1,0 +1,163 @@
+"""The second stage, for one file: extract its grids, store them, and read them with the layouts."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+from extractors import extract
+from extractors.detect import UnsupportedFormat, detect_format
+from stackfactor.pipeline.discover import hash_file
+from stackfactor.pipeline.plan import Job, Plan
+from stackfactor.pipeline.recipe import digest, with_kept_layouts
+from stackfactor.settings import Settings
+from warehouse.errors import FileError, PassingError
+
+if TYPE_CHECKING:
+    from transforms.knowledge import Knowledge
+    from transforms.layouts.entries import FileReading
+    from warehouse.grid import Grid
+
+
+@dataclass
+class Outcome:
+    job: Job
+    # "read", "unaffected" (its rows would come out the same), "unrecognized" or "failed".
+    status: str
+    message: str = ""
+    format: str | None = None
+    reading: FileReading | None = None
+    # A hash of the reading and of all that acts on it later.
+    result: str = ""
+    # The fault may pass, so the next ingest tries the file again.
+    is_passing: bool = False
+
+
+def knowledge_for(plan: Plan) -> Knowledge:
+    from transforms.knowledge import load_knowledge
+
+    folder = with_kept_layouts(plan.settings, plan.warehouse).layouts
+    return load_knowledge(Path(folder) if folder else None, plan.fingerprint)
+
+
+def extraction_path(warehouse: Path, sha256: str, settings: Settings) -> Path:
+    options = f"-{digest(settings.encoding, settings.separator)}" if settings.encoding or settings.separator else ""
+    return warehouse / "extractions" / f"{sha256}{options}.parquet"
+
+
+def read_job(plan: Plan, job: Job) -> Outcome:
+    """Never raises for a fault of the file: one broken file fails alone."""
+    try:
+        return _read(plan, job)
+    except UnsupportedFormat as error:
+        return Outcome(job, "unrecognized", str(error))
+    except FileError as error:
+        return _changed(job) or Outcome(job, "failed", str(error))
+    except PassingError as error:
+        return Outcome(job, "failed", str(error), is_passing=True)
+    except MemoryError:
+        return Outcome(
+            job,
+            "failed",
+            "memory ran out while it was read. Split the file, or use fewer `--workers`.",
+            is_passing=True,
+        )
+    except OSError as error:
+        return Outcome(
+            job, "failed", f"{error.strerror}: {error.filename or 'reading it or storing its tables'}.", is_passing=True
+        )
+    except Exception as error:
+        return Outcome(job, "failed", describe_bug(error))
+
+
+def describe_bug(error: Exception) -> str:
+    return f"stackfactor met a fault of its own ({type(error).__name__}: {error}). Please report it, with the file."
+
+
+def _read(plan: Plan, job: Job) -> Outcome:
+    from transforms.layouts.read import read_file
+    from transforms.layouts.source import Correction
+
+    if job.error:
+        return Outcome(job, "failed", job.error, is_passing=job.sha256 is None)
+    if job.source is None and job.earlier and job.earlier["format"] is None:
+        return Outcome(job, "unaffected")
+    settings = replace(Settings(), limits=plan.settings.limits).remembering(job.read_settings)
+    kind = detect_format(Path(job.source)) if job.source else (job.earlier or {}).get("format")
+    grids = _grids(plan, job, settings)
+    corrections = [
+        Correction(
+            row["source_table"],
+            row["source_row"] - 1,
+            row["source_column"] - 1,
+            row["text"] or "",
+            row["action"],
+            row["corrected_to"] or "",
+        )
+        for row in job.corrections
+    ]
+    reading = read_file(
+        grids, knowledge_for(plan), PurePosixPath(job.file).stem, corrections, settings.decimal, settings.date_order
+    )
+    result = _hash_of(reading, plan.after_layouts)
+    earlier = job.earlier
+    if (
+        earlier
+        and earlier["sha256"] == job.sha256
+        and (earlier["recipe"] or "").endswith(f":{result}")
+        and not job.read_afresh
+    ):
+        return Outcome(job, "unaffected", result=result)
+    if not reading.size:
+        advice = (
+            "no table of source test results was recognised. If it has one, `stackfactor inspect` shows what was read."
+        )
+        return Outcome(job, "unrecognized", " ".join([advice, *reading.notes]), kind, result=result)
+    return Outcome(job, "read", " ".join(reading.notes), kind, reading, result)
+
+
+def _grids(plan: Plan, job: Job, settings: Settings) -> list[Grid]:
+    from extractors.stored import load_grids, save_grids
+
+    stored = extraction_path(plan.warehouse, job.sha256 or "", settings)
+    if stored.exists() and not job.read_afresh:
+        try:
+            return load_grids(stored)
+        except (FileError, ValueError):
+            pass  # damaged, so read the source again
+    if job.source is None:
+        raise PassingError(f"its stored extraction is missing or damaged. Ingest {job.path} again.")
+    before = Path(job.source).stat().st_mtime_ns
+    grids = extract(Path(job.source), settings.read_options(plan.warehouse / "cache"))
+    if _changed(job) or Path(job.source).stat().st_mtime_ns != before:
+        raise PassingError(_CHANGED)
+    stored.parent.mkdir(exist_ok=True)
+    save_grids(grids, stored)
+    return grids
+
+
+_CHANGED = "it changed while it was being read. Ingest it again once it is complete."
+
+
+def _changed(job: Job) -> Outcome | None:
+    try:
+        is_same = job.source is None or hash_file(Path(job.source)) == job.sha256
+    except OSError:
+        is_same = False
+    return None if is_same else Outcome(job, "failed", _CHANGED, is_passing=True)
+
+
+def _hash_of(reading: FileReading, after_layouts: str) -> str:
+    hasher = hashlib.sha256(after_layouts.encode())
+    layouts = [replace(layout, tables=(), description="") for layout in reading.layouts]
+    marks = reading.marks
+    hasher.update(
+        repr((layouts, reading.decimals, reading.day_first, reading.notes, marks.originals, marks.doubts)).encode()
+    )
+    hasher.update("\0".join(reading.texts).encode(errors="replace"))
+    for entries in (reading.results, reading.conditions, reading.facts, reading.tests):
+        for column in entries.values():
+            hasher.update(column.tobytes())
+    return hasher.hexdigest()[:16]

@@ -1,0 +1,138 @@
+"""Tracing a test's factor back to its runs, equations, inputs and source cells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from warehouse import reader
+from warehouse.errors import UsageError
+
+Row = dict[str, Any]
+_SAME_SERIES = (
+    "test_key = $test_key AND pollutant = $pollutant AND location = $location AND method IS NOT DISTINCT FROM $method"
+)
+_MOST_LISTED = 12
+
+
+def find_factors(
+    warehouse: Path,
+    test: str | None = None,
+    pollutant: str | None = None,
+    unit: str | None = None,
+    file: str | None = None,
+    facility: str | None = None,
+    location: str | None = None,
+    method: str | None = None,
+) -> list[Row]:
+    """The rows of `test_factors` and `missing_factors` that match. If none does, the error lists what there is."""
+    conditions = {
+        "test": (test, "(test_id = ? OR test_key::VARCHAR = ?)", "test_id"),
+        "file": (file, "(file = ? OR ends_with(file, '/' || ?))", "file"),
+        "facility": (facility, "lower(facility) = lower(?)", "facility"),
+        "pollutant": (pollutant, "(lower(pollutant) = lower(?) OR pollutant_as_reported = ?)", "pollutant"),
+        "location": (location, "location = ?", "location"),
+        "method": (method, "lower(method) = lower(?)", "method"),
+        "unit": (unit, "lower(unit) = lower(?)", "unit"),
+    }
+    source = """(
+        FROM test_factors UNION ALL BY NAME
+        SELECT m.*, t.facility FROM missing_factors m JOIN tests t USING (test_key) UNION ALL BY NAME
+        SELECT DISTINCT r.file, r.test_key, r.test_id, t.facility, r.pollutant, r.pollutant_as_reported, r.method,
+            r.location, 'its results are held in quarantine' AS reason
+        FROM records r LEFT JOIN tests t USING (test_key) ANTI JOIN test_factors f USING (test_key, pollutant, location)
+        WHERE r.outcome = 'quarantined' AND r.pollutant IS NOT NULL
+    )"""
+    where, values = "true", list[str]()
+    for name, (value, clause, column) in conditions.items():
+        if value is None:
+            continue
+        narrowed, more = f"{where} AND {clause}", values + [value] * clause.count("?")
+        if not reader.query(warehouse, f"SELECT 1 FROM {source} WHERE {narrowed} LIMIT 1", more):
+            present = f"SELECT DISTINCT {column} AS choice FROM {source} WHERE {where} AND {column} IS NOT NULL"
+            choices = reader.query(warehouse, f"{present} ORDER BY 1 LIMIT {_MOST_LISTED + 1}", values)
+            raise UsageError(
+                f'No factor has the {name} "{value}". Choose from: {listed([row["choice"] for row in choices])}.'
+            )
+        where, values = narrowed, more
+    usual_first = "list_position(['lb/MMBtu', 'lb/hr', 'mg/L', 'lb/hp-hr'], unit)"
+    order = f"test_id, file, test_key, pollutant, location DESC, {usual_first}, unit"
+    return reader.query(warehouse, f"SELECT * FROM {source} WHERE {where} ORDER BY {order} LIMIT 2000", values)
+
+
+def listed(names: Sequence[str]) -> str:
+    return (
+        ", ".join(names[:_MOST_LISTED]) + (" and more" if len(names) > _MOST_LISTED else "") if names else "nothing yet"
+    )
+
+
+def trace(warehouse: Path, factor: Row) -> Row:
+    """The factor with its file, runs, source records, conditions, findings and corrections."""
+    series = {name: factor[name] for name in ("test_key", "pollutant", "location", "method")}
+    test = {"test_key": factor["test_key"]}
+    with reader.connect(warehouse) as connection:
+
+        def rows(sql: str, parameters: Row) -> list[Row]:
+            result = connection.execute(sql, parameters)
+            names = [column[0] for column in result.description]
+            return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+        records = rows(f"FROM records WHERE {_SAME_SERIES} ORDER BY record_id", series)
+        runs = rows(
+            f"FROM run_factors WHERE {_SAME_SERIES} AND unit = $unit ORDER BY try_cast(run AS DOUBLE), run",
+            series | {"unit": factor["unit"]},
+        )
+        conditions = rows(
+            "FROM conditions WHERE test_key = $test_key ORDER BY source_table, source_row, source_column", test
+        )
+        about = "test_key = $test_key AND (pollutant = $pollutant OR pollutant IS NULL)"
+        of_pollutant = test | {"pollutant": factor["pollutant"]}
+        file = {"file": factor["file"]}
+        # A later version that failed to read leaves the earlier one's rows in place.
+        versions = rows("FROM file_history WHERE file = $file AND status <> 'failed' ORDER BY batch DESC LIMIT 1", file)
+        found = {
+            "findings": rows(f"FROM findings WHERE {about}", of_pollutant),
+            "quarantine": rows(f"FROM quarantine WHERE {about}", of_pollutant),
+            "corrections": rows("FROM corrections WHERE file = $file ORDER BY corrected_at", file),
+        }
+    by_id = {record["record_id"]: record for record in records}
+    if not runs and factor.get("record_id"):
+        runs = [factor | {"run": None}]
+    for run in runs:
+        record = run["record"] = by_id[run["record_id"]]
+        run["conditions"] = [
+            _placed(row, record) for row in conditions if row["condition_set"] == record["condition_set"]
+        ]
+    cells = {_place(row) for row in (*records, *(row for run in runs for row in run["conditions"]))}
+    found["corrections"] = [row for row in found["corrections"] if _place(row) in cells]
+    return {"factor": factor, "source": versions[0] if versions else None, "runs": runs, "records": records, **found}
+
+
+def _placed(condition: Row, record: Row) -> Row:
+    return condition | {"source_row": record["source_row"]} if condition["in_record_row"] else condition
+
+
+def _place(row: Row) -> tuple[Any, ...]:
+    return row["source_table"], row["source_row"], row["source_column"]
+
+
+def choose_factor(warehouse: Path, **filters: str | None) -> tuple[Row, list[str]]:
+    """The one factor that the filters mean, and the other units that it has. The error says how to narrow them."""
+    factors = find_factors(warehouse, **filters)
+    if not factors:
+        raise UsageError("The warehouse has no factors yet. Run `stackfactor ingest` first.")
+    outlets = [factor for factor in factors if factor["location"] == "outlet"] or factors
+    for column, option in (
+        ("test_id", "test"),
+        ("facility", "facility"),
+        ("file", "file"),
+        ("test_key", "test"),
+        ("pollutant", "pollutant"),
+        ("method", "method"),
+    ):
+        choices = sorted({str(factor[column]) for factor in outlets})
+        if len(choices) > 1:
+            raise UsageError(f"Several factors match. Add `--{option}` with one of: {listed(choices)}.")
+    chosen = next((factor for factor in outlets if factor["value"] is not None), outlets[0])
+    return chosen, [factor["unit"] for factor in outlets if factor is not chosen and factor["value"] is not None]

@@ -1,0 +1,96 @@
+"""The transform stage for a batch of files: `prepare` before the gate, and `derive` from what it lets through."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from transforms.columns import Array, Distinct, scatter
+from transforms.factors.efficiency import control_efficiencies
+from transforms.factors.loading import gas_volumes, total_up
+from transforms.factors.means import average_runs, missing_factors
+from transforms.factors.routes import Routes, find_routes
+from transforms.factors.runs import Series, choose_runs, count_runs
+from transforms.factors.stack import Stack
+from transforms.factors.traced import steps_of
+from transforms.factors.vote import vote
+from transforms.knowledge import Knowledge
+from transforms.layouts.entries import FileReading
+from transforms.records.combine import Places, combine
+from transforms.records.conditions import apply_conditions, normalize_conditions, per_test
+from transforms.records.results import normalize_results
+from transforms.records.tests import describe_tests
+
+# Missing and impossible inputs pass through the arithmetic as NaN or infinity, and are dealt with after it.
+quietly = np.errstate(all="ignore")
+
+
+@dataclass
+class Batch:
+    files: Sequence[str]
+    tests: pd.DataFrame
+    records: pd.DataFrame
+    sets: pd.DataFrame
+    stated: pd.DataFrame  # every condition in the files
+    conditions: pd.DataFrame  # those that apply to each set
+    stack: Stack
+    routes: Routes
+    places: Places
+
+
+@dataclass
+class Factors:
+    series: Series
+    runs: dict[str, pd.DataFrame]
+    means: dict[str, pd.DataFrame]
+    missing: dict[str, pd.DataFrame]
+    efficiencies: pd.DataFrame
+
+
+@quietly
+def prepare(
+    files: Sequence[str], readings: Sequence[FileReading], knowledge: Knowledge, reference_o2: float | None = None
+) -> Batch:
+    combined = combine(readings)
+    tests = describe_tests(combined, files, [reading.day_first for reading in readings], knowledge, reference_o2)
+    records, units = normalize_results(combined, tests, knowledge)
+    stated = normalize_conditions(combined, knowledge)
+    for field in ("rated_hp", "load_percent"):
+        tests[field] = per_test(stated, field, len(tests))
+    records["condition_set"], sets, conditions = apply_conditions(records, stated)
+    stack = Stack(sets, conditions, tests, knowledge)
+    records["scale"] = np.array([unit.scale if unit else np.nan for unit in units])[records["unit_id"]]
+    rack_tests = stated.loc[stated["field"].isin(["liquid_loaded_ft3", "gas_volume_ft3"]), "test"].to_numpy()
+    records["is_rack"] = scatter(len(tests), rack_tests, True, False)[records["test"]]
+    routes = find_routes(records, units, stack, gas_volumes(records, sets, stack))
+    verdicts = vote(records, routes, combined.places.is_confirmed(records["cell"].to_numpy()))
+    records["is_overruled"], records["contradicted_by"] = verdicts.is_overruled, verdicts.contradicted_by
+    bits = {field: 1 << number for number, field in enumerate(knowledge.headers.conditions)}
+    conditions["input_bit"] = Distinct(bits.get, conditions["field"]).array(int, np.int64)
+    # A wrong O2 spoils its whole run, whichever equations happen to use it.
+    records["input_bits"] = _inputs_used(len(records), routes, bits) | bits["o2_percent"]
+    return Batch(files, tests, records, sets, stated, conditions, stack, routes, combined.places)
+
+
+@quietly
+def derive(batch: Batch, is_held: Array, nondetects: str) -> Factors:
+    records = batch.records
+    records["is_held"] = is_held
+    series = count_runs(records)
+    runs = choose_runs(records, batch.routes, series, nondetects)
+    means = average_runs(records, runs, series)
+    total_up(records, batch.stated, means, series)
+    missing = missing_factors(records, batch.routes, means, ~records["is_rack"].to_numpy())
+    return Factors(series, runs, means, missing, control_efficiencies(records, runs, means, series))
+
+
+def _inputs_used(size: int, routes: Routes, bits: dict[str, int]) -> Array:
+    """Per record, one bit for each condition that any of its factors depends on."""
+    used = np.zeros(size, np.int64)
+    for rows in routes.found.values():
+        of_trail = Distinct(lambda trail: sum(bits[field] for field in steps_of(trail, "input")), rows["trail"])
+        used[rows["record"].to_numpy()] |= of_trail.array(int, np.int64)
+    return used

@@ -1,0 +1,118 @@
+"""Whole-column tools: group rows, and do the work for each distinct value once."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+T = TypeVar("T")
+Array = NDArray[Any]
+
+
+def codes_of(column: Any) -> Array:
+    """Integers that are equal where the column's values are."""
+    values = column.array if isinstance(column, pd.Series) else column
+    if isinstance(values, pd.Categorical):
+        return values.codes
+    values = np.asarray(values)
+    return values if values.dtype.kind in "biu" else pd.factorize(values, use_na_sentinel=False)[0]
+
+
+def group(*columns: Any) -> tuple[Array, Array]:
+    """Number the distinct rows in order of appearance. Returns each row's number and each group's first row."""
+    key, size = np.zeros(len(columns[0]), np.int64), 1
+    if not len(key):
+        return key, key
+    for column in columns:
+        codes = codes_of(column)
+        low, high = int(codes.min()), int(codes.max())
+        if low == high:
+            continue
+        if size * (high - low + 1) >= 2**62:
+            key, codes = pd.factorize(key)[0], pd.factorize(codes)[0]
+            size, low, high = int(key.max()) + 1, 0, int(codes.max())
+        key = key * (high - low + 1) + (codes.astype(np.int64) - low)
+        size *= high - low + 1
+    ids = pd.factorize(key)[0] if size > 1 else key
+    return ids, np.flatnonzero(np.diff(np.maximum.accumulate(ids), prepend=-1))
+
+
+def best_in_group(ids: Array, *preferences: Array) -> Array:
+    """The row that sorts first in each group, by the preferences in turn, then by position."""
+    if not len(ids) or np.bincount(ids).max() == 1:
+        return np.arange(len(ids))
+    order = np.lexsort((*reversed(preferences), ids))
+    return order[np.diff(ids[order], prepend=-1) > 0]
+
+
+def total(ids: Array, values: Array, size: int) -> Array:
+    """Sum the values of each group."""
+    return np.bincount(ids, weights=values, minlength=size)
+
+
+def scatter(size: int, positions: Array, values: Any, fill: Any) -> Array:
+    """An array of `fill` with the values at their positions."""
+    result = np.full(size, fill)
+    result[positions] = values
+    return result
+
+
+def last_marked(marks: Array) -> Array:
+    """For each row, the nearest marked row at or above it, or -1."""
+    return np.maximum.accumulate(np.where(marks, np.arange(len(marks)), -1))
+
+
+def categorical(texts: Sequence[str], codes: Array) -> pd.Categorical:
+    """`texts[codes]`, without making a string per row. The texts may repeat."""
+    known: dict[str, int] = {}
+    lookup = np.array([known.setdefault(text, len(known)) for text in texts], np.int32)
+    return pd.Categorical.from_codes(lookup[codes], pd.Index(list(known), dtype="str"), validate=False)
+
+
+def constant(text: str, size: int) -> pd.Categorical:
+    return categorical([text], np.zeros(size, np.int8))
+
+
+def choose(mask: Array, chosen: Any, otherwise: Any) -> pd.Categorical:
+    """np.where for categorical text; either side may be one string."""
+    left, right = (
+        constant(side, len(mask)) if isinstance(side, str) else pd.Categorical(side) for side in (chosen, otherwise)
+    )
+    codes = np.where(mask, left.codes, right.codes.astype(np.int32) + len(left.categories))
+    return categorical([*left.categories.tolist(), *right.categories.tolist()], codes)
+
+
+def stack(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Concatenate frames of the same columns, keeping categorical text categorical."""
+    given = list(frames)
+    parts = [frame for frame in given if len(frame)] or given[:1]
+    if len(parts) == 1:
+        return parts[0].reset_index(drop=True)
+
+    def joined(name: str) -> Any:
+        columns = [part[name] for part in parts]
+        if all(isinstance(column.dtype, pd.CategoricalDtype) for column in columns):
+            return pd.api.types.union_categoricals(columns)
+        return pd.concat(columns, ignore_index=True)
+
+    return pd.DataFrame({name: joined(name) for name in parts[0].columns}, copy=False)
+
+
+class Distinct(Generic[T]):
+    """A function's result for each distinct row of some columns, to be spread back over all rows."""
+
+    def __init__(self, function: Callable[..., T], *columns: Any) -> None:
+        self.ids, firsts = group(*columns)
+        arguments = [(column.array if isinstance(column, pd.Series) else column)[firsts].tolist() for column in columns]
+        self.results: list[T] = list(map(function, *arguments))
+
+    def array(self, get: Callable[..., Any], dtype: Any = float) -> Array:
+        return np.array([get(result) for result in self.results], dtype)[self.ids]
+
+    def mask(self, get: Callable[[T], Any]) -> Array:
+        return self.array(lambda result: bool(get(result)), bool)
+
+    def text(self, get: Callable[..., Any] = str) -> pd.Categorical:
+        return categorical([get(result) or "" for result in self.results], self.ids)

@@ -1,0 +1,1 @@
+"""From records to emission factors, each with its equations, inputs and defaults."""

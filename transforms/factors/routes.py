@@ -1,0 +1,283 @@
+"""Every way from a record to a factor. A run's records then compete, unit by unit, by the rank of their route."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from transforms.columns import Array, Distinct, group
+from transforms.factors.stack import AIR_O2, NORMAL_F, RANKINE, Stack
+from transforms.factors.traced import Traced, trail_of
+from transforms.vocabulary.units import Unit, convert
+
+RATE, PER_HEAT, PER_WORK = STANDARD_UNITS = ("lb/hr", "lb/MMBtu", "lb/hp-hr")
+MASS, PER_LITRE = "mg", "mg/L"
+# Measurements outrank what the report calculated from them.
+MEASURED, CORRECTED, FROM_RATE, REPORTED, INDIRECT = range(5)
+
+MG_PER_LB = 453_592.37
+M3_PER_FT3 = 0.3048**3
+LITRES_PER_MOLE = 24.06  # API 347, at 20 °C
+_PROCESS_RATES = (
+    ("mass_rate", "ton", 1 / 2000),
+    ("liquid_flow", "1000 gal", 1 / 1000),
+    ("gas_flow", "MMscf", 60 / 1e6),
+)
+
+
+class Route(NamedTuple):
+    unit: str
+    result: Traced
+    rank: int
+    # The result is the record's own figure, merely converted.
+    is_own: bool = False
+
+
+@dataclass
+class Routes:
+    """Per unit, one row for each record that leads to it, and one for each that would but for a missing input."""
+
+    found: dict[str, pd.DataFrame]
+    missing: dict[str, pd.DataFrame]
+
+
+def find_routes(records: pd.DataFrame, units: list[Unit | None], stack: Stack, gas_volume: Traced) -> Routes:
+    live = np.flatnonzero(records["skip"].eq("").to_numpy() & records["unit_kind"].ne("").to_numpy())
+    set_of, unit_of = records["condition_set"].to_numpy(), records["unit_id"].to_numpy()
+    # An unreadable cell's likely value lets it bear witness for other cells. It never wins.
+    amount = np.where(records["kind"] == "unreadable", records["likely"], records["amount"])
+    ids, firsts = group(unit_of[live], stack.reference_o2[set_of[live]], records["as_species"].array[live])
+    found: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    missing: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    for rows in np.split(live[np.argsort(ids, kind="stable")], np.cumsum(np.bincount(ids))[:-1]) if len(firsts) else ():
+        unit = units[unit_of[rows[0]]]
+        assert unit
+        reported = Traced.of(amount[rows], records["rounding"].to_numpy()[rows]) * unit.scale
+        deriver = _Deriver(
+            unit,
+            stack,
+            set_of[rows],
+            records["molecular_weight"].to_numpy()[rows],
+            records["as_species"].iloc[rows[0]],
+            gas_volume,
+        )
+        for route in deriver.routes(reported):
+            result, has = route.result, route.result.exists
+            if has.any():
+                columns = {"record": rows, "value": result.value, "error": result.error, "trail": result.trail}
+                found[route.unit].append(
+                    pd.DataFrame({name: column[has] for name, column in columns.items()}, copy=False).assign(
+                        rank=np.int8(route.rank), is_own=route.is_own
+                    )
+                )
+            if route.unit in STANDARD_UNITS and not has.all():
+                missing[route.unit].append(
+                    pd.DataFrame({"record": rows[~has], "trail": result.trail[~has], "rank": route.rank})
+                )
+    return Routes(
+        *(
+            {unit: pd.concat(parts, ignore_index=True) for unit, parts in by_unit.items()}
+            for by_unit in (found, missing)
+        )
+    )
+
+
+class _Deriver:
+    """The equations, for records that share a unit."""
+
+    def __init__(self, unit: Unit, stack: Stack, sets: Array, weights: Array, species: str, gas_volume: Traced) -> None:
+        self.unit, self.stack, self.sets, self.weights, self.species, self.gas_volume = (
+            unit,
+            stack,
+            sets,
+            weights,
+            species,
+            gas_volume,
+        )
+
+    def at(self, of_sets: Traced) -> Traced:
+        return of_sets.take(self.sets)
+
+    def routes(self, reported: Traced) -> Iterator[Route]:
+        kind = self.unit.kind
+        if kind in ("fraction", "mass_concentration"):
+            yield from self._from_concentration(reported)
+        elif kind == "mass_rate":
+            yield from self._from_rate(reported.by("lb/hr as reported"), FROM_RATE, is_own=True)
+        elif kind == "mass":
+            yield from self._from_mass((reported * MG_PER_LB).by("mg as reported"), FROM_RATE, is_own=True)
+        else:
+            yield from self._from_factor(reported)
+
+    def _from_concentration(self, reported: Traced) -> Iterator[Route]:
+        unit, stack = self.unit, self.stack
+        is_molar = unit.kind == "fraction"
+        rank = MEASURED if unit.reference_o2 is None and unit.reference_co2 is None else CORRECTED
+        if not is_molar:
+            reported = self._at_standard_temp(reported)
+        if unit.basis == "wet":
+            dry = (reported / self.at(stack.dry_share)).by("dry = wet / (1 − moisture)")
+        else:
+            dry = reported if unit.basis else reported.noting("assumed", "the concentration is dry")
+        measured = self._uncorrected(dry)
+        yield from self._concentrations(dry, measured, rank)
+        weight = self._weight() if is_molar else None
+        density = (
+            (weight * 1e-6 / self.at(stack.molar_volume)).by("C = ppmv × 1e-6 × MW / V")
+            if weight
+            else Traced.of(np.ones(len(self.sets))).by("C = the concentration in lb/dscf")
+        )
+        pounds = measured * density
+        rate = (pounds * self.at(stack.dry_flow) * 60).by("lb/hr = C × dscfm × 60")
+        if unit.basis == "wet" and rank == MEASURED:
+            rate = rate.otherwise(
+                (reported * density * self.at(stack.wet_flow) * 60).by("lb/hr = wet C × wet scfm × 60")
+            )
+        if unit.reference_o2 is None:
+            per_heat = (pounds * self.at(stack.dscf_per_mmbtu)).by("lb/MMBtu = C × Fd × 20.9 / (20.9 − O2)")
+        else:
+            per_heat = (dry * density * self.at(stack.fd) * (AIR_O2 / (AIR_O2 - unit.reference_o2))).by(
+                f"lb/MMBtu = C at {unit.reference_o2:g}% O2 × Fd × 20.9 / (20.9 − {unit.reference_o2:g})"
+            )
+        if not per_heat.exists.all():
+            by_carbon = dry * density / unit.reference_co2 if unit.reference_co2 else pounds / self.at(stack.co2)
+            per_heat = per_heat.otherwise((by_carbon * self.at(stack.fc) * 100).by("lb/MMBtu = C × Fc × 100 / CO2"))
+        yield from self._from_rate(rate, rank, per_heat=per_heat)
+        if self.gas_volume.exists.any():
+            volume = self.at(self.gas_volume)
+            mass = (
+                (reported * weight * volume * (M3_PER_FT3 / LITRES_PER_MOLE)).by("mg = ppmv × MW × m³ / 24.06")
+                if weight
+                else (reported * volume * MG_PER_LB).by("mg = concentration × volume")
+            )
+            yield from self._from_mass(mass, rank)
+
+    def _at_standard_temp(self, reported: Traced) -> Traced:
+        unit = self.unit
+        standard = self.at(self.stack.standard_temp)
+        if unit.gas_state == "actual":
+            stack_temp = self.at(self.stack.stated("stack_temp_f", "stack temperature")) + RANKINE
+            pressure = self.at(self.stack.stated("stack_pressure_inhg", "stack pressure"))
+            standardised = (reported * stack_temp / standard * (29.92 / pressure)).by(
+                "per scf = per acf × (stack °F + 460) / (T + 460) × 29.92 / stack inHg"
+            )
+            return (
+                standardised
+                if unit.basis
+                else (standardised / self.at(self.stack.dry_share)).by("dry = wet / (1 − moisture)")
+            )
+        own = unit.standard_temp_f or (NORMAL_F if unit.gas_state == "normal" else None)
+        if own is not None:
+            return (reported * ((own + RANKINE) / standard)).by(
+                f"per dscf = per volume at {own:g} °F × ({own:g} + 460) / (T + 460)"
+            )
+        return reported if unit.gas_state else reported.noting("assumed", "the gas volume is at standard conditions")
+
+    def _uncorrected(self, dry: Traced) -> Traced:
+        o2, co2 = self.unit.reference_o2, self.unit.reference_co2
+        if o2 is not None:
+            return (dry * self.at(self.stack.o2_used) / (AIR_O2 - o2)).by(
+                f"measured = reported × (20.9 − O2) / (20.9 − {o2:g})"
+            )
+        return dry if co2 is None else (dry * self.at(self.stack.co2) / co2).by(f"measured = reported × CO2 / {co2:g}")
+
+    def _concentrations(self, dry: Traced, measured: Traced, rank: int) -> Iterator[Route]:
+        own_o2 = self.unit.reference_o2
+        name, scale = ("ppmvd", 1.0) if self.unit.kind == "fraction" else ("mg/dscm", MG_PER_LB / M3_PER_FT3)
+        species = f" as {self.species.lower()}" if self.species and name == "ppmvd" else ""
+        yield Route(
+            name + species, (measured * scale).by(f"{name} = the dry concentration as measured"), rank, rank == MEASURED
+        )
+        reference = self.stack.reference_o2[self.sets[0]]
+        reference = own_o2 if np.isnan(reference) else reference
+        if reference is not None:
+            start, o2 = (
+                (measured / self.at(self.stack.o2_used), "O2")
+                if own_o2 is None
+                else (dry / (AIR_O2 - own_o2), f"{own_o2:g}")
+            )
+            corrected = (start * (scale * (AIR_O2 - reference))).by(
+                f"{name} @ {reference:g}% O2 = {name} × (20.9 − {reference:g}) / (20.9 − {o2})"
+            )
+            yield Route(f"{name} @ {reference:g}% O2{species}", corrected, rank, own_o2 is not None)
+
+    def _weight(self) -> Traced:
+        steps = Distinct(lambda weight: trail_of(("equation", f"MW = {weight:g}")), self.weights).array(int, np.int32)
+        known = Traced.of(self.weights, trail=steps, needs='a molecular weight, or a basis such as "as propane"')
+        return (
+            known
+            if known.exists.all()
+            else known.otherwise(self.at(self.stack.stated("molecular_weight", "molecular weight")))
+        )
+
+    def _from_rate(
+        self, rate: Traced, rank: int, is_own: bool = False, per_heat: Traced | None = None, but: str = ""
+    ) -> Iterator[Route]:
+        stack = self.stack
+        yield Route(RATE, rate, rank, is_own)
+        if but != PER_HEAT:
+            if per_heat is None or not per_heat.exists.all():
+                by_input = (rate / self.at(stack.heat_input)).by("lb/MMBtu = lb/hr ÷ heat input")
+                if per_heat is None:
+                    by_flow = rate / (self.at(stack.measured_dry_flow) * 60) * self.at(stack.dscf_per_mmbtu)
+                    by_flow = by_flow.by("lb/MMBtu = lb/hr ÷ (dscfm × 60) × Fd × 20.9 / (20.9 − O2)")
+                    yield Route(PER_HEAT, by_flow.only(~by_input.exists, "heat input"), INDIRECT)
+                per_heat = per_heat.otherwise(by_input) if per_heat else by_input
+            yield Route(PER_HEAT, per_heat, rank)
+        if but != PER_WORK:
+            yield Route(PER_WORK, (rate / self.at(stack.power)).by("lb/hp-hr = lb/hr ÷ hp"), rank)
+        for per, throughput in self._throughputs():
+            if but != f"lb/{per}":
+                yield Route(f"lb/{per}", (rate / throughput).by(f"lb/{per} = lb/hr ÷ {per}/hr"), rank)
+
+    def _throughputs(self) -> Iterator[tuple[str, Traced]]:
+        for kind, per, scale in _PROCESS_RATES:
+            if (is_kind := self.stack.has("process_rate", "unit_kind", kind)).any():
+                yield (
+                    per,
+                    self.at(self.stack.stated("process_rate", "process rate").only(is_kind, "process rate")) * scale,
+                )
+
+    def _from_factor(self, reported: Traced) -> Iterator[Route]:
+        unit, stack = self.unit, self.stack
+        if unit.kind == "per_heat":
+            name, activity = PER_HEAT, self.at(stack.heat_input)
+            if unit.heating_basis == "lower":
+                reported = reported / self.at(stack.higher_over_lower)
+        elif unit.kind == "per_work" and not unit.electrical:
+            name, activity = PER_WORK, self.at(stack.power)
+        elif unit.kind == "per_work":
+            name, activity, reported = "lb/MWh", None, reported * convert(1, "lb/hp-hr", "lb/MWh")
+        else:
+            name, activity = f"lb/{unit.per}", dict(self._throughputs()).get(unit.per or "")
+        if unit.per == "1000 gal" and activity is None:
+            per_litre = (reported * convert(1, "lb/1000 gal", "mg/L")).by("mg/L as reported")
+            litres = self._litres()
+            if litres.exists.any() or np.isclose(unit.scale, convert(1, "mg/L", "lb/1000 gal")):
+                yield Route(PER_LITRE, per_litre.only(~self._is_idle(per_litre), "gasoline loaded"), REPORTED, True)
+                yield Route(MASS, (per_litre * litres).by("mg = mg/L × litres loaded"), INDIRECT)
+                return
+        reported = reported.by(f"{name} as reported")
+        yield Route(name, reported, REPORTED, True)
+        if activity:
+            yield from self._from_rate(
+                (reported * activity).by(f"lb/hr = {name} × its hourly rate"), INDIRECT, but=name
+            )
+
+    def _litres(self) -> Traced:
+        loaded = self.stack.stated("liquid_loaded_ft3", "gasoline loaded")
+        return self.at(loaded.only(loaded.value != 0, "gasoline loaded")) * (M3_PER_FT3 * 1000)
+
+    def _is_idle(self, result: Traced) -> Array:
+        """A zero in a run that was given no gasoline is a blank that a formula filled."""
+        return (result.value == 0) & (self.stack.column("liquid_loaded_ft3", "value")[self.sets] == 0)
+
+    def _from_mass(self, mass: Traced, rank: int, is_own: bool = False) -> Iterator[Route]:
+        mass = mass.only(~self._is_idle(mass), "gasoline loaded")
+        yield Route(MASS, mass, rank, is_own)
+        yield Route(PER_LITRE, (mass / self._litres()).by("mg/L = mg ÷ litres loaded"), rank)

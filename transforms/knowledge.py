@@ -1,0 +1,29 @@
+"""Everything that stackfactor knows as data, with the user's own additions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from transforms.layouts.spec import Layout, load_layouts
+from transforms.vocabulary.categories import Categories
+from transforms.vocabulary.headers import Headers
+from transforms.vocabulary.pollutants import Pollutants
+
+
+@dataclass(frozen=True, eq=False)
+class Knowledge:
+    pollutants: Pollutants
+    categories: Categories
+    headers: Headers
+    layouts: tuple[Layout, ...]
+
+
+@lru_cache(maxsize=4)
+def load_knowledge(folder: Path | None = None, fingerprint: str = "") -> Knowledge:
+    """`fingerprint` only keys the cache, so that a long-lived process sees edits to the folder."""
+    folders = [folder] if folder else []
+    pollutants = Pollutants.load(folders)
+    headers = Headers.load(pollutants, folders)
+    return Knowledge(pollutants, Categories.load(folders), headers, load_layouts(headers, folders))

@@ -1,0 +1,59 @@
+"""A file's decimal mark and date order, from the evidence of its own values."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from transforms.columns import Array
+from transforms.layouts.entries import FileReading
+from transforms.layouts.source import Source, cell_place
+from transforms.vocabulary.dates import day_first_evidence
+from transforms.vocabulary.numbers import decimal_evidence
+from transforms.vocabulary.values import split_value
+from warehouse.errors import FileError
+
+
+def decimal_marks(reading: FileReading, source: Source, given: str | None) -> list[str]:
+    """The mark for each grid. Numbers typed into a workbook or database always come out with a point."""
+    mark = given or _evident_mark(reading, source)
+    return ["either" if mark == "," and grid.origin in ("sheet", "database") else mark for grid in source.grids]
+
+
+def _evident_mark(reading: FileReading, source: Source) -> str:
+    codes = np.concatenate([reading.results["text"], reading.results["limit"], reading.conditions["text"]])
+    present = np.flatnonzero(np.bincount(codes, minlength=1)).tolist()
+    texts = source.pool.texts
+    hints_at_comma = any(grid.separator == ";" for grid in source.grids)
+    if not hints_at_comma and not any("," in texts[code] for code in present):
+        return "."
+    evidence = {code: decimal_evidence(split_value(texts[code])[0]) for code in present}
+    votes = Counter(evidence.values())
+    is_typed = all(grid.origin in ("sheet", "database") for grid in source.grids)
+    if is_typed:
+        # Points prove nothing here, but a comma among thousands does.
+        return "," if votes[","] > sum(evidence[code] == "." and "," in texts[code] for code in present) else "."
+    if votes["?"] and votes["."] == votes[","] and (votes[","] or hints_at_comma):
+        raise FileError(_ambiguity(reading, source, np.array([code for code in present if evidence[code] == "?"])))
+    return "," if votes[","] > votes["."] else "."
+
+
+def _ambiguity(reading: FileReading, source: Source, codes: Array) -> str:
+    where = ""
+    for found in (reading.conditions, reading.results):
+        for at in np.flatnonzero(found["text"] == codes[0])[:1]:
+            table, row, column = cell_place(int(found["cell"][at]))
+            where = f" in {source.grids[table].name}, row {row + 1}, column {column + 1}" if table >= 0 else ""
+    return (
+        f'"{source.pool.texts[codes[0]]}"{where} may hold a decimal mark or a thousands separator, and no other value '
+        "settles it. Ingest this file with `--decimal .` or `--decimal ,`."
+    )
+
+
+def day_first(reading: FileReading, source: Source, given: str | None) -> bool | None:
+    if given:
+        return given == "dmy"
+    dates = reading.facts["text"][reading.facts["field"] == source.pool.id("test_date")]
+    votes = {day_first_evidence(text) for text in source.pool.distinct(dates, len(dates))} - {None}
+    return votes.pop() if len(votes) == 1 else None

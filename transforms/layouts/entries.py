@@ -1,0 +1,87 @@
+"""What reading a file gives: its results, conditions and facts as columns of numbers.
+
+Text columns point into the file's pool, and columns that end in `cell` hold cell IDs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from transforms.columns import Array
+from transforms.layouts.meaning import KEYS
+from transforms.layouts.source import NO_CELL, Marks
+from transforms.layouts.spec import Layout
+
+Entries = dict[str, Array]
+
+# `set` numbers the rows that share their conditions. `layout` indexes the reading's layouts.
+TEXT_COLUMNS = {
+    "results": (
+        "run",
+        "location",
+        "name",
+        "label",
+        "method",
+        "cas",
+        "text",
+        "unit",
+        "flag",
+        "limit",
+        "limit_unit",
+        "skip",
+    ),
+    "conditions": ("run", "location", "field", "label", "text", "unit"),
+    "facts": ("field", "text"),
+    "tests": KEYS,
+}
+OTHER_COLUMNS = {
+    "results": ("test", "set", "layout", "cell", "name_cell", "unit_cell", "flag_cell", "limit_cell"),
+    "conditions": ("test", "set", "in_row", "shared", "cell", "unit_cell"),
+    "facts": ("test", "cell"),
+    "tests": ("part", "layout", "is_listed", "has_no_id", "cell"),
+}
+
+
+def entries(kind: str, size: int, **columns: Any) -> Entries:
+    """Entries of that kind; a scalar fills its column, and a column not given is empty."""
+    result = {}
+    for name in (*TEXT_COLUMNS[kind], *OTHER_COLUMNS[kind]):
+        is_cell = name.endswith("cell")
+        value, dtype = columns.get(name, NO_CELL if is_cell else 0), np.int64 if is_cell else np.int32
+        result[name] = value.astype(dtype, copy=False) if isinstance(value, np.ndarray) else np.full(size, value, dtype)
+    return result
+
+
+def concatenate(kind: str, parts: Sequence[Entries]) -> Entries:
+    if len(parts) <= 1:
+        return parts[0] if parts else entries(kind, 0)
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def select(rows: Mapping[str, Array], at: Array) -> Entries:
+    return {name: column[at] for name, column in rows.items()}
+
+
+@dataclass
+class FileReading:
+    texts: list[str]
+    results: Entries
+    conditions: Entries
+    facts: Entries
+    tests: Entries
+    layouts: list[Layout]
+    # Each grid's name and page.
+    tables: list[tuple[str, int | None]]
+    marks: Marks
+    # Per grid, "." or ","; or "either" where typed numbers stand beside text with decimal commas.
+    decimals: list[str] = field(default_factory=list)
+    day_first: bool | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        return len(self.results["text"])

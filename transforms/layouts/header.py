@@ -1,0 +1,147 @@
+"""Finding a table's header, which may take up to three rows, and the layout that claims it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from transforms.layouts.meaning import ANCHORS, FACTS, IGNORE, KEYS, UNKNOWN, VALUE, Meaning, meaning_of
+from transforms.layouts.spec import BY_SYNONYMS, Layout, TableSpec
+from transforms.vocabulary.headers import Headers
+from transforms.vocabulary.numbers import parse_number
+from transforms.vocabulary.runs import AVERAGE, split_run
+
+MOST_ROWS = 3
+_SHORT_RUN = re.compile(r"#?\d{1,2}[A-Za-z]?")
+
+
+@dataclass(frozen=True)
+class Header:
+    labels: tuple[str, ...]
+    height: int
+    layout: Layout
+    spec: TableSpec
+    score: float
+
+
+def is_data(text: str) -> bool:
+    """A number, a non-detect or a mark for no value."""
+    return bool(text) and (parse_number(text).kind != "unreadable" or bool(re.fullmatch(r"[-<\d][\d.,\s]*", text)))
+
+
+def find_header(
+    lines: Sequence[Sequence[str]], table_name: str, layouts: Sequence[Layout], headers: Headers
+) -> Header | None:
+    """The best header that starts on the first of these lines."""
+    best = None
+    for height in range(1, min(MOST_ROWS, len(lines)) + 1):
+        rows = [list(line) for line in lines[:height]]
+        if not any(rows[-1]):
+            break
+        rows = [_with_run_words(row, rows[:index], headers) for index, row in enumerate(rows)]
+        is_text = not any(is_data(text) and not _is_header_word(text, headers) for row in rows for text in row)
+        if height > 1 and not is_text:
+            break
+        found = claim(_labels(rows, headers), height, table_name, layouts, headers, by_synonyms=is_text)
+        if found and (best is None or found.score > best.score):
+            best = found
+    return best
+
+
+def claim(
+    labels: Sequence[str],
+    height: int,
+    table_name: str,
+    layouts: Sequence[Layout],
+    headers: Headers,
+    by_synonyms: bool = True,
+) -> Header | None:
+    for layout in layouts:
+        for spec in layout.tables:
+            # A name alone says which table, not which of its rows is the header.
+            if not spec.rows and spec.fits(table_name, labels):
+                listed = sum(spec.listed(label, headers) is not None for label in labels)
+                if spec.headers or listed or not spec.columns:
+                    return Header(tuple(labels), height, layout, spec, 1000 + listed)
+    meanings = [meaning_of(label, headers) for label in labels if label]
+    if by_synonyms and _is_header(meanings):
+        return Header(tuple(labels), height, BY_SYNONYMS, BY_SYNONYMS.tables[0], sum(map(_worth, meanings)))
+    return None
+
+
+def _is_header(meanings: Sequence[Meaning]) -> bool:
+    fields = [meaning.field for meaning in meanings]
+    values = [meaning for meaning in meanings if meaning.field == VALUE]
+    if len(meanings) < 2:
+        return False
+    if any(value.run not in ("", AVERAGE) for value in values):
+        return True
+    if any(field in ANCHORS for field in fields) and values:
+        # Two cells such as "Pollutant, NOx" are a fact.
+        return len(meanings) > 2 or bool(values[0].unit or values[0].run or not values[0].is_known)
+    anchors = sum(field in KEYS for field in fields) + sum(value.is_known and bool(value.unit) for value in values)
+    if anchors > 1 and any(value.is_result and value.unit for value in values):
+        return True
+    facts = sum(field in (*KEYS, *FACTS) for field in fields)
+    # Facts side by side alternate keys and values; a table of tests has its keys next to each other.
+    adjacent = any(UNKNOWN not in pair for pair in pairwise(fields))
+    return "test_id" in fields and facts >= 2 and adjacent and 2 * facts > len(fields) - facts
+
+
+def _worth(meaning: Meaning) -> float:
+    if meaning.field in (UNKNOWN, IGNORE):
+        return 0
+    if meaning.field != VALUE:
+        return 2
+    is_named = meaning.is_known or meaning.family in ("any", "concentration", "rate", "factor")
+    return 1 + is_named + bool(meaning.unit) + bool(meaning.run) + meaning.is_known / 2 + bool(meaning.location) / 2
+
+
+def _is_header_word(text: str, headers: Headers) -> bool:
+    return headers.role(text) is not None
+
+
+def _with_run_words(row: list[str], above: Sequence[list[str]], headers: Headers) -> list[str]:
+    """Spell out run numbers that stand bare: beside or under "Run", or counting up from a parameter column."""
+    bare = [index for index, text in enumerate(row) if _SHORT_RUN.fullmatch(text)]
+    if len(bare) < 2 or len({row[index] for index in bare}) < 2:
+        return row
+    before = [headers.role(text) for text in row[: bare[0]] if text]
+    over = [headers.role(text) for line in above for text in line[bare[0] : bare[-1] + 1] if text]
+    counts_up = [row[index] for index in bare] == [str(number + 1) for number in range(len(bare))]
+    if "run" in over:
+        for line in above:
+            line[:] = ["" if headers.role(text) == "run" else text for text in line]
+    elif before[:1] in (["run"], ["test_id"]) and ("run" in before or counts_up):
+        row = ["Parameter" if headers.role(text) in ("run", "test_id") else text for text in row]
+    elif not (counts_up and {"parameter", "pollutant"} & set(before)):
+        return row
+    return [f"Run {text}" if index in bare else text for index, text in enumerate(row)]
+
+
+def _labels(rows: Sequence[Sequence[str]], headers: Headers) -> list[str]:
+    """Join each column's header rows. An upper cell also covers the empty cells to its right that have text below."""
+    labels = list(rows[-1])
+    for row in reversed(rows[:-1]):
+        spread = ""
+        for column, text in enumerate(row):
+            spread = text or (spread if labels[column] else "")
+            if text and not labels[column]:
+                labels[column], spread = text, ""
+            elif spread and spread != labels[column]:
+                labels[column] = _joined(spread, labels[column], headers)
+    return labels
+
+
+def _joined(upper: str, lower: str, headers: Headers) -> str:
+    """Leave out a group heading that says nothing about the value, such as "Gaseous pollutants"."""
+    joined = f"{upper} {lower}"
+    matters = split_run(upper, headers)[1] or headers.location(upper) or headers.words["not_emission"].search(upper)
+    alone, together = meaning_of(lower, headers), meaning_of(joined, headers)
+    if alone.field not in (VALUE, UNKNOWN, IGNORE) and together.field in (UNKNOWN, IGNORE):
+        return lower
+    if alone.run and not alone.name and together.field != VALUE and not matters:
+        return lower
+    return lower if not matters and alone.is_known and not together.is_known else joined

@@ -1,0 +1,47 @@
+"""Tables with no header, known by their row labels, whose columns are operating points: a maker's data sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from transforms.layouts.header import Header, is_data
+from transforms.layouts.source import Source
+from transforms.layouts.spec import Layout, matches
+from transforms.vocabulary.values import unit_with_basis
+
+POINT = "Value"
+_MOST_ROWS = 60
+
+
+def find_points(source: Source, table: int, row: int, columns: slice, layouts: Sequence[Layout]) -> Header | None:
+    """A made-up header of no height, if the rows from here on have the labels that a layout asks for."""
+    specs = [(layout, spec) for layout in layouts for spec in layout.tables if spec.rows]
+    first = source.line(table, row, columns)
+    if not specs or sum(map(is_data, first)) < 2 or is_data(next(filter(None, first))):
+        return None
+    lines = [source.line(table, at, columns) for at in range(row, min(row + _MOST_ROWS, source.grids[table].height))]
+    lines = [line for line in lines if sum(map(is_data, line)) > 1]
+    label = next(column for column, text in enumerate(first) if text)
+    for layout, spec in specs:
+        if matches(spec.name, source.grids[table].name) and all(
+            any(matches(pattern, line[label]) for line in lines) for pattern in spec.rows
+        ):
+            return Header(_labels(lines, label), 0, layout, spec, 1000)
+    return None
+
+
+def _labels(lines: Sequence[Sequence[str]], label: int) -> tuple[str, ...]:
+    labels = []
+    for column, cells in enumerate(zip(*lines, strict=True)):
+        texts = [text for text in cells if text]
+        if column == label:
+            labels.append("Parameter")
+        elif not texts:
+            labels.append("")
+        elif 2 * sum(map(is_data, texts)) > len(texts):
+            labels.append(POINT)
+        else:
+            labels.append(
+                "Unit" if 2 * sum(unit_with_basis(text) is not None for text in texts) >= len(texts) else "Basis"
+            )
+    return tuple(labels)

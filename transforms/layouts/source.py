@@ -1,0 +1,135 @@
+"""One file's grids as integers into one pool of texts, with corrections applied and an ID for every cell."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from transforms.columns import Array, group
+from warehouse.grid import Grid
+
+NO_CELL = -1
+_COLUMN_BITS, _ROW_BITS = 16, 28
+_ROW_MASK = (2**_ROW_BITS - 1) << _COLUMN_BITS
+_GAPS = re.compile(r"[ \t\r\n]+")
+REJECTED = "(rejected in review)"
+
+
+def cell_id(table: int, row: Any, column: Any) -> Any:
+    return (table << (_ROW_BITS + _COLUMN_BITS)) + (row << _COLUMN_BITS) + column
+
+
+def cell_place(cell: Any) -> tuple[Any, Any, Any]:
+    """Table, row and column, from 0."""
+    return cell >> (_ROW_BITS + _COLUMN_BITS), (cell & _ROW_MASK) >> _COLUMN_BITS, cell & (2**_COLUMN_BITS - 1)
+
+
+def in_row_of(cell: Array, other: Array) -> Array:
+    """The cell of the same column in the other cell's row."""
+    return (cell & ~_ROW_MASK) | (other & _ROW_MASK)
+
+
+class Correction(NamedTuple):
+    """A decision on one cell. It applies only while the cell holds `text`."""
+
+    table: str
+    row: int  # from 0
+    column: int
+    text: str
+    action: str  # correct, accept or reject
+    corrected_to: str = ""
+
+
+class Doubt(NamedTuple):
+    problem: str
+    text: str
+    suggestion: str
+
+
+class Pool:
+    """Distinct texts by number; 0 is the empty text."""
+
+    def __init__(self) -> None:
+        self.texts = [""]
+        self._ids = {"": 0}
+
+    def id(self, text: str) -> int:
+        if text not in self._ids:
+            self._ids[text] = len(self.texts)
+            self.texts.append(text)
+        return self._ids[text]
+
+    def ids(self, texts: Iterable[str]) -> Array:
+        return np.array([self.id(text) for text in texts], np.int32)
+
+    def each(self, function: Callable[..., Any], *columns: Array) -> tuple[list[Any], Array]:
+        """Call the function once per distinct row of texts. Returns the results, and each row's index into them."""
+        inverse, firsts = group(*columns)
+        rows = zip(*(column[firsts].tolist() for column in columns), strict=True)
+        return [function(*(self.texts[code] for code in row)) for row in rows], inverse
+
+    def map(self, function: Callable[..., str], *columns: Array) -> Array:
+        results, inverse = self.each(function, *columns)
+        return self.ids(results)[inverse]
+
+    def test(self, function: Callable[..., Any], *columns: Array) -> Array:
+        results, inverse = self.each(function, *columns)
+        return np.array([bool(result) for result in results], bool)[inverse]
+
+    def distinct(self, column: Array, most: int = 2000) -> list[str]:
+        """The texts among a column's first filled cells."""
+        return [self.texts[code] for code in dict.fromkeys(column[column > 0][:most].tolist())]
+
+
+@dataclass
+class Marks:
+    """What review and extraction have said of single cells."""
+
+    originals: dict[int, str] = field(default_factory=dict)  # the reported text of cells that were changed
+    confirmed: set[int] = field(default_factory=set)
+    doubts: dict[int, Doubt] = field(default_factory=dict)
+
+
+class Source:
+    def __init__(self, grids: Sequence[Grid], corrections: Sequence[Correction] = ()) -> None:
+        self.grids = grids
+        self.pool = Pool()
+        self.codes = [self.pool.ids(map(_tidy, grid.texts))[grid.codes] for grid in grids]
+        self.marks = Marks()
+        for table, grid in enumerate(grids):
+            for (row, column), detail in grid.details.items():
+                if detail.problem:
+                    suggestion = detail.alternatives[0] if detail.alternatives else ""
+                    self.marks.doubts[cell_id(table, row, column)] = Doubt(
+                        detail.problem, grid.text(row, column) or "", suggestion
+                    )
+        tables = {grid.name: table for table, grid in enumerate(grids)}
+        for correction in corrections:
+            if correction.table in tables:
+                self._apply(tables[correction.table], correction)
+
+    def line(self, table: int, row: int, columns: slice) -> list[str]:
+        return [self.pool.texts[code] for code in self.codes[table][row, columns].tolist()]
+
+    def _apply(self, table: int, correction: Correction) -> None:
+        grid, row, column = self.grids[table], correction.row, correction.column
+        if row >= grid.height or column >= grid.width:
+            return
+        reported = _tidy(grid.text(row, column) or "")
+        if reported != _tidy(correction.text):
+            return
+        cell = cell_id(table, row, column)
+        text = {"accept": reported, "reject": REJECTED}.get(correction.action, _tidy(correction.corrected_to))
+        self.codes[table][row, column] = self.pool.id(text)
+        self.marks.doubts.pop(cell, None)
+        self.marks.confirmed.add(cell)
+        self.marks.originals[cell] = reported
+
+
+def _tidy(text: str) -> str:
+    text = text.strip()
+    return _GAPS.sub(" ", text) if "  " in text or not text.isprintable() else text

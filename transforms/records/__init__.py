@@ -1,0 +1,1 @@
+"""Entries of many files to typed tests, records and conditions, a whole batch at a time."""

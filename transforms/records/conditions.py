@@ -1,0 +1,151 @@
+"""Run conditions in their standard units, and which of them apply to each record."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from transforms.columns import Array, Distinct, best_in_group, choose, group, scatter, total
+from transforms.knowledge import Knowledge
+from transforms.layouts.source import REJECTED
+from transforms.records.cells import read_values, units_of
+from transforms.records.combine import Combined
+from transforms.vocabulary.units import Unit
+from transforms.vocabulary.values import kind_of
+
+_SAME_WITHIN = 0.02
+_UNIT_FIELDS = ("basis", "gas_state", "heating_basis")
+
+
+def normalize_conditions(combined: Combined, knowledge: Knowledge) -> pd.DataFrame:
+    """Every stated condition. `value` is null where its number or unit cannot be read."""
+    rules, words = knowledge.headers.conditions, knowledge.headers.words
+    stated = read_values(combined.conditions, combined.places)
+    units = units_of(stated)
+    fits = Distinct(lambda field, at: _fits(units.results[at], rules[field].kinds), stated["field"], units.ids).mask(
+        bool
+    )
+    scale = units.array(lambda unit: unit and unit.scale / (1e4 if unit.is_percent else 1))
+    is_number = stated["kind"].eq("number").to_numpy()
+    # Trace amounts, as of sulfur, are printed with "<".
+    is_number = is_number | (stated["kind"].eq("below") & stated["field"].str.startswith(("fuel_", "o2_"))).to_numpy()
+    fields = Distinct(rules.__getitem__, stated["field"])
+    stated = stated.assign(
+        value=np.where(
+            is_number & fits, stated["number"] * scale + units.array(lambda unit: unit and unit.offset), np.nan
+        ),
+        rounding=np.nan_to_num(stated["rounding"] * scale),
+        is_number=is_number,
+        is_unit_known=fits,
+        unit_kind=units.text(lambda unit: unit and unit.kind),
+        own_standard_f=units.array(lambda unit: unit and unit.standard_temp_f),
+        preference=units.array(_preference, np.int8),
+        location=choose(fields.mask(lambda rule: rule.located), stated["location"], ""),
+        doubtful_cell=combined.places.first_doubtful(stated["cell"].to_numpy(), stated["unit_cell"].to_numpy()),
+        **{name: units.text(lambda unit, name=name: unit and getattr(unit, name)) for name in _UNIT_FIELDS},
+    )
+    is_electrical = units.mask(lambda unit: unit and unit.electrical) | Distinct(
+        words["electrical"].search, stated["label"]
+    ).mask(bool)
+    is_void = stated["kind"].eq("absent") | (fields.mask(lambda rule: rule.zero_is_missing) & stated["number"].eq(0))
+    is_void = (is_void & (stated["doubtful_cell"] < 0)) | stated["text"].eq(REJECTED)
+    return stated[~is_void & ~(is_electrical & stated["field"].isin(["power_hp", "rated_hp"]))].reset_index(drop=True)
+
+
+def apply_conditions(records: pd.DataFrame, stated: pd.DataFrame) -> tuple[Array, pd.DataFrame, pd.DataFrame]:
+    """Group records that share their conditions, and pick each group's conditions.
+
+    Returns each record's set, the sets, and one row per set and condition. A condition in the record's own rows or
+    table section comes first. One from elsewhere in the test applies only if it is the only one for that run.
+    """
+    set_of_record, firsts = group(records["set"], records["run"], records["location"])
+    sets = records.iloc[firsts][["file", "test", "set", "run", "location"]].reset_index(drop=True)
+    runs = {run: code for code, run in enumerate(dict.fromkeys(["", *sets["run"].cat.categories.tolist()]))}
+    wanted = pd.DataFrame(
+        {
+            "condition_set": np.arange(len(sets)),
+            "test": sets["test"],
+            "set": sets["set"],
+            "run": Distinct(runs.get, sets["run"]).array(int, np.int32),
+            "is_inlet": sets["location"].eq("inlet"),
+        }
+    )
+    run_codes = Distinct(lambda run: runs.get(run, -1), stated["run"]).array(int, np.int32)
+    own, own_rivals = _one_per_scope(stated, np.arange(len(stated)), "set")
+    shared, shared_rivals = _one_per_scope(stated, np.flatnonzero(stated["shared"] > 0), "test")
+    found = []
+    for scope, rows in (("set", own), ("test", shared[shared_rivals < 0])):
+        offered = pd.DataFrame({"stated": rows, scope: stated[scope].to_numpy()[rows], "run": run_codes[rows]})
+        is_own = scope == "set"
+        found.append(
+            wanted.merge(offered[offered["run"] > 0], on=[scope, "run"]).assign(is_own=is_own, rank=0 if is_own else 1)
+        )
+        found.append(
+            wanted.merge(offered[offered["run"] == 0].drop(columns="run"), on=scope).assign(
+                is_own=is_own, rank=2 if is_own else 3
+            )
+        )
+    pairs = {
+        name: np.concatenate([part[name].to_numpy() for part in found])
+        for name in ("condition_set", "stated", "is_inlet", "is_own", "rank")
+    }
+    row, place = pairs["stated"], stated["location"].array[pairs["stated"]]
+    field = stated["field"].array[row]
+    # A pollutant's weight belongs to its own row alone.
+    fits = ((place == "") | ((place == "inlet") == pairs["is_inlet"])) & (
+        pairs["is_own"] | (field != "molecular_weight")
+    )
+    at = np.flatnonzero(fits)
+    ids = group(pairs["condition_set"][at], field[at])[0]
+    at = at[
+        best_in_group(
+            ids, (place == "")[at] & pairs["is_inlet"][at], stated["preference"].to_numpy()[row[at]], pairs["rank"][at]
+        )
+    ]
+    rival = np.where(pairs["is_own"][at], scatter(len(stated), own, own_rivals, -1)[row[at]], -1)
+    applied = stated.iloc[row[at]].reset_index(drop=True)
+    applied = applied.assign(
+        condition_set=pairs["condition_set"][at],
+        in_row=pairs["is_own"][at] & (applied["in_row"] > 0),
+        is_outlets=pairs["is_inlet"][at] & (place == "")[at],
+        rival=choose(rival >= 0, stated["text"].array[rival], ""),
+    )
+    return set_of_record, sets, applied
+
+
+def _one_per_scope(stated: pd.DataFrame, rows: Array, scope: str) -> tuple[Array, Array]:
+    """The preferred statement of each condition in each scope, and a row that contradicts it, or -1."""
+    ids, firsts = group(*(stated[name].array[rows] for name in (scope, "run", "location", "field")))
+    if len(firsts) == len(rows):
+        return rows, np.full(len(rows), -1)
+    value, rounding, preference = (stated[name].to_numpy() for name in ("value", "rounding", "preference"))
+    best = rows[best_in_group(ids, preference[rows], np.isnan(value[rows]), rounding[rows])]
+    kept = best[ids]
+    apart = np.abs(value[rows] - value[kept]) > _SAME_WITHIN * np.abs(value[kept]) + rounding[rows] + rounding[kept]
+    differs = (
+        apart
+        & (preference[rows] == preference[kept])
+        & (stated["unit_kind"].array.codes[rows] == stated["unit_kind"].array.codes[kept])
+    )
+    return best, scatter(len(best), ids[differs], rows[differs], -1)
+
+
+def per_test(stated: pd.DataFrame, field: str, size: int) -> Array:
+    """The mean of a condition over each test."""
+    rows = stated[stated["field"].eq(field) & stated["value"].ge(0)]
+    test = rows["test"].to_numpy()
+    counts = np.bincount(test, minlength=size)
+    return total(test, rows["value"].to_numpy(), size) / np.where(counts > 0, counts, np.nan)
+
+
+def _fits(unit: Unit | None, kinds: tuple[str, ...]) -> bool:
+    return unit is not None and kind_of(unit) in kinds
+
+
+def _preference(unit: Unit | None) -> int:
+    """Lowest for the basis that needs the fewest other measurements."""
+    if unit is None:
+        return 9
+    state = {"standard": 0, "normal": 1, "actual": 4}.get(unit.gas_state or "", 6) if unit.kind == "gas_flow" else 0
+    is_wet = unit.basis == "wet" or (unit.kind == "gas_flow" and unit.basis != "dry")
+    return state + 2 * is_wet + (unit.heating_basis == "lower")

@@ -1,0 +1,246 @@
+"""A batch and its factors as the warehouse's tables."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from transforms.batch import Batch, Factors
+from transforms.columns import Array, Distinct, categorical, choose, constant, group, scatter, stack
+from transforms.factors.means import HELD, NO_LIMIT, qualifiers
+from transforms.factors.traced import join_trails, steps_of
+from transforms.layouts.meaning import FACTS
+from transforms.vocabulary.runs import AVERAGE, SUMMARY
+from warehouse.fields import fields
+
+_SERIES = ("file", "test_key", "test_id", "pollutant", "pollutant_as_reported", "method", "location")
+_UNITS_BY_KIND = {
+    "gas_flow": "ft³/min",
+    "liquid_flow": "gal/hr",
+    "mass_rate": "lb/hr",
+    "heat_per_gas": "Btu/ft³",
+    "heat_per_liquid": "Btu/gal",
+    "heat_per_mass": "Btu/lb",
+}
+
+
+def nulled(texts: Any, *also: str) -> pd.Categorical:
+    """The empty text as null."""
+    values = pd.Categorical(texts)
+    return (
+        values.remove_categories([text for text in ("", *also) if text in values.categories])
+        if len(values.categories)
+        else values
+    )
+
+
+class Tables:
+    def __init__(self, batch: Batch, factors: Factors, nondetects: str) -> None:
+        self.batch, self.factors, self.nondetects = batch, factors, nondetects
+        records, tests = batch.records, batch.tests
+        test, file = records["test"].to_numpy(), records["file"].to_numpy()
+        self.of_test = {
+            "file": categorical(batch.files, tests["file"].to_numpy()),
+            "test_key": tests["test_key"].to_numpy(),
+            "test_id": nulled(tests["test_id"]),
+            "facility": nulled(tests["facility"]),
+        }
+        self.of_record: dict[str, Any] = {
+            **{name: column[test] for name, column in self.of_test.items()},
+            "record_id": (np.arange(len(records)) - np.searchsorted(file, file) + 1).astype(np.int32),
+            "run": nulled(records["run"], AVERAGE, SUMMARY),
+            "pollutant_as_reported": nulled(records["name"]),
+            **{name: nulled(records[name]) for name in ("pollutant", "method", "location", "cas")},
+        }
+        self.first_set = np.searchsorted(batch.sets["file"], np.arange(len(batch.files)))
+
+    def about(self, records: Any, *names: str) -> dict[str, Any]:
+        at = np.asarray(records, np.int64)
+        return {name: self.of_record[name][at] for name in names}
+
+    def placed(self, cells: Array, texts: Any) -> dict[str, Any]:
+        """A cell's place, its text as reported, and the text used instead."""
+        places = self.batch.places
+        is_changed = np.isin(cells, list(places.marks.originals))
+        reported = choose(is_changed, places.lookup(cells, places.marks.originals), texts)
+        return {
+            **places.columns(cells),
+            "text": nulled(reported),
+            "corrected_to": nulled(choose(is_changed, texts, "")),
+        }
+
+    def tests(self, is_loaded_file: Array) -> pd.DataFrame:
+        tests, records = self.batch.tests, self.batch.records
+        has_records = scatter(len(tests), records.loc[records["skip"].eq(""), "test"].to_numpy(), True, False)
+        place = self.batch.places.columns(tests["cell"].to_numpy())
+        frame = pd.DataFrame(
+            {
+                **self.of_test,
+                **{name: nulled(tests[name]) for name in (*FACTS, "report", "source_id") if name != "test_date"},
+                **{
+                    name: tests[name]
+                    for name in ("test_date", "rated_hp", "load_percent", "is_vendor_data", "is_suspect")
+                },
+                **{name: place[name] for name in ("source_table", "page", "source_row")},
+            }
+        )
+        return frame[has_records & tests["test_id"].ne("") & ~tests["is_unlisted"] & is_loaded_file[tests["file"]]]
+
+    def records(self, codes: pd.Categorical) -> pd.DataFrame:
+        """`codes` has the quarantine code of each held record."""
+        records = self.batch.records
+        is_skipped, is_held = records["skip"].ne("").to_numpy(), records["is_held"].to_numpy()
+        return pd.DataFrame(
+            {
+                **{name: self.of_record[name] for name in (*_SERIES, "record_id", "run")},
+                **self.placed(records["cell"].to_numpy(), records["text"]),
+                "reported_value": records["number"],
+                "unit_as_reported": nulled(records["unit"]),
+                "flag": nulled(records["flag"]),
+                "detection": nulled(
+                    choose(records["kind"].eq("unreadable").to_numpy(), "", records["detection"]), "absent"
+                ),
+                "detection_limit": records["detection_limit"],
+                "outcome": categorical(["loaded", "quarantined", "skipped"], np.where(is_skipped, 2, is_held)),
+                "reason": nulled(choose(is_skipped, records["skip"], codes)),
+                "condition_set": records["condition_set"] - self.first_set[records["file"]] + 1,
+            },
+            copy=False,
+        )
+
+    def conditions(self) -> pd.DataFrame:
+        rows, sets = self.batch.conditions, self.batch.sets
+        at = rows["condition_set"].to_numpy()
+        test = rows["test"].to_numpy()
+        units = Distinct(
+            lambda field, kind: (
+                _UNITS_BY_KIND.get(kind)
+                if field in ("fuel_flow", "heating_value", "process_rate")
+                else fields()[field].unit
+            ),
+            rows["field"],
+            rows["unit_kind"],
+        )
+        return pd.DataFrame(
+            {
+                **{name: self.of_test[name][test] for name in ("file", "test_key", "test_id")},
+                "condition_set": at - self.first_set[rows["file"]] + 1,
+                "run": nulled(sets["run"], AVERAGE, SUMMARY)[at],
+                "location": sets["location"].array[at],
+                "condition": rows["field"],
+                "value": rows["value"],
+                "unit": nulled(units.text()),
+                "unit_as_reported": nulled(rows["unit"]),
+                "in_record_row": rows["in_row"],
+                **self.placed(rows["cell"].to_numpy(), rows["text"]),
+            },
+            copy=False,
+        )
+
+    def run_factors(self) -> pd.DataFrame:
+        rows = _by_unit(
+            {unit: rows[~rows["is_held"] & ~rows["is_average"]] for unit, rows in self.factors.runs.items()},
+            "record",
+            "value",
+            "is_nondetect",
+            "trail",
+        )
+        columns = {name: rows[name] for name in ("unit", "value", "is_nondetect")}
+        return pd.DataFrame(
+            {
+                **self.about(rows["record"], *_SERIES, "run", "record_id"),
+                **columns,
+                **_explained(rows["trail"].to_numpy()),
+            },
+            copy=False,
+        )
+
+    def test_factors(self) -> pd.DataFrame:
+        series = self.factors.series
+        rows = _by_unit(
+            self.factors.means,
+            "record",
+            "series",
+            "value",
+            "value_at_limit",
+            "n_averaged",
+            "has_runs",
+            "is_held",
+            "trail",
+            "summary",
+        )
+        ids, has_runs = rows["series"].to_numpy(np.int64), rows["has_runs"].to_numpy(bool)
+        stated_runs = self.batch.stack.column("run_count", "value")[self.batch.records["condition_set"]][
+            rows["record"].to_numpy(np.int64)
+        ]
+        n_runs = np.where(series.n_runs[ids] > 0, series.n_runs[ids], np.round(stated_runs))
+        about = self.about(rows["record"], *_SERIES, "facility", "cas", "record_id")
+        return pd.DataFrame(
+            {
+                **about,
+                "record_id": pd.arrays.IntegerArray(about["record_id"], has_runs),
+                **{name: rows[name] for name in ("unit", "value", "value_at_limit", "n_averaged")},
+                "qualifier": qualifiers(series)[ids],
+                "n_runs": np.where((n_runs >= 1) & (n_runs < 1e9), n_runs, np.nan),
+                "n_nondetect": np.where(series.n_runs[ids] > 0, series.n_nondetect[ids], np.nan),
+                "nondetect_policy": constant(self.nondetects, len(rows)),
+                "reason": nulled(categorical(["", NO_LIMIT, HELD], np.where(rows["is_held"], 2, rows["value"].isna()))),
+                **_explained(join_trails(rows["trail"].to_numpy(np.int32), rows["summary"].to_numpy(np.int32))),
+            },
+            copy=False,
+        )
+
+    def missing_factors(self) -> pd.DataFrame:
+        rows = _by_unit(self.factors.missing, "record", "reason")
+        return pd.DataFrame({**self.about(rows["record"], *_SERIES), "unit": rows["unit"], "reason": rows["reason"]})
+
+    def control_efficiencies(self) -> pd.DataFrame:
+        rows = self.factors.efficiencies
+        return pd.DataFrame(
+            {
+                **self.about(rows["record"], *_SERIES[:-1]),
+                **{name: rows[name] for name in ("percent", "inlet_value", "outlet_value", "unit", "equation")},
+                "qualifier": qualifiers(self.factors.series)[rows["series"].to_numpy(np.int64)],
+                "reason": nulled(rows["reason"]),
+            }
+        )
+
+    def remarks(self, failures: pd.DataFrame, records: Array, *names: str) -> pd.DataFrame:
+        """Failed rules as rows of `findings` or `quarantine`, each about one record."""
+        placed = self.placed(failures["cell"].to_numpy(np.int64), failures["text"])
+        del placed["corrected_to"]
+        return pd.DataFrame(
+            {
+                **self.about(
+                    records, "file", "test_key", "test_id", "run", "pollutant", "pollutant_as_reported", *names
+                ),
+                **{name: failures[name].to_numpy() for name in ("code", "message")},
+                **placed,
+                "suggestion": nulled(failures["suggestion"]),
+            }
+        )
+
+    def remarks_on_tests(self, failures: pd.DataFrame, tests: Array, is_loaded: Array) -> pd.DataFrame:
+        """As `remarks`, about whole tests. The pollutant is named where the test has only one."""
+        records = self.batch.records
+        test = records["test"].to_numpy()
+        rows = np.flatnonzero(is_loaded & np.isin(test, tests))
+        rows = rows[group(test[rows], records["pollutant"].array[rows])[1]]
+        has_many = np.bincount(test[rows], minlength=len(self.batch.tests))[tests] > 1
+        frame = self.remarks(failures, scatter(len(self.batch.tests), test[rows], rows, 0)[tests]).drop(columns="run")
+        return frame.assign(**{name: frame[name].mask(has_many) for name in ("pollutant", "pollutant_as_reported")})
+
+
+def _by_unit(frames: dict[str, pd.DataFrame], *names: str) -> pd.DataFrame:
+    parts = [rows[list(names)].assign(unit=constant(unit, len(rows))) for unit, rows in frames.items()]
+    return stack(parts) if parts else pd.DataFrame({name: np.zeros(0, np.int32) for name in (*names, "unit")})
+
+
+def _explained(trails: Array) -> dict[str, pd.Categorical]:
+    distinct = Distinct(int, trails)
+    return {
+        kind: nulled(distinct.text(lambda trail, kind=kind: "; ".join(steps_of(trail, kind))))
+        for kind in ("equation", "assumed")
+    }
