@@ -2,7 +2,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: docs demo test lint setup setup-dev pins
+.PHONY: bench docs demo test lint setup setup-dev pins
 
 demo: setup
 	$(BIN)/stackfactor demo --warehouse build/demo
@@ -28,3 +28,6 @@ setup-dev:
 pins:
 	$(COMPILE) --all-extras --group dev --output-file requirements-dev.txt
 	$(COMPILE) --constraint requirements-dev.txt --output-file requirements.txt
+
+bench: setup-dev
+	@for benchmark in benchmarks/bench_*.py; do $(BIN)/python -m benchmarks.$$(basename $$benchmark .py) || exit 1; done

@@ -34,6 +34,11 @@ find_uv() {
 
 command -v mdb-export >/dev/null || system_install mdbtools
 
+# The dashboard's tests drive a browser. Elsewhere than Debian they use the one that is installed, or are skipped.
+if [ "$wanted" = dev ] && ! command -v chromium >/dev/null && grep -qs '^ID=debian' /etc/os-release; then
+    system_install chromium
+fi
+
 pins=requirements.txt
 [ "$wanted" = run ] || pins=requirements-dev.txt
 stamp=.venv/.installed-$wanted

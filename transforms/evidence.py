@@ -47,6 +47,7 @@ def of_conditions(batch: Batch, knowledge: Knowledge) -> pd.DataFrame:
             lambda label, field: label or fields()[field].meaning.rstrip("."), rows["label"], rows["field"]
         ).text(),
         when=run_names(rows["run"]),
+        first_reading=batch.places.first_readings(rows["cell"].to_numpy()),
         has_unit=has_unit,
         is_unit_known=rows["is_unit_known"] | ~has_unit,
         is_number=rows["is_number"] | ~has_unit,
@@ -105,6 +106,7 @@ def of_results(batch: Batch, factors: Factors, is_loaded: Array) -> pd.DataFrame
     frame = records.assign(
         when=run_names(records["run"]),
         expected=expected,
+        first_reading=batch.places.first_readings(records["cell"].to_numpy()),
         hint=Distinct(_slip_hint, np.nan_to_num(decades, posinf=0, neginf=0).astype(int)).text(),
         reported_excess_percent=against_runs["excess"]
         .mask(is_strict)

@@ -37,6 +37,8 @@ class CellDetail:
     footnote: str | None = None
     # Why the text cannot be trusted, such as a formula with no stored value.
     problem: str | None = None
+    # What the recogniser read first, where a second reading replaced it.
+    first_reading: str | None = None
 
 
 @dataclass

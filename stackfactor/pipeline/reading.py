@@ -154,7 +154,17 @@ def _hash_of(reading: FileReading, after_layouts: str) -> str:
     layouts = [replace(layout, tables=(), description="") for layout in reading.layouts]
     marks = reading.marks
     hasher.update(
-        repr((layouts, reading.decimals, reading.day_first, reading.notes, marks.originals, marks.doubts)).encode()
+        repr(
+            (
+                layouts,
+                reading.decimals,
+                reading.day_first,
+                reading.notes,
+                marks.originals,
+                marks.doubts,
+                sorted(marks.confirmed),
+            )
+        ).encode()
     )
     hasher.update("\0".join(reading.texts).encode(errors="replace"))
     for entries in (reading.results, reading.conditions, reading.facts, reading.tests):

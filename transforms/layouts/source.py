@@ -91,6 +91,7 @@ class Marks:
 
     originals: dict[int, str] = field(default_factory=dict)  # the reported text of cells that were changed
     confirmed: set[int] = field(default_factory=set)
+    repaired: set[int] = field(default_factory=set)
     doubts: dict[int, Doubt] = field(default_factory=dict)
 
 
@@ -102,6 +103,9 @@ class Source:
         self.marks = Marks()
         for table, grid in enumerate(grids):
             for (row, column), detail in grid.details.items():
+                if detail.first_reading is not None:
+                    self.marks.originals[cell_id(table, row, column)] = detail.first_reading
+                    self.marks.repaired.add(cell_id(table, row, column))
                 if detail.problem:
                     suggestion = detail.alternatives[0] if detail.alternatives else ""
                     self.marks.doubts[cell_id(table, row, column)] = Doubt(
@@ -119,15 +123,19 @@ class Source:
         grid, row, column = self.grids[table], correction.row, correction.column
         if row >= grid.height or column >= grid.width:
             return
-        reported = _tidy(grid.text(row, column) or "")
-        if reported != _tidy(correction.text):
+        cell, read = cell_id(table, row, column), _tidy(grid.text(row, column) or "")
+        reported = self.marks.originals.get(cell, read)
+        if _tidy(correction.text) not in (reported, read):
             return
-        cell = cell_id(table, row, column)
-        text = {"accept": reported, "reject": REJECTED}.get(correction.action, _tidy(correction.corrected_to))
+        text = {"accept": read, "reject": REJECTED}.get(correction.action, _tidy(correction.corrected_to))
         self.codes[table][row, column] = self.pool.id(text)
         self.marks.doubts.pop(cell, None)
+        self.marks.repaired.discard(cell)
         self.marks.confirmed.add(cell)
-        self.marks.originals[cell] = reported
+        if text != reported:
+            self.marks.originals[cell] = reported
+        else:
+            self.marks.originals.pop(cell, None)
 
 
 def _tidy(text: str) -> str:

@@ -41,6 +41,10 @@ class Places:
         at = pd.Index(list(texts), dtype=np.int64).get_indexer(cells) if texts else np.full(len(cells), -1)
         return categorical([*texts.values(), ""], at)
 
+    def first_readings(self, cells: Array) -> pd.Categorical:
+        """What was read first in cells that a second reading repaired."""
+        return self.lookup(cells, {cell: self.marks.originals[cell] or "nothing" for cell in self.marks.repaired})
+
     def is_confirmed(self, cells: Array) -> Array:
         return np.isin(cells, list(self.marks.confirmed))
 
@@ -92,6 +96,7 @@ def combine(readings: Sequence[FileReading]) -> Combined:
         places.marks.originals.update({cell + shift: text for cell, text in reading.marks.originals.items()})
         places.marks.doubts.update({cell + shift: doubt for cell, doubt in reading.marks.doubts.items()})
         places.marks.confirmed.update(cell + shift for cell in reading.marks.confirmed)
+        places.marks.repaired.update(cell + shift for cell in reading.marks.repaired)
         layouts += reading.layouts
         offsets["test"] += len(reading.tests["cell"])
         offsets["set"] += int(max(reading.results["set"].max(initial=0), reading.conditions["set"].max(initial=0))) + 1
