@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from extractors.detect import UnsupportedFormat, detect_format
 from extractors.faults import reading
 from extractors.options import ReadOptions
-from warehouse.errors import FileError
 
 if TYPE_CHECKING:
     from warehouse.grid import Grid
@@ -17,8 +16,10 @@ if TYPE_CHECKING:
 # By module and function, so that a reader's libraries are imported only when its format turns up.
 READERS = {
     "access": ("extractors.access", "read_access"),
+    "access2": ("extractors.jet2", "read_jet2"),
     "delimited": ("extractors.delimited", "read_delimited"),
     "html": ("extractors.sheets.html", "read_html"),
+    "image": ("extractors.ocr.images", "read_image"),
     "ods": ("extractors.sheets.ods", "read_ods"),
     "pdf": ("extractors.pdf", "read_pdf"),
     "spreadsheetml": ("extractors.sheets.spreadsheetml", "read_spreadsheetml"),
@@ -27,10 +28,6 @@ READERS = {
     "xml": ("extractors.xml_export", "read_xml_export"),
 }
 REFUSALS = {
-    "access2": FileError(
-        "it is an Access 2.0 or older database, which mdbtools cannot read. Convert it with Access 97 to 2003."
-    ),
-    "image": UnsupportedFormat("it is an image, and text is not read from images."),
     "zip": UnsupportedFormat("it is a zip archive, not one document. Unpack it, or pass it to `stackfactor ingest`."),
 }
 
