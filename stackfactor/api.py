@@ -65,12 +65,16 @@ def explain(
 
 def tables(file: Location, *, config: Location | None = None, **settings: Any) -> list[dict[str, Any]]:
     """What is read from a file: each table's `name`, `page` and `rows` of text."""
-    from extractors import extract
+    from stackfactor.preview import read_grids
     from stackfactor.settings import load_settings
-    from warehouse.errors import FileError
 
-    try:
-        grids = extract(Path(file), load_settings(config, **settings).read_options())
-    except FileError as error:
-        raise FileError(f"{file}: {error}") from error
+    grids = read_grids(Path(file), load_settings(config, **settings))
     return [{"name": grid.name, "page": grid.page, "rows": grid.rows()} for grid in grids if grid.is_table]
+
+
+def inspect(file: Location, *, config: Location | None = None, **settings: Any) -> dict[str, Any]:
+    """How a file is understood: its `tables`, `quantities`, what is `left_over`, and a `draft` layout."""
+    from stackfactor.preview import inspect_file
+    from stackfactor.settings import load_settings
+
+    return inspect_file(Path(file), load_settings(config, **settings))

@@ -37,7 +37,7 @@ def _named(table: Table, pattern: str) -> Column | None:
 
 
 def _is_bare(column: Column) -> bool:
-    return not column.meaning.family and not column.meaning.run
+    return column.meaning.family in ("", column.field) and not column.meaning.run
 
 
 def _by_family(value: Column, companions: list[Column]) -> Column | None:
@@ -76,7 +76,7 @@ def _link_units(table: Table, lacking: list[Column]) -> None:
 
 def _served(companion: Column, table: Table, results: list[Column], on_the_left: bool) -> list[Column]:
     """A lone companion serves every result of the row's pollutant; one of several serves its neighbour."""
-    is_alone = sum(_is_bare(other) for other in table.all(companion.field)) == 1
+    is_alone = sum(_is_bare(other) for other in table.all(companion.field)) == 1 and bool(companion.label)
     of_the_row = [value for value in results if not value.meaning.is_known]
     if is_alone and of_the_row:
         return of_the_row

@@ -111,7 +111,7 @@ def _with_run_words(row: list[str], above: Sequence[list[str]], headers: Headers
     before = [headers.role(text) for text in row[: bare[0]] if text]
     over = [headers.role(text) for line in above for text in line[bare[0] : bare[-1] + 1] if text]
     counts_up = [row[index] for index in bare] == [str(number + 1) for number in range(len(bare))]
-    if "run" in over:
+    if set(over) == {"run"}:
         for line in above:
             line[:] = ["" if headers.role(text) == "run" else text for text in line]
     elif before[:1] in (["run"], ["test_id"]) and ("run" in before or counts_up):

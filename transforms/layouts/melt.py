@@ -146,7 +146,7 @@ class _TableMelter:
     def _quantities(self, value: Column) -> tuple[Quantities, bool]:
         """What each row of the column holds, and whether the row's label says so rather than the header."""
         pool, meaning, units = self.pool, value.meaning, self._units(value)
-        label = np.full(self.table.size, pool.id(meaning.name), np.int32)
+        label = np.full(self.table.size, pool.id(meaning.name if value.field == VALUE else value.label), np.int32)
         own = (
             self.headers.quantity(meaning.name, meaning.unit)
             if value.field == VALUE

@@ -139,7 +139,9 @@ def _shows_a_source_test(table: Table, parts: dict[str, list[Entries]], source: 
     if has_stack_conditions:
         return True
     if is_of_a_stack:
-        return has_runs or has_id or table.one("facility", "source_id", "test_date") is not None
+        # With most columns unknown, what tells one test from another may be among them.
+        is_mostly_known = 2 * sum(column.codes.any() for column in table.all(UNKNOWN)) < len(table.columns)
+        return has_runs or has_id or (is_mostly_known and table.one("facility", "source_id", "test_date") is not None)
     # To a laboratory, a bare "Test" is a method.
     says_test_id = any(re.search(r"test.*\w", column.label, re.I) for column in table.all("test_id"))
     return (says_test_id and (has_runs or is_of_a_gas)) or (has_runs and is_of_a_gas and names_a_gas)

@@ -15,13 +15,15 @@ _PREFIX = r"(?:test[\s_]*)?(?:run|test|replicate|trial)[\s_.-]*(?:(?:no|number|n
 _IN_HEADER = re.compile(
     rf"(?<![^\W_])(?:{_PREFIX}(?:(?<=[\W_])|(?=\d))({_LABEL})|r-?(\d{{1,2}}))(?![^\W_]|[.-]\d)", re.I
 )
+# A run's header may also give its date and times.
+_WHEN = re.compile(r"\b\d{1,4}([/.-])\w{1,3}\1\d{2,4}\b|\b\d{1,2}:\d\d(?:\s*[ap]m)?\b", re.I)
 _IN_CELL = re.compile(rf"(?:{_PREFIX}|r-?(?=\d)|#\s*)(.+)", re.I)
 
 
 def split_run(label: str, headers: Headers) -> tuple[str, str]:
     """A header without its run or "Average", and that run."""
     if found := _IN_HEADER.search(label):
-        return without(_IN_HEADER, label), _tidy(found[1] or found[2])
+        return without(_WHEN, without(_IN_HEADER, label)), _tidy(found[1] or found[2])
     if headers.words["average"].search(label):
         return without(headers.words["average"], label), AVERAGE
     return label, ""

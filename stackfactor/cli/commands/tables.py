@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from stackfactor.cli.options import Subparsers, add_format, add_read_options
 from stackfactor.output import printable, write_rows
-from warehouse.errors import FileError, UsageError
 
 if TYPE_CHECKING:
     from warehouse.grid import Grid
@@ -31,16 +30,10 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if not args.file.is_file():
-        raise UsageError(f"{args.file} {'is not a file' if args.file.exists() else 'does not exist'}. Name one file.")
-
-    from extractors import extract
+    from stackfactor.preview import read_grids
     from stackfactor.settings import settings_from_args
 
-    try:
-        found = extract(args.file, settings_from_args(args).read_options())
-    except FileError as error:
-        raise FileError(f"{args.file}: {error}") from error
+    found = read_grids(args.file, settings_from_args(args))
     grids = [grid for grid in found if grid.is_table or args.text]
     if args.format == "json":
         write_rows(

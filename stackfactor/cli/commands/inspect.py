@@ -1,0 +1,80 @@
+"""`stackfactor inspect`: which layout reads a file, and a draft of one where none does."""
+
+import argparse
+import json
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+from stackfactor.cli.options import Subparsers, add_format, add_read_options, add_value_options
+from stackfactor.output import printable, write_rows
+from warehouse.errors import FileError
+
+ORDER = 61
+_MOST_QUANTITIES = 60
+
+
+def register(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "inspect",
+        help="show how a file's columns are understood, or draft a layout for it",
+        description="Say which layout matches each table, what each column becomes and what is left over. "
+        "Nothing is loaded.",
+    )
+    parser.add_argument("file", metavar="FILE", type=Path)
+    parser.add_argument("--draft", action="store_true", help="print only a layout to edit")
+    add_value_options(parser)
+    add_read_options(parser)
+    add_format(parser, ["text", "json"])
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from stackfactor.preview import inspect_file
+    from stackfactor.settings import settings_from_args
+
+    report = inspect_file(args.file, settings_from_args(args))
+    if args.format == "json":
+        print(json.dumps(report, indent=1))
+    elif not args.draft:
+        _print_report(report, args.file)
+    elif report["draft"]:
+        _print_lines(report["draft"])
+    else:
+        raise FileError(f"{args.file}: it has no table that a layout file does not already read.")
+    return 0
+
+
+def _print_report(report: dict[str, Any], file: Path) -> None:
+    for table in report["tables"]:
+        _print_lines(f"{table['table']}, rows {table['rows'][0]}-{table['rows'][1]}: layout {table['layout']}")
+        for field, text in table["facts"].items():
+            _print_lines(f"  {field} = {text}")
+        _print_table(table["columns"])
+    _print_table(report["quantities"][:_MOST_QUANTITIES])
+    if len(report["quantities"]) > _MOST_QUANTITIES:
+        print(f"{len(report['quantities']) - _MOST_QUANTITIES} more; --format json lists them.")
+    for part in report["left_over"]:
+        _print_lines(f"Left over, under no known header: {part['table']}, rows {part['rows'][0]}-{part['rows'][1]}")
+    for note in report["notes"]:
+        _print_lines(f"Note: {note}")
+    if not report["recognized"]:
+        print(
+            "No source test was recognised."
+            + (" If there is one, start from this layout:\n" if report["draft"] else "")
+        )
+        _print_lines(report["draft"])
+    elif report["draft"]:
+        _print_lines(f"To change how it is read: stackfactor inspect {shlex.quote(str(file))} --draft")
+
+
+def _print_table(rows: list[dict[str, Any]]) -> None:
+    if rows:
+        write_rows(list(rows[0]), (list(row.values()) for row in rows), "table", sys.stdout)
+        print()
+
+
+def _print_lines(text: str) -> None:
+    for line in text.splitlines():
+        print(printable(line))
