@@ -54,9 +54,10 @@ def with_kept_layouts(settings: Settings, warehouse: Path) -> Settings:
 
 
 def keep_layouts(settings: Settings, warehouse: Path) -> None:
-    kept, own = warehouse.resolve() / "layouts", user_files(settings.layouts)
+    kept = warehouse.resolve() / "layouts"
     if not settings.layouts or not Path(settings.layouts).is_dir() or Path(settings.layouts) == kept:
         return
+    own = user_files(settings.layouts)
     kept.mkdir(exist_ok=True)
     for path in own:
         shutil.copyfile(path, kept / path.name)

@@ -6,7 +6,6 @@ from collections import Counter
 
 import numpy as np
 
-from transforms.columns import Array
 from transforms.layouts.entries import FileReading
 from transforms.layouts.source import Source, cell_place
 from transforms.vocabulary.dates import day_first_evidence
@@ -30,23 +29,28 @@ def _evident_mark(reading: FileReading, source: Source) -> str:
         return "."
     evidence = {code: decimal_evidence(split_value(texts[code])[0]) for code in present}
     votes = Counter(evidence.values())
-    is_typed = all(grid.origin in ("sheet", "database") for grid in source.grids)
-    if is_typed:
-        # Points prove nothing here, but a comma among thousands does.
-        return "," if votes[","] > sum(evidence[code] == "." and "," in texts[code] for code in present) else "."
-    if votes["?"] and votes["."] == votes[","] and (votes[","] or hints_at_comma):
-        raise FileError(_ambiguity(reading, source, np.array([code for code in present if evidence[code] == "?"])))
+    unclear = [code for code in present if evidence[code] == "?"]
+    if all(grid.origin in ("sheet", "database") for grid in source.grids):
+        # Typed numbers have a point in any locale, so only text counts against the comma.
+        if votes[","] <= sum(evidence[code] == "." and "," in texts[code] for code in present):
+            return "."
+        unclear = [code for code in unclear if "." in texts[code]]
+        if unclear and votes["."]:
+            raise FileError(_ambiguity(reading, source, unclear[0]))
+        return ","
+    if unclear and votes["."] == votes[","] and (votes[","] or hints_at_comma):
+        raise FileError(_ambiguity(reading, source, unclear[0]))
     return "," if votes[","] > votes["."] else "."
 
 
-def _ambiguity(reading: FileReading, source: Source, codes: Array) -> str:
+def _ambiguity(reading: FileReading, source: Source, code: int) -> str:
     where = ""
     for found in (reading.conditions, reading.results):
-        for at in np.flatnonzero(found["text"] == codes[0])[:1]:
+        for at in np.flatnonzero(found["text"] == code)[:1]:
             table, row, column = cell_place(int(found["cell"][at]))
             where = f" in {source.grids[table].name}, row {row + 1}, column {column + 1}" if table >= 0 else ""
     return (
-        f'"{source.pool.texts[codes[0]]}"{where} may hold a decimal mark or a thousands separator, and no other value '
+        f'"{source.pool.texts[code]}"{where} may hold a decimal mark or a thousands separator, and no other value '
         "settles it. Ingest this file with `--decimal .` or `--decimal ,`."
     )
 

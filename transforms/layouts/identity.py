@@ -18,6 +18,8 @@ def identify_tests(
     """Merge the tests that each table found. Returns them, and the new number of each old one."""
     if tests["has_no_id"].any():
         _name_unnamed(tests, results, pool, file_stem, part_names)
+    for name in KEYS:
+        tests[name] = _first_spelling(tests[name], pool)
     # A table of results may leave out the facility that the table of tests gives.
     for index, name in enumerate(KEYS[1:], 1):
         column = tests[name]
@@ -33,6 +35,12 @@ def identify_tests(
     merged = select(tests, firsts)
     merged["is_listed"] = (total(numbers, tests["is_listed"], len(firsts)) > 0).astype(np.int32)
     return merged, numbers
+
+
+def _first_spelling(codes: Array, pool: Pool) -> Array:
+    """ "Mill" and "MILL" are one facility."""
+    first: dict[str, str] = {}
+    return pool.map(lambda text: first.setdefault(text.casefold(), text), codes) if len(codes) > 1 else codes
 
 
 def _name_unnamed(tests: Entries, results: Entries, pool: Pool, file_stem: str, part_names: dict[int, str]) -> None:

@@ -54,7 +54,7 @@ class _TableMelter:
             self.pool, table.codes("basis"), self.pool.map(_reference_basis, table.codes("reference_o2"))
         )
         self.test = self._add_tests() + file.tests
-        self.run = self._runs()
+        self.run = np.where(self._is_total_row(), self.pool.id(SUMMARY), self._runs())
         inline = [
             column.codes
             for value in self.conditions
@@ -119,6 +119,13 @@ class _TableMelter:
         if not self.results or any(value.meaning.run not in ("", AVERAGE) for value in self.results):
             return runs
         return np.full(self.table.size, average, np.int32)
+
+    def _is_total_row(self) -> Array:
+        """A line under a long table that sums or averages over all its tests."""
+        first = next(column for column in self.table.columns if not column.is_constant)
+        if first.field not in KEYS or self.table.block.header.spec.runs != "labelled":
+            return np.zeros(self.table.size, bool)
+        return self.pool.test(self.headers.words["all_tests"].fullmatch, first.codes)
 
     def _flags(self, value: Column) -> Array:
         if value.flag is None:
@@ -191,7 +198,7 @@ class _TableMelter:
         if value.is_constant:
             run, location = np.zeros_like(self.run), np.zeros_like(self.location)
         else:
-            run = np.full_like(self.run, pool.id(meaning.run)) if meaning.run else self.run
+            run = np.where(self.run == pool.id(SUMMARY), self.run, pool.id(meaning.run)) if meaning.run else self.run
             location = np.where(found.location > 0, found.location, self.location)
             location = np.full_like(location, pool.id(meaning.location)) if meaning.location else location
         shared = {"test": self.test, "set": self.set, "location": location, "unit": found.unit, "text": value.codes}

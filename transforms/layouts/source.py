@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -15,7 +16,10 @@ from warehouse.grid import Grid
 NO_CELL = -1
 _COLUMN_BITS, _ROW_BITS = 16, 28
 _ROW_MASK = (2**_ROW_BITS - 1) << _COLUMN_BITS
-_GAPS = re.compile(r"[ \t\r\n]+")
+# A no-break space between digits groups thousands, which a plain one does not.
+_GAPS = re.compile(r"(?!(?<=\d)[\xa0\u2009\u202f]\d)\s+")
+_INVISIBLE = re.compile(r"[\0\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|\x1b\[[\d;]*m")
+_FULL_WIDTH = re.compile(r"[\uff01-\uff5e]+")
 REJECTED = "(rejected in review)"
 
 
@@ -139,5 +143,11 @@ class Source:
 
 
 def _tidy(text: str) -> str:
-    text = text.strip()
-    return _GAPS.sub(" ", text) if "  " in text or not text.isprintable() else text
+    """Take out what cannot be seen, so that texts that look the same are the same."""
+    if not text.isascii():
+        text = _FULL_WIDTH.sub(
+            lambda found: unicodedata.normalize("NFKC", found[0]), unicodedata.normalize("NFC", text)
+        )
+    if "  " in text or not text.isprintable():
+        text = _GAPS.sub(" ", _INVISIBLE.sub("", text))
+    return text.strip()

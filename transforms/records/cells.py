@@ -9,7 +9,7 @@ import pandas as pd
 
 from transforms.columns import Distinct
 from transforms.records.combine import Places
-from transforms.vocabulary.numbers import Reading, parse_number
+from transforms.vocabulary.numbers import Reading, decimal_evidence, parse_number
 from transforms.vocabulary.units import Unit
 from transforms.vocabulary.values import split_value, unit_with_basis
 
@@ -20,7 +20,7 @@ class Cell(NamedTuple):
 
 
 def read_cell(text: str, decimal: str) -> Cell:
-    mark = ("," if "," in text else ".") if decimal == "either" else decimal
+    mark = ("." if decimal_evidence(split_value(text)[0]) == "." else ",") if decimal == "either" else decimal
     reading = parse_number(text, mark)
     if reading.kind == "unreadable" or len(reading.flag) > 1:
         number, unit = split_value(text)
