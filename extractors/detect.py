@@ -65,7 +65,9 @@ def detect_format(path: Path) -> str:
 def _binary_format(path: Path, head: bytes) -> str | None:
     if head[4:19] in (b"Standard Jet DB", b"Standard ACE DB"):
         return "access"
-    if (head.startswith(b"\x01\x00\x00\x00") and b"Rich" in head[:2048]) or head.startswith(ENCRYPTED_ACCESS_2):
+    if head.startswith(b"\x01\x00\x00\x00") and b"Rich" in head[:2048]:
+        return "access2"
+    if head.startswith(ENCRYPTED_ACCESS_2) and re.search(rb"[\x00-\x08]", head):  # as text, it starts "w,S "
         return "access2"
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08")):
         return _zip_format(path)

@@ -83,7 +83,7 @@ class Database:
             raise cut_off("the database ends in the middle of a page" if rest else "only its header is there")
         header = header[:HEADER_START] + rc4(HEADER_KEY, header[HEADER_START:])
         self.key = unsigned(header, PAGE_KEY_AT, 4)
-        self.encoding = encoding or _code_page(unsigned(header, CODE_PAGE_AT, 2))
+        self.encoding = encoding or code_page_name(unsigned(header, CODE_PAGE_AT, 2))
         if not self.page(2).startswith(DEFINITION_PAGE):
             raise password_protected("Access") if self.key else damaged("its list of tables is missing")
 
@@ -155,7 +155,7 @@ class Database:
             self.file.write(self._scramble(number, bytes(page)))
 
 
-def _code_page(number: int) -> str:
+def code_page_name(number: int) -> str:
     try:
         return codecs.lookup(f"cp{number}").name
     except LookupError:

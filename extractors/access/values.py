@@ -27,6 +27,7 @@ EXPORT_AS = {
     SINGLE: LONG,
     EXTENDED_DATE: TEXT,
 }
+SIZES = {BYTE: 1, INTEGER: 2, LONG: 4, SINGLE: 4, CURRENCY: 8, DOUBLE: 8, DATE: 8, LARGE_NUMBER: 8}
 DAY_ZERO = datetime(1899, 12, 30)
 
 
@@ -37,9 +38,21 @@ def converter(column_type: int, recode: Callable[[str], str]) -> Callable[[str],
     if column_type == EXTENDED_DATE:
         return lambda text: _extended_date(text.encode("utf-16-le"))
     if column_type in (CURRENCY, SINGLE, DOUBLE, DATE, LARGE_NUMBER):
-        decode, size = DECODERS[column_type], 4 if column_type == SINGLE else 8
+        decode, size = DECODERS[column_type], SIZES[column_type]
         return lambda text: decode(int(text.replace(".", "")).to_bytes(size, "little", signed=True))
     return recode
+
+
+def number_texts(column_type: int, stored: np.ndarray) -> list[str]:
+    """The texts of numbers or dates, whose bytes are given as signed integers of the type's size."""
+    if column_type in (SINGLE, DOUBLE):
+        floats = stored.view(f"<f{stored.itemsize}")
+        # NumPy prints the shortest decimal that gives the same Single.
+        numbers = map(float, floats.astype(str).tolist()) if column_type == SINGLE else floats.tolist()
+        return [repr(number + 0.0).removesuffix(".0") for number in numbers]
+    if column_type in (INTEGER, LONG, LARGE_NUMBER):
+        return list(map(str, stored.tolist()))
+    return [DECODERS[column_type](data) for data in stored.view(f"V{stored.itemsize}").tolist()]
 
 
 def _integer(data: bytes) -> str:

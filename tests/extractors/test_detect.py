@@ -19,6 +19,8 @@ JUNK = random.Random(5).randbytes(3000)
     [
         (b"\0\1\0\0Standard Jet DB\0", "access"),
         (b"\1\0\0\0" + bytes(1000) + b"Rich", "access2"),
+        (b"\x77\x2c\x53\x20" + JUNK, "access2"),
+        (b"w,S ratio\n1,2\n", "delimited"),
         (b"junk\n%PDF-1.4\n", "pdf"),
         (b"\x89PNG\r\n\x1a\n", "image"),
         (b"<?xml version='1.0'?><a/>", "xml"),
