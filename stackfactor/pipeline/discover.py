@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from extractors.clutter import is_clutter
 from extractors.detect import detect_format
@@ -17,6 +18,7 @@ from warehouse.errors import FileError, UsageError
 from warehouse.layout import manifest_path
 
 IN_ARCHIVE = "!/"
+_WATCH_SECONDS = 3
 
 
 @dataclass
@@ -56,12 +58,35 @@ def list_files(paths: Sequence[Path], leave_out: Collection[Path]) -> Iterator[t
                     yield (here / name).relative_to(root).as_posix(), here / name
 
 
-def is_settled(path: Path, seconds: float) -> bool:
-    """Whether the file has gone unwritten for that long."""
+def still_being_written(paths: Collection[Path], seconds: float) -> set[Path]:
+    """Those written within that many seconds, and those that change while they are watched."""
+    if not seconds:
+        return set()
+    now, unsettled, watched = time.time(), set(), {}
+    for path in paths:
+        state = _state(path)
+        if state is None or abs(now - state.modified) < seconds:
+            unsettled.add(path)
+        elif now - state.touched < seconds:
+            # A copy that keeps the original's date looks like a finished file whose date was set back, until it grows.
+            watched[path] = state
+    if watched:
+        time.sleep(min(seconds, _WATCH_SECONDS))
+    return unsettled | {path for path, state in watched.items() if _state(path) != state}
+
+
+class _State(NamedTuple):
+    size: int
+    modified: float
+    touched: float
+
+
+def _state(path: Path) -> _State | None:
     try:
-        return not seconds or abs(time.time() - path.stat().st_mtime) >= seconds
+        stat = path.stat()
     except OSError:
-        return False
+        return None
+    return _State(stat.st_size, stat.st_mtime, stat.st_ctime)
 
 
 def examine(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import shutil
 from collections import Counter
 from dataclasses import dataclass, field
@@ -13,16 +12,23 @@ from typing import Any
 
 from loaders.lock import writer_lock
 from loaders.publish import publish, recover
-from loaders.staging import write_part
+from loaders.staging import clear_stale, write_part
 from stackfactor.pipeline.plan import Plan, Row
 from stackfactor.pipeline.recipe import keep_layouts
+from stackfactor.pipeline.shares import gather
 from stackfactor.settings import WAREHOUSE_WIDE
 from warehouse import reader
 from warehouse.errors import PassingError
+from warehouse.manifest import read_manifest
 
 STATUSES = ("loaded", "unrecognized", "blocked", "failed")
 BAD = ("blocked", "failed")
 _RECORD_COUNTS = ("records_read", "records_loaded", "records_quarantined", "records_skipped")
+_HISTORY = "SELECT * REPLACE (ingested_at::VARCHAR AS ingested_at) FROM file_history WHERE batch = ? ORDER BY file"
+
+
+class Overtaken(PassingError):
+    """The warehouse changed after the plan was made, so the plan no longer holds."""
 
 
 @dataclass
@@ -48,6 +54,7 @@ class IngestResult:
 
 
 def finish(plan: Plan) -> IngestResult:
+    """Safe to call again, however far an earlier call got."""
     warehouse = plan.warehouse
     result = IngestResult(
         warehouse, None, plan.settings.nondetects, [], plan.unchanged + plan.renamed, plan.copies, plan.unsettled
@@ -55,26 +62,28 @@ def finish(plan: Plan) -> IngestResult:
     if not (plan.jobs or plan.renamed or plan.new_corrections) and reader.exists(warehouse):
         discard(plan)
         return result
-    shares = [json.loads(path.read_bytes()) for path in sorted(plan.folder.glob("*.report.json"))]
-    reports = [report for share in shares for report in share["files"]]
     result.batch = plan.batch
-    result.files = [report["row"] for report in reports if report["is_processed"]]
-    named = {job.file for job in plan.jobs if job.source}
-    result.unchanged += [
-        report["row"] for report in reports if not report["is_processed"] and report["row"]["file"] in named
-    ]
     with writer_lock(warehouse):
-        recover(warehouse)
+        if is_published(warehouse, plan.batch):
+            names = {job.file for job in plan.jobs}
+            result.files = [row for row in reader.query(warehouse, _HISTORY, [plan.batch]) if row["file"] in names]
+            return result
         if reader.generation(warehouse) != plan.generation:
-            raise PassingError(
+            raise Overtaken(
                 f"Another ingest changed {warehouse} while this one ran. Nothing was published; run it again."
             )
+        reports, expectations = gather(plan)
+        result.files = [report["row"] for report in reports if report["is_processed"]]
+        named = {job.file for job in plan.jobs if job.source}
+        result.unchanged += [
+            report["row"] for report in reports if not report["is_processed"] and report["row"]["file"] in named
+        ]
         renamed = [row | {"batch": plan.batch} for row in plan.renamed]
         ledgers = {
             "batches": [_batch_row(plan, result.files)],
             "files": [report["row"] for report in reports] + plan.renamed,
             "file_history": result.files + renamed,
-            "expectation_results": _merged([row for share in shares for row in share["expectations"]], plan.batch),
+            "expectation_results": _merged(expectations, plan.batch),
             "corrections": plan.new_corrections,
         }
         write_part(plan.folder, "ledgers", {name: _arrow(rows) for name, rows in ledgers.items()})
@@ -83,6 +92,16 @@ def finish(plan: Plan) -> IngestResult:
         changed = [report["row"]["file"] for report in replaced if report["is_changed"]]
         publish(warehouse, plan.batch, plan.folder, [report["row"]["file"] for report in replaced], changed)
     return result
+
+
+def is_published(warehouse: Path, batch: str) -> bool:
+    """A publish that was killed after its commit is completed first, and counts."""
+    with writer_lock(warehouse):
+        recover(warehouse)
+        if batch not in read_manifest(warehouse).batches:
+            return False
+        clear_stale(warehouse, [batch])
+        return True
 
 
 def discard(plan: Plan) -> None:

@@ -6,14 +6,15 @@ import json
 import os
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from extractors.options import Limits
+from loaders.disk import disk_faults, write_atomically
 from loaders.staging import staging_folder
-from stackfactor.pipeline.discover import IN_ARCHIVE, Found, examine, is_settled, list_files
+from stackfactor.pipeline.discover import IN_ARCHIVE, Found, examine, list_files, still_being_written
 from stackfactor.pipeline.recipe import digest, fingerprints, with_kept_layouts
 from stackfactor.settings import PER_FILE, Settings
 from warehouse import reader
@@ -35,6 +36,7 @@ class Job:
     earlier: Row | None  # the file's present row in `files`
     error: str = ""
     read_afresh: bool = False
+    pages: list[int] = field(default_factory=list)  # set where the job is one piece of a long scan
 
 
 @dataclass
@@ -58,12 +60,16 @@ class Plan:
     def folder(self) -> Path:
         return staging_folder(self.warehouse, self.batch)
 
-    def save(self) -> Path:
-        path = self.folder / "plan.json"
+    def narrowed(self, jobs: Sequence[Job]) -> Plan:
+        """All that a worker needs for these jobs."""
+        return replace(self, jobs=list(jobs), renamed=[], unchanged=[], copies=[], unsettled=[])
+
+    def save(self, name: str = "plan") -> Path:
+        path = self.folder / f"{name}.json"
         settings = asdict(self.settings) | {"given": sorted(self.settings.given)}
-        path.write_text(
-            json.dumps(vars(self) | {"settings": settings, "jobs": list(map(vars, self.jobs))}, default=str)
-        )
+        entries = vars(self) | {"settings": settings, "jobs": list(map(vars, self.jobs))}
+        with disk_faults(self.warehouse):
+            write_atomically(path, json.dumps(entries, default=str))
         return path
 
     @classmethod
@@ -90,13 +96,14 @@ def plan_ingest(
     settle_seconds: float = 0,
     force: bool = False,
     new_corrections: Sequence[Row] = (),
+    batch: str | None = None,
 ) -> Plan:
     """Files under `paths` that are new or changed, and files already in the warehouse whose recipe has changed."""
     known, corrections, stored_settings, generation = _read_state(warehouse)
     now = datetime.now(UTC)
     plan = Plan(
         warehouse.absolute(),
-        f"{now:%Y%m%dT%H%M%S%f}Z-{os.urandom(2).hex()}",
+        batch or f"{now:%Y%m%dT%H%M%S%f}Z-{os.urandom(2).hex()}",
         now.isoformat(),
         settings.remembering(stored_settings),
         generation,
@@ -107,17 +114,14 @@ def plan_ingest(
     leave_out = [warehouse.resolve(), *([Path(plan.settings.layouts)] if plan.settings.layouts else [])]
     readable = {row["sha256"] for row in known if row["status"] != "failed"}
     found: dict[str, Found] = {}
-    for name, path in list(list_files(paths, leave_out)):
-        if is_settled(path, settle_seconds):
-            found.update(
-                {
-                    file.path: file
-                    for file in examine(name, path, readable, lambda: plan.folder, settings.limits)
-                    if file.path not in found
-                }
-            )
-        else:
+    listed = list(list_files(paths, leave_out))
+    unsettled = still_being_written([path for _, path in listed], settle_seconds)
+    for name, path in listed:
+        if path in unsettled:
             plan.unsettled.append(name)
+            continue
+        for file in examine(name, path, readable, lambda: plan.folder, settings.limits):
+            found.setdefault(file.path, file)
     planner.sort_out(found)
     return plan
 

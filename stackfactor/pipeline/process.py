@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
-from loaders.disk import disk_faults, write_atomically
 from loaders.staging import write_part
 from stackfactor.pipeline.plan import Job, Plan, Row
 from stackfactor.pipeline.reading import Outcome, describe_bug, knowledge_for
+from stackfactor.pipeline.shares import begin_attempt, end_attempt
 from stackfactor.pipeline.workers import read_jobs
 from warehouse.errors import StackfactorError
 
@@ -29,12 +29,12 @@ def process(plan: Plan, jobs: Sequence[Job], share: str = "all", progress: Progr
     knowledge_for(plan)  # a slip in the user's layouts stops the run before any file is blamed for it
     reports: list[Row] = []
     results: list[Row] = []
+    folder = begin_attempt(plan, share)
     with read_jobs(plan, jobs) as outcomes:
         import_great_expectations()
         for number, part in enumerate(_parts(outcomes, len(jobs), progress)):
-            reports += _stage(plan, part, f"{share}-{number}", results)
-    with disk_faults(plan.warehouse):
-        write_atomically(plan.folder / f"{share}.report.json", json.dumps({"files": reports, "expectations": results}))
+            reports += _stage(plan, part, folder, f"{share}-{number}", results)
+    end_attempt(plan, share, folder, reports, results)
     return reports
 
 
@@ -51,7 +51,7 @@ def _parts(outcomes: Iterator[Outcome], count: int, progress: Progress | None) -
             part, size = [], 0
 
 
-def _stage(plan: Plan, outcomes: list[Outcome], part: str, results: list[Row]) -> list[Row]:
+def _stage(plan: Plan, outcomes: list[Outcome], folder: Path, part: str, results: list[Row]) -> list[Row]:
     from stackfactor.pipeline.gating import transform_and_gate
 
     read = [outcome for outcome in outcomes if outcome.reading]
@@ -70,10 +70,10 @@ def _stage(plan: Plan, outcomes: list[Outcome], part: str, results: list[Row]) -
         middle = len(read) // 2
         return (
             reports
-            + _stage(plan, read[:middle], f"{part}a", results)
-            + _stage(plan, read[middle:], f"{part}b", results)
+            + _stage(plan, read[:middle], folder, f"{part}a", results)
+            + _stage(plan, read[middle:], folder, f"{part}b", results)
         )
-    write_part(plan.folder, part, gated.tables)
+    write_part(folder, part, gated.tables)
     results += gated.expectation_results
     return reports + [_report(plan, outcome, counts) for outcome, counts in zip(read, gated.counts, strict=True)]
 

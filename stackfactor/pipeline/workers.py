@@ -14,13 +14,16 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from typing import Any
 
 from stackfactor.pipeline.plan import Job, Plan
 from stackfactor.pipeline.reading import Outcome, read_job
+
+# A function of an importable module, since it is sent to the workers by name.
+Work = Callable[[Plan, Job], Any]
 
 # How much input may be read ahead of the gate, which bounds memory.
 _BYTES_AHEAD = 64_000_000
@@ -31,14 +34,14 @@ def core_count() -> int:
 
 
 class _Worker:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, work: Work) -> None:
         # -P keeps a folder named `warehouse` in the working directory from shadowing the package.
         command = [sys.executable, "-P", "-m", __name__]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
         self.seconds = plan.settings.limits.seconds_per_file
-        self._send(replace(plan, jobs=[], unchanged=[], renamed=[]))
+        self._send((plan.narrowed([]), work))
 
-    def read(self, job: Job) -> Outcome:
+    def read(self, job: Job) -> Any:
         assert self.process.stdout
         try:
             self._send(job)
@@ -72,15 +75,18 @@ class _Worker:
 
 
 @contextmanager
-def read_jobs(plan: Plan, jobs: Sequence[Job]) -> Iterator[Iterator[Outcome]]:
-    """The outcomes in the jobs' order. Reading starts at once, so the caller can do other work meanwhile."""
+def read_jobs(plan: Plan, jobs: Sequence[Job], work: Work = read_job) -> Iterator[Iterator[Any]]:
+    """What `work` returns, in the jobs' order, or a failed Outcome where it died or hung.
+
+    Reading starts at once, so the caller can do other work meanwhile.
+    """
     local, workers = threading.local(), list[_Worker]()
-    waiting, running = deque(jobs), deque[tuple[Job, Future[Outcome]]]()
+    waiting, running = deque(jobs), deque[tuple[Job, Future[Any]]]()
     count = max(1, min(plan.settings.workers or core_count(), len(jobs)))
 
-    def read(job: Job) -> Outcome:
+    def read(job: Job) -> Any:
         if not hasattr(local, "worker") or local.worker.process.returncode is not None:
-            local.worker = _Worker(plan)
+            local.worker = _Worker(plan, work)
             workers.append(local.worker)
         return local.worker.read(job)
 
@@ -91,7 +97,7 @@ def read_jobs(plan: Plan, jobs: Sequence[Job]) -> Iterator[Iterator[Outcome]]:
             running.append((job, pool.submit(read, job)))
             ahead += job.size_bytes
 
-    def outcomes() -> Iterator[Outcome]:
+    def outcomes() -> Iterator[Any]:
         while running:
             yield running.popleft()[1].result()
             top_up()
@@ -118,9 +124,9 @@ def _serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     with suppress(EOFError, BrokenPipeError):
-        plan = pickle.load(sys.stdin.buffer)
+        plan, work = pickle.load(sys.stdin.buffer)
         while True:
-            pickle.dump(read_job(plan, pickle.load(sys.stdin.buffer)), replies, pickle.HIGHEST_PROTOCOL)
+            pickle.dump(work(plan, pickle.load(sys.stdin.buffer)), replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
 
 
