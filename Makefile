@@ -2,10 +2,22 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: bench docs demo test lint setup setup-dev pins
+.PHONY: airflow bench docs demo test test-cluster lint setup setup-dev pins
 
 demo: setup
 	$(BIN)/stackfactor demo --warehouse build/demo
+
+airflow:
+	@scripts/setup.sh airflow
+	$(BIN)/python -m stackfactor.scheduling start --home build/airflow
+
+# The secrets that docker-compose.yml asks for.
+.env:
+	scripts/make_secrets.sh $@
+
+test-cluster: setup-dev
+	@scripts/setup.sh cluster
+	$(BIN)/pytest -q -s tests/dags/cluster/check_cluster.py
 
 test: lint
 	$(BIN)/pytest -q -n 2
@@ -26,8 +38,10 @@ setup-dev:
 	@scripts/setup.sh dev
 
 pins:
-	$(COMPILE) --all-extras --group dev --output-file requirements-dev.txt
+	$(COMPILE) --extra all --group dev --output-file requirements-dev.txt
 	$(COMPILE) --constraint requirements-dev.txt --output-file requirements.txt
+	$(COMPILE) --extra airflow --constraint requirements-dev.txt --output-file requirements-airflow.txt
+	$(COMPILE) --all-extras --output-file requirements-cluster.txt
 
 bench: setup-dev
 	@for benchmark in benchmarks/bench_*.py; do $(BIN)/python -m benchmarks.$$(basename $$benchmark .py) || exit 1; done

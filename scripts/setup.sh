@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what the project needs and says so. Usage: setup.sh [run|dev]. Safe to repeat.
+# Installs what the project needs and says so. Usage: setup.sh [run|airflow|dev|cluster]. Safe to repeat.
 set -eu
 cd "$(dirname "$0")/.."
 wanted=${1:-run}
@@ -39,15 +39,23 @@ if [ "$wanted" = dev ] && ! command -v chromium >/dev/null && grep -qs '^ID=debi
     system_install chromium
 fi
 
+venv=.venv
+if [ "$wanted" = cluster ]; then
+    # Celery needs older releases of a few shared packages, so it gets an environment of its own.
+    venv=build/cluster-venv
+    command -v redis-server >/dev/null || system_install "$(command -v apt-get >/dev/null && echo redis-server || echo redis)"
+    command -v initdb >/dev/null || ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || system_install postgresql
+fi
+
 pins=requirements.txt
-[ "$wanted" = run ] || pins=requirements-dev.txt
-stamp=.venv/.installed-$wanted
+[ "$wanted" = run ] || pins=requirements-$wanted.txt
+stamp=$venv/.installed-$wanted
 state=$(cat pyproject.toml "$pins" | cksum)
 if [ "$(cat "$stamp" 2>/dev/null)" != "$state" ]; then
     find_uv
-    [ -x .venv/bin/python ] || uv venv --quiet --python '>=3.11,<3.14' .venv
-    echo "Installing the Python packages pinned in $pins into .venv, with compiled bytecode"
-    uv pip install --quiet --python .venv --compile-bytecode --requirement "$pins" --editable .
-    .venv/bin/python -m compileall -q expectations extractors loaders stackfactor transforms warehouse
+    [ -x "$venv/bin/python" ] || uv venv --quiet --python '>=3.11,<3.14' "$venv"
+    echo "Installing the Python packages pinned in $pins into $venv, with compiled bytecode"
+    uv pip install --quiet --python "$venv" --compile-bytecode --requirement "$pins" --editable .
+    "$venv/bin/python" -m compileall -q expectations extractors loaders stackfactor transforms warehouse
     echo "$state" >"$stamp"
 fi

@@ -1,0 +1,1 @@
+"""The Airflow DAGs. They only wire up the tasks in stackfactor.scheduling."""

@@ -1,0 +1,1 @@
+"""Scheduled ingestion: what the Airflow DAGs in dags/ do, as plain functions."""
