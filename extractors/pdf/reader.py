@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import BinaryIO
 
+from extractors.ocr.document import Scan
 from extractors.options import ReadOptions
-from extractors.structure import PageReader
+from extractors.structure import Box, Page, PageReader, wording
 from warehouse.errors import FileError, PassingError, StackfactorError
 from warehouse.grid import Grid
-
-if TYPE_CHECKING:
-    import pdfplumber.page
-
-SCAN_NOTE = "Page {} is a scan with no usable text layer, and was not read."
 
 # Without a handler, pdfminer's remarks on harmless oddities would land on the user's terminal.
 logging.getLogger("pdfminer").addHandler(logging.NullHandler())
@@ -25,12 +22,43 @@ logging.getLogger("pdfplumber").addHandler(logging.NullHandler())
 
 def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
     """Each page's tables and loose text, in reading order."""
+    grids: list[Grid] = []
+    structure, scan = PageReader(), Scan(path, options, "pdf")
+    for number, content, pictures in _pages(path, options):
+        if content is None:
+            grids += structure.read(scan.page(number), "scan")
+            continue
+        grids += structure.read(content, "pdf")
+        if pictures:
+            grids += _pictured_tables(scan.page(number, pictures))
+    return grids
+
+
+def pictured_pages(path: Path, options: ReadOptions, among: Sequence[int] | None = None) -> dict[int, list[Box]]:
+    """The pages that need OCR, each with the parts to read, or with none if the whole page is a scan."""
+    pages = _pages(path, options, among, plain_text=False)
+    return {number: pictures for number, content, pictures in pages if content is None or pictures}
+
+
+def text_direction(path: Path, number: int) -> int:
+    """In quarter turns anticlockwise, the way most of a page's text runs."""
     import pdfplumber
 
-    from extractors.pdf.integrity import check_pages
+    from extractors.pdf.text_layer import main_direction
 
-    grids: list[Grid] = []
-    structure = PageReader()
+    with pdfplumber.open(path) as pdf:
+        return main_direction(pdf.pages[number - 1])
+
+
+def _pages(
+    path: Path, options: ReadOptions, among: Sequence[int] | None = None, *, plain_text: bool = True
+) -> Iterator[tuple[int, Page | None, list[Box]]]:
+    """Each page's number, its text layer unless it is a scan, and its large pictures."""
+    import pdfplumber
+
+    from extractors.pdf.integrity import check_content, check_pages
+    from extractors.pdf.text_layer import is_plain_text, large_pictures, read_text_layer, release
+
     with _explained(path, "it"):
         stream = path.open("rb")
     with stream:
@@ -38,30 +66,32 @@ def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
             _check_ends(stream, path)
             pdf = pdfplumber.open(stream)
             check_pages(pdf)
-        pages = pdf.pages
-        options.limits.check("pages", len(pages), f"{path.name} has {len(pages):,} pages")
-        for page in pages:
-            grids += _read_page(path, page, structure)
-    return grids
+        options.limits.check("pages", len(pdf.pages), f"{path.name} has {len(pdf.pages):,} pages")
+        for page in pdf.pages:
+            if among is not None and page.page_number not in among:
+                continue
+            with _explained(path, f"page {page.page_number}"):
+                if not plain_text and is_plain_text(page):
+                    continue
+                check_content(page)
+                content = read_text_layer(page)
+                pictures = large_pictures(page) if content else []
+                release(page)
+            yield page.page_number, content, pictures
 
 
-def _read_page(path: Path, page: pdfplumber.page.Page, structure: PageReader) -> list[Grid]:
-    from extractors.pdf.integrity import check_content
-    from extractors.pdf.text_layer import read_text_layer, release
-
-    with _explained(path, f"page {page.page_number}"):
-        check_content(page)
-        content = read_text_layer(page)
-        release(page)
-    if content is None:
-        return _read_scan(page.page_number)
-    return structure.read(content, "pdf")
+def _pictured_tables(page: Page) -> list[Grid]:
+    """What the pictures on a page of text hold, if that is a table of figures and not a chart or a photograph."""
+    grids = PageReader().read(page, "scan")
+    if not any(grid.is_table and _has_figures(grid) for grid in grids):
+        return []
+    return [replace(grid, name=grid.name.replace(f"{page.number} ", f"{page.number} picture ", 1)) for grid in grids]
 
 
-def _read_scan(number: int) -> list[Grid]:
-    """Every page without a usable text layer comes here."""
-    notes = [SCAN_NOTE.format(number)]
-    return [Grid.from_rows(f"page {number} text 1", "pdf", [], page=number, is_table=False, notes=notes)]
+def _has_figures(grid: Grid) -> bool:
+    rows = [[text for text in row if text] for row in grid.rows()]
+    full = [row for row in rows if len(row) >= 0.6 * grid.width and any(map(wording.is_value, row[1:]))]
+    return len(full) >= max(2, 0.5 * grid.height)
 
 
 def _check_ends(stream: BinaryIO, path: Path) -> None:

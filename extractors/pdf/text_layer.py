@@ -15,13 +15,15 @@ from extractors.pdf.glyphs import UNMAPPED, Glyph, read_glyphs
 from extractors.pdf.graphics import read_graphics
 from extractors.pdf.turning import Turn
 from extractors.pdf.words import make_words, with_drawn_minus
-from extractors.structure import Page
+from extractors.structure import Box, Page
 
 MOSTLY = 0.6
 # A page that is mostly picture and has fewer glyphs than this is a scan with a stamp on it.
 STAMP_GLYPHS = 120
 # A page with no text and more shapes than this has its letters drawn as outlines.
 OUTLINE_SHAPES = 50
+# In pixels: a picture with fewer holds no legible table.
+NARROWEST_PICTURE = 400
 
 
 def read_text_layer(page: pdfplumber.page.Page) -> Page | None:
@@ -47,6 +49,33 @@ def read_text_layer(page: pdfplumber.page.Page) -> Page | None:
         turned = make_words([glyph for glyph in glyphs if glyph.direction == direction], [], whole_phrases=True)
         words += [replace(word, box=upright.box(*own.undo(word.box)), turned=True) for word in turned]
     return Page(page.page_number, *upright.size, words, rules, drawings)
+
+
+def large_pictures(page: pdfplumber.page.Page) -> list[Box]:
+    """The pictures that could hold a table, as shares of the page. One with text printed over it is a backdrop."""
+    width, height = page.layout.width, page.layout.height
+    items = list(_flatten(page.layout))
+    found = []
+    for image in (item for item in items if isinstance(item, LTImage)):
+        if image.width < 0.3 * width or image.height < 0.05 * height or (image.srcsize[0] or 0) < NARROWEST_PICTURE:
+            continue
+        over = sum(isinstance(item, LTChar) and item.is_hoverlap(image) and item.is_voverlap(image) for item in items)
+        if over < STAMP_GLYPHS / 2:
+            found.append(Box(image.x0 / width, 1 - image.y1 / height, image.x1 / width, 1 - image.y0 / height))
+    return found
+
+
+def is_plain_text(page: pdfplumber.page.Page) -> bool:
+    """Whether the page has fonts and no picture, which can be told without laying it out."""
+    resources = page.page_obj.resources or {}
+    return bool(resolve1(resources.get("Font"))) and not resolve1(resources.get("XObject"))
+
+
+def main_direction(page: pdfplumber.page.Page) -> int:
+    layout = page.layout
+    glyphs = read_glyphs([item for item in _flatten(layout) if isinstance(item, LTChar)], layout.width, layout.height)
+    directions = Counter(glyph.direction for glyph in glyphs if glyph.text != " ")
+    return max(directions, key=directions.__getitem__, default=0)
 
 
 def release(page: pdfplumber.page.Page) -> None:

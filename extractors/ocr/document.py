@@ -1,0 +1,54 @@
+"""The pages of one scanned file, each read at most once."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from extractors.ocr.cache import PageCache
+from extractors.options import ReadOptions
+from extractors.structure import Box, Page
+
+
+class Scan:
+    def __init__(self, path: Path, options: ReadOptions, kind: str) -> None:
+        self._path, self._options, self._kind = path, options, kind
+
+    @cached_property
+    def _cache(self) -> PageCache:
+        with self._path.open("rb") as file:
+            return PageCache(self._options.cache, hashlib.file_digest(file, "sha256").hexdigest())
+
+    def page(self, number: int, pictures: Sequence[Box] = ()) -> Page:
+        """The page's words and rules. With `pictures`, as shares of a PDF's page, only those parts are read."""
+        page = self._cache.page(number)
+        if page is None:
+            from extractors.ocr.page import read_page
+
+            page, upright = read_page(self.pixels(number, pictures), number)
+            self._cache.keep_page(page, upright)
+        return page
+
+    def pixels(self, number: int, pictures: Sequence[Box]) -> np.ndarray:
+        if self._kind == "image":
+            from extractors.ocr.images import load_frame
+
+            return load_frame(self._path, number, self._options)
+        from extractors.pdf.rendering import render_page
+
+        return render_page(self._path, number, self._options, pictures)
+
+
+def upright_again(path: Path, number: int, options: ReadOptions) -> np.ndarray:
+    """The upright image of a page that the cache no longer has."""
+    from extractors.detect import detect_format
+    from extractors.ocr.page import upright_sheet
+    from extractors.pdf.reader import pictured_pages
+
+    kind = detect_format(path)
+    pictures = pictured_pages(path, options, [number]).get(number, []) if kind == "pdf" else []
+    return upright_sheet(Scan(path, options, kind).pixels(number, pictures)).grey

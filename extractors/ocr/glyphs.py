@@ -1,0 +1,149 @@
+"""Patches of ink into lines of type."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from statistics import median, median_high
+from typing import NamedTuple
+
+import numpy as np
+
+from extractors.ocr.ink import Blots
+from extractors.structure import Box
+
+# In capital heights: how far a line is followed across white paper.
+REACH = 3.2
+
+
+class Glyph(NamedTuple):
+    """A patch of ink, or the part of one that lies in this box."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+    label: int
+    area: int
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+
+@dataclass
+class TypeLine:
+    letters: list[Glyph]
+    # Dots, dashes, accents and crumbs.
+    marks: list[Glyph] = field(default_factory=list)
+    baseline: float = 0
+    size: float = 0  # a capital's height
+
+
+def find_type_lines(blots: Blots, size: float) -> tuple[list[TypeLine], list[Glyph], list[Box]]:
+    """The lines, the marks that belong to none, and the boxes of what is too large to be writing."""
+    columns = (blots.left, blots.top, blots.left + blots.width, blots.top + blots.height)
+    table = np.column_stack([*columns, np.arange(len(blots.area)) + 1, blots.area])
+    glyphs = sorted(Glyph(*row) for row in table[blots.area >= 2].tolist())
+    lines = _chained([g for g in glyphs if 0.5 * size <= g.height <= 1.75 * size], size)
+    tall = [g for g in glyphs if 1.75 * size < g.height <= 4 * size]
+    lines += _chained([glyph for glyph in tall if not _share_out(glyph, lines)], 2 * size)
+    _measure(lines, size)
+    strays = _attach([g for g in glyphs if g.height < 0.5 * size], lines)
+    # Small print has no letter of the usual height.
+    small = [line for line in _chained([g for g in strays if g.height > 0.3 * size], size / 2) if line.letters[2:]]
+    _measure(small, size / 2)
+    taken = {glyph for line in small for glyph in line.letters}
+    strays = _attach([glyph for glyph in strays if glyph not in taken], small)
+    return lines + small, strays, [Box(*g[:4]) for g in glyphs if g.height > 4 * size]
+
+
+def _chained(glyphs: list[Glyph], size: float) -> list[TypeLine]:
+    """From the left, each glyph joins the line whose last few letters it is most level with."""
+    lines: list[TypeLine] = []
+    tops, bottoms, ends = np.zeros((3, len(glyphs)))
+    for glyph in glyphs:
+        count = len(lines)
+        top, bottom, gap = tops[:count], bottoms[:count], (glyph.left - ends[:count]) / size
+        shared = (np.minimum(bottom, glyph.bottom) - np.maximum(top, glyph.top)) / np.minimum(
+            bottom - top, glyph.height
+        )
+        # A typewriter raises and lowers by half a line, but only right beside the word.
+        fit = np.where((gap < REACH) & (shared > np.where(gap < 0.55, 0.12, 0.6)), shared - 0.12 * gap.clip(0) + 1, 0)
+        if count and fit.max() > 0:
+            index = int(fit.argmax())
+            lines[index].letters.append(glyph)
+        else:
+            index = count
+            lines.append(TypeLine([glyph]))
+        recent = lines[index].letters[-7:]
+        tops[index] = sorted(g.top for g in recent)[(len(recent) - 1) // 2]
+        bottoms[index] = median_high(g.bottom for g in recent)
+        ends[index] = max(ends[index], glyph.right)
+    for line in lines:
+        line.baseline = median_high(g.bottom for g in line.letters)
+        line.size = size
+    return lines
+
+
+def _share_out(glyph: Glyph, lines: list[TypeLine]) -> bool:
+    """Cut letters that touch from one line to the next, and give each line its part."""
+    crossed = [
+        line
+        for line in lines
+        if glyph.top < line.baseline - 0.5 * line.size < glyph.bottom
+        and line.letters[0].left - line.size < glyph.right
+        and glyph.left < line.letters[-1].right + line.size
+    ]
+    crossed.sort(key=lambda line: line.baseline)
+    top = glyph.top
+    for line, below in zip(crossed, [*crossed[1:], None], strict=False):
+        bottom = round((line.baseline + below.baseline - 0.85 * below.size) / 2) if below else glyph.bottom
+        if bottom > top:
+            line.letters = sorted([*line.letters, glyph._replace(top=top, bottom=bottom)])
+            top = bottom
+    return bool(crossed)
+
+
+def _measure(lines: list[TypeLine], usual: float) -> None:
+    """Baselines and sizes. A short word, which may be all tails or have no tall letter, takes its row's."""
+    for line in lines:
+        line.size = _ascent(line)
+    rows = np.array([(line.baseline, line.size, len(line.letters)) for line in lines]).reshape(-1, 3)
+    for index, line in enumerate(lines):
+        level = np.abs(rows[:, 0] - rows[index, 0]) < 0.45 * usual
+        baseline, size = np.median(np.repeat(rows[level, :2], rows[level, 2].astype(int), axis=0), axis=0)
+        standing = [g.bottom for g in line.letters if abs(g.bottom - baseline) < 0.15 * usual]
+        if len(line.letters) < 8 and standing:
+            line.baseline = median(standing)
+            line.size = _ascent(line)
+        if line.size < 0.85 * size or (len(line.letters) < 4 and line.size < 1.3 * size):
+            line.size = float(size)
+        line.size = max(line.size, (0.8 if len(line.letters) < 8 else 0.55) * usual)
+
+
+def _ascent(line: TypeLine) -> float:
+    rises = sorted(line.baseline - g.top for g in line.letters if g.bottom > line.baseline - 0.2 * g.height)
+    return rises[int(0.8 * (len(rises) - 1) + 0.5)] if rises else line.size
+
+
+def _attach(marks: list[Glyph], lines: list[TypeLine]) -> list[Glyph]:
+    """Give each mark to the line that it lies in, and return the rest."""
+    if not lines:
+        return marks
+    left, right, baseline, size = np.array(
+        [(line.letters[0].left, max(g.right for g in line.letters), line.baseline, line.size) for line in lines]
+    ).T
+    strays = []
+    for mark in marks:
+        rise = (baseline - (mark.top + mark.bottom) / 2) / size
+        beyond = np.maximum(left - mark.right, mark.left - right).clip(0) / size
+        cost = np.where((rise > -0.35) & (rise < 1.4) & (beyond < 2.2), np.abs(rise - 0.45) + 0.2 * beyond, np.inf)
+        if np.isfinite(cost.min()):
+            lines[int(cost.argmin())].marks.append(mark)
+        else:
+            strays.append(mark)
+    return strays

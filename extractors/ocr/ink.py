@@ -1,0 +1,69 @@
+"""Ink and paper, and the size of the type."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+# Grey levels below this are ink, once the page is levelled.
+INK = 150
+
+
+class Blots(NamedTuple):
+    """The connected patches of ink. Patch i has the label i + 1."""
+
+    labels: np.ndarray
+    left: np.ndarray
+    top: np.ndarray
+    width: np.ndarray
+    height: np.ndarray
+    area: np.ndarray
+
+
+def find_blots(ink: np.ndarray) -> Blots:
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(ink.view(np.uint8), connectivity=8)
+    return Blots(labels, *stats[1:].T)
+
+
+def levelled(grey: np.ndarray) -> np.ndarray:
+    """Black ink on white paper, whatever the paper's tint, shading and lighting."""
+    sample = grey[::3, ::3]
+    if np.mean((sample > 30) & (sample < 225)) < 0.002:
+        return 255 - grey if sample.mean() < 80 else grey
+    grey = cv2.GaussianBlur(grey, (3, 3), 0.5)
+    small = cv2.resize(grey, (max(grey.shape[1] // 4, 1), max(grey.shape[0] // 4, 1)), interpolation=cv2.INTER_AREA)
+    reach = max(small.shape) // 100 * 2 + 3
+    paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8))
+    flat = cv2.divide(grey, cv2.resize(np.maximum(paper, 60), grey.shape[::-1]), scale=255)
+    split, _ = cv2.threshold(flat, 0, 255, cv2.THRESH_OTSU)
+    dark = flat[flat <= min(split, 215)]
+    if not dark.size:
+        return np.full_like(grey, 255)
+    black, white = float(np.percentile(dark, 15)), float(np.median(flat[::3, ::3])) - 4
+    # Hairlines come out paler than stems, so the middle of the scale is put nearer to the paper.
+    shades = np.interp(np.arange(256), [black, black + 0.64 * (white - black), white], [0, INK, 255])
+    return cv2.LUT(flat, shades.astype(np.uint8))
+
+
+def letter_like(blots: Blots) -> np.ndarray:
+    """Which patches could be letters, whichever way up the page is."""
+    long, short = np.maximum(blots.width, blots.height), np.minimum(blots.width, blots.height)
+    return (long >= 7) & (long < max(120, max(blots.labels.shape) / 25)) & (long < 6 * short) & (blots.area >= 12)
+
+
+def capital_height(blots: Blots) -> float:
+    """The usual height of digits and capitals, or 0 on a page without any."""
+    heights = np.sort(blots.height[letter_like(blots)])
+    if len(heights) < 3:
+        return 0
+    # Weighted, so that specks and crumbs count for little.
+    weights = np.cumsum(np.minimum(heights, np.percentile(heights, 95)) ** 2.0)
+    return float(heights[np.searchsorted(weights, 0.6 * weights[-1])])
+
+
+def stroke_width(ink: np.ndarray) -> float:
+    """Twice the area over the length of the outline."""
+    outline = np.count_nonzero(ink[1:] != ink[:-1]) + np.count_nonzero(ink[:, 1:] != ink[:, :-1])
+    return max(1.0, 2.4 * np.count_nonzero(ink) / max(outline, 1))
