@@ -1,0 +1,76 @@
+"""Everything that a selection needs from the warehouse, read in one connection and so from one generation."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from stackfactor.factors.conversion import Route, find_routes
+from stackfactor.factors.filters import Filters, resolve_filters
+from stackfactor.factors.selection import Selection
+from transforms.ratings import rules
+from warehouse import reader
+from warehouse.errors import StackfactorError
+from warehouse.sqltext import literals
+
+_ROUTE_TYPES = {"scale": pa.float64(), "tier": pa.int64()}
+
+
+@dataclass(frozen=True)
+class Fetched:
+    results: pd.DataFrame  # see results.sql
+    missing: pd.DataFrame  # rows of `missing_factors`
+    files: pd.DataFrame
+    notes: list[str]
+
+
+def fetch(warehouse: Path, selection: Selection) -> Fetched:
+    with reader.connect(warehouse) as connection:
+        try:
+            return _fetch(connection, selection)
+        except duckdb.CatalogException as error:
+            raise StackfactorError(
+                f"{warehouse} was written before factors were added. Run `stackfactor rebuild --warehouse {warehouse}`."
+            ) from error
+        except duckdb.OutOfMemoryException as error:
+            raise StackfactorError("The selection does not fit in memory. Narrow it with --pollutant.") from error
+
+
+def _fetch(connection: duckdb.DuckDBPyConnection, selection: Selection) -> Fetched:
+    def frame(sql: str) -> pd.DataFrame:
+        return connection.sql(sql).to_arrow_table().to_pandas(types_mapper={pa.int32(): pd.Int32Dtype()}.get)
+
+    filters = resolve_filters(connection, selection)
+    units = connection.execute(f"SELECT DISTINCT unit FROM test_factors WHERE {filters.pollutant_sql}").fetchall()
+    sources = connection.execute("SELECT DISTINCT fuel, source_type FROM tests").fetchall()
+    connection.register("routes", _route_table(find_routes(selection, [unit for (unit,) in units], sources)))
+    missing = f"""SELECT test_key, pollutant, location, unit, min(reason) AS needs FROM missing_factors
+        WHERE {filters.pollutant_sql} AND unit IN ('lb/MMBtu', 'lb/hp-hr', 'lb/hr') GROUP BY ALL"""
+    files = "SELECT file, sha256, format, layout, ingested_at, status FROM files ORDER BY file"
+    return Fetched(frame(_results_sql(filters)), frame(missing), frame(files), filters.notes)
+
+
+def _route_table(routes: list[Route]) -> pa.Table:
+    columns = {
+        name: pa.array([route[index] for route in routes], _ROUTE_TYPES.get(name, pa.string()))
+        for index, name in enumerate(Route._fields)
+    }
+    return pa.table(columns | {"route": pa.array(range(len(routes)), pa.int64())})
+
+
+def _results_sql(filters: Filters) -> str:
+    ranges = [
+        f"{function}(value) FILTER (condition = '{check}') AS {check}_{end}"
+        for check in rules()["checks"]
+        for function, end in (("min", "low"), ("max", "high"))
+    ]
+    template = Path(__file__).with_name("results.sql").read_text(encoding="utf-8")
+    return template.format(
+        filters=filters.sql,
+        pollutants=filters.pollutant_sql,
+        checks=literals(rules()["checks"]),
+        check_ranges=", ".join(ranges),
+        disagreements=literals(rules()["calculations"]["disagreements"]),
+    )

@@ -1,0 +1,133 @@
+"""The figures of each group, from one value per source and operating condition."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stackfactor.factors.selection import Selection
+from transforms.ratings.factor import Representativeness, rate_factor, representativeness
+from transforms.statistics.outliers import find_outliers, outlier_test
+from transforms.statistics.summary import Summary, summarise
+from transforms.statistics.support import Mask, Values, logs, need
+
+COUNTS = ("n_tests", "n_facilities", "n_runs", "n_nondetect")
+FIGURES = (
+    "qualifier", "n", "mean", "median", "geometric_mean", "sd", "rsd_percent", "minimum", "maximum",
+    "uncertainty_percent", "upper_bound", "upl", "shapiro_w", "shapiro_w_log", "lilliefors", "lilliefors_log",
+    "outlier_test", "n_outliers", "n_outliers_log", "n_censored", "km_mean", "km_se", "km_mean_restricted", "ros_mean",
+    "ros_sd", "weighted_mean", "weight_covered_percent", *COUNTS, "rating", "rating_reasons", "representativeness",
+    "representativeness_reasons", "fqi", "ctr", "webfire_n", "webfire_mean", "conversion", "not_computed",
+)  # fmt: skip
+_WHOLE = ("n", "n_outliers", "n_outliers_log", "n_censored", "webfire_n", *COUNTS)
+_TEXTS = (
+    "qualifier", "outlier_test", "rating", "rating_reasons", "representativeness", "representativeness_reasons",
+    "conversion", "not_computed",
+)  # fmt: skip
+
+
+def average_points(tests: pd.DataFrame) -> pd.DataFrame:
+    """One row per `point`, in order of group."""
+    flagged = tests.assign(
+        is_censored=tests["qualifier"] == "<<",
+        has_nondetect=tests["qualifier"] != "",
+        is_sound=tests["rating"].isin(["A", "B"]),
+    )
+    by_point = flagged.groupby("point")
+    return pd.concat(
+        [
+            by_point[["group", "share", "is_censored", "is_sound"]].min(),
+            by_point["has_nondetect"].max(),
+            by_point[["value", "value_at_limit", "itr"]].mean(skipna=False),
+        ],
+        axis=1,
+    )
+
+
+def flag_outliers(points: pd.DataFrame) -> tuple[pd.DataFrame, dict[int, Summary]]:
+    """Each point's flags, and each group's summary of them."""
+    values, is_censored = points["value"].to_numpy(), points["is_censored"].to_numpy()
+    flags = {name: np.zeros(len(points), bool) for name in ("is_outlier", "is_log_outlier")}
+
+    def count(rows: slice, name: str) -> int:
+        need(not is_censored[rows].all(), "needs a detected value")
+        flags[name][rows] = find_outliers(values[rows] if name == "is_outlier" else logs(values[rows]))
+        return int(flags[name][rows].sum())
+
+    summaries = {}
+    for group, rows in _slices(points):
+        summary = summaries[group] = Summary()
+        summary.add("n_outliers", partial(count, rows, "is_outlier"))
+        summary.add("n_outliers_log", partial(count, rows, "is_log_outlier"))
+        if summary.figures["n_outliers"] is not None:
+            summary.figures["outlier_test"] = outlier_test(rows.stop - rows.start)
+    return pd.DataFrame(flags, points.index), summaries
+
+
+def summarise_groups(
+    tests: pd.DataFrame,
+    points: pd.DataFrame,
+    outliers: dict[int, Summary],
+    weights: Sequence[float],
+    selection: Selection,
+) -> pd.DataFrame:
+    """Indexed by group."""
+    columns = {name: points[name].to_numpy() for name in points.columns}
+    counts, conversions = _counts(tests), _conversions(tests)
+    found: dict[int, dict[str, Any]] = {}
+    for group, rows in _slices(points):
+        values, is_censored = columns["value"][rows], columns["is_censored"][rows]
+        options = selection.measurement_bias / 100, selection.bound_confidence / 100, selection.future_values
+        summary = summarise(values, columns["value_at_limit"][rows], is_censored, *options)
+        summary.merge(outliers[group])
+        judge = partial(representativeness, values, columns["itr"][rows], selection.small_category)
+        summary.add(" ".join(Representativeness._fields), judge)
+        if weights:
+            summary.add(
+                "weighted_mean weight_covered_percent", partial(_weigh, values, columns["share"][rows], weights)
+            )
+        count = counts[group]
+        rating = rate_factor(count["n_facilities"], count["n_sound"], len(values), int(columns["is_sound"][rows].sum()))
+        found[group] = summary.figures | count | dict(zip(("rating", "rating_reasons"), rating, strict=True))
+        found[group] |= {
+            "qualifier": "<<" if is_censored.all() else "<" if columns["has_nondetect"][rows].any() else "",
+            "conversion": conversions.get(group),
+            "not_computed": summary.reasons or None,
+        }
+    types = {name: "Int64" if name in _WHOLE else "str" if name in _TEXTS else "float64" for name in FIGURES}
+    return pd.DataFrame(list(found.values()), list(found), list(FIGURES)).astype(types)
+
+
+def _slices(points: pd.DataFrame) -> Iterator[tuple[int, slice]]:
+    groups, starts, sizes = np.unique(points["group"].to_numpy(), return_index=True, return_counts=True)
+    for group, start, size in zip(groups.tolist(), starts.tolist(), sizes.tolist(), strict=True):
+        yield group, slice(start, start + size)
+
+
+def _counts(tests: pd.DataFrame) -> dict[Any, Any]:
+    # The unnamed facilities of one file might all be one.
+    plant = pd.Series(pd.factorize(tests["facility"].str.lower().fillna("\0" + tests["file"]))[0], tests.index)
+    by_group = tests.assign(plant=plant, sound=plant.where(tests["rating"].isin(["A", "B"]))).groupby("group")
+    distinct = (
+        by_group[["test_key", "plant", "sound"]].nunique().set_axis(["n_tests", "n_facilities", "n_sound"], axis=1)
+    )
+    return distinct.join(by_group[["n_runs", "n_nondetect"]].sum(min_count=1)).to_dict("index")
+
+
+def _conversions(tests: pd.DataFrame) -> dict[int, str]:
+    sizes: Any = tests[tests["conversion"].notna()].groupby(["group", "conversion"]).size()
+    found: dict[int, str] = {}
+    for (group, conversion), size in sizes.items():
+        found[group] = f"{found.get(group, '')} {size} converted {conversion}.".strip()
+    return found
+
+
+def _weigh(values: Values, shares: Any, weights: Sequence[float]) -> tuple[float, float]:
+    """A share's weight is split equally among its values, so testing one model often does not raise its weight."""
+    is_unmatched: Mask = shares < 0
+    need(not is_unmatched.any(), f"needs a weight for every value, and {is_unmatched.sum()} fit no row of the file")
+    each = np.asarray(weights)[shares] / np.bincount(shares)[shares]
+    need(each.sum() > 0, "needs a weight above zero")
+    return float(np.average(values, weights=each)), float(100 * each.sum() / sum(weights))

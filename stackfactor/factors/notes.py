@@ -1,0 +1,74 @@
+"""What a reader should know about a set of factors, in sentences."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from stackfactor.factors.exclusions import NO_VALUE, OTHER_UNIT, OUTLIER
+from stackfactor.factors.selection import INCLUDABLE, Selection
+
+_LEFT_OUT = {
+    "suspect": "marked suspect",
+    "d-rated": "rated D",
+    "duplicate": "repeated in another file",
+    "vendor": "from vendor data",
+    NO_VALUE: "with no value",
+    OTHER_UNIT: "not available in the unit",
+    OUTLIER: "dropped as outlying",
+}
+_POLICIES = {
+    "half": "half their limit",
+    "api347": "zero if every run is one, else half their limit",
+    "zero": "zero",
+    "limit": "their limit",
+}
+_USUALLY_APART = {"source_type": "source types", "engine_family": "engine families", "fuel": "fuels"}
+
+
+def write_notes(
+    tests: pd.DataFrame, excluded: pd.DataFrame, factors: pd.DataFrame, files: pd.DataFrame, selection: Selection
+) -> list[str]:
+    notes = [] if len(tests) else ["No test counts in this selection."]
+    if unread := int(files["status"].isin(["failed", "blocked"]).sum()):
+        notes.append(f"{_count(unread, 'file')} failed to load or were blocked. See `stackfactor status`.")
+    return [*notes, *_about_exclusions(excluded), *_about_tests(tests, selection), *_about_factors(factors, selection)]
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _about_exclusions(excluded: pd.DataFrame) -> Iterator[str]:
+    for kind, wording in _LEFT_OUT.items():
+        rows = excluded[excluded["left_out"] == kind]
+        if not len(rows):
+            continue
+        note = f"Left out: {_count(len(rows), 'result')} {wording} ({_count(rows['test_key'].nunique(), 'test')})."
+        if kind in INCLUDABLE:
+            note += f" `--include {kind}` counts such results."
+        elif kind != OUTLIER:
+            reasons = rows["reason"].value_counts()
+            note += f" {'Reason' if len(reasons) == 1 else 'Commonest reason'}: {reasons.index[0]}."
+        yield note
+
+
+def _about_tests(tests: pd.DataFrame, selection: Selection) -> Iterator[str]:
+    for conversion, size in tests["conversion"].value_counts().items():
+        yield f"Converted {_count(size, 'result')} {conversion}."
+    for policy in tests.loc[tests["qualifier"] != "", "nondetect_policy"].dropna().unique():
+        yield f"Non-detect runs count as {_POLICIES[policy]}. `<` marks some non-detects, and `<<` all."
+    if (values := tests["point"].nunique()) < len(tests):
+        per = "source and load" if selection.one_value_per == "source" else selection.one_value_per
+        yield f"{_count(len(tests), 'result')} were averaged into {_count(values, 'value')}, one per {per}."
+    for column, plural in _USUALLY_APART.items():
+        if column not in selection.by and (tests.groupby("group")[column].nunique(dropna=False) > 1).any():
+            yield f"Some groups pool different {plural}. Add {column} to --by to keep them apart."
+    if poor := int(((tests["rating"] == "D") & (tests["rating_source"] == "suggested")).sum()):
+        yield f"Counted though D is suggested: {_count(poor, 'unrated result')}. `stackfactor rate` sets a rating."
+
+
+def _about_factors(factors: pd.DataFrame, selection: Selection) -> Iterator[str]:
+    if (flagged := int(factors["n_outliers"].sum())) and not selection.drop_outliers:
+        yield f"Flagged and kept: {_count(flagged, 'outlier')}. `--drop-outliers` leaves them out."
+    if selection.weights and (unweighted := int(factors["weighted_mean"].isna().sum())):
+        yield f"No weighted mean for {_count(unweighted, 'group')}: `not_computed` says why."

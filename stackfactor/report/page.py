@@ -1,0 +1,96 @@
+"""The HTML page."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from stackfactor.factors import FactorSet
+from stackfactor.output import format_number, printable
+from stackfactor.report.plots import group_plot
+from stackfactor.report.wording import describe_selection, labels
+
+# A page stays quick to make and to open. The workbook has every row.
+MAX_ROWS, MAX_SECTIONS, MAX_PLOTS = 500, 300, 60
+_TEST_COLUMNS = (
+    "test_id", "facility", "source_id", "manufacturer", "model", "rated_hp", "load_percent", "device", "location",
+    "method", "value", "n_runs", "n_nondetect", "rating", "file",
+)  # fmt: skip
+_EXCLUDED_COLUMNS = ("test_id", "facility", "pollutant", "location", "left_out", "reason", "file")
+_NUMBERS = ("value", "rated_hp", "load_percent", "n_runs", "n_nondetect")
+_CENSORED_FIGURES = ("km_mean", "km_se", "km_mean_restricted", "ros_mean", "ros_sd")
+
+
+def render_page(found: FactorSet) -> str:
+    environment = Environment(
+        loader=PackageLoader("stackfactor.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["shown"] = _shown
+    factors = _records(found.factors)
+    keys = _stated(found.factors, found.keys)
+    positions = found.tests.groupby("group").indices
+    plotted = {factor["group"] for factor in [row for row in factors[:MAX_SECTIONS] if row["n"] > 1][:MAX_PLOTS]}
+    sections = [
+        _section(factor, found.tests.iloc[positions[factor["group"]]], keys, factor["group"] in plotted)
+        for factor in factors[:MAX_SECTIONS]
+    ]
+    return environment.get_template("page.html").render(
+        labels=labels(),
+        numbers=_NUMBERS,
+        selection=describe_selection(found.selection),
+        notes=[note.replace("`", "") for note in found.notes],
+        keys=keys,
+        factors=factors,
+        sections=sections,
+        n_tests=found.tests["test_key"].nunique(),
+        excluded=_table(found.excluded, _EXCLUDED_COLUMNS),
+        sources=_table(found.sources, list(found.sources.columns)),
+    )
+
+
+def _section(factor: dict[str, Any], tests: pd.DataFrame, keys: Sequence[str], is_plotted: bool) -> dict[str, Any]:
+    tests = tests.sort_values("value", ascending=False, kind="stable")
+    hidden = () if factor["n_censored"] else _CENSORED_FIGURES  # with no censored value they repeat the mean
+    columns = [name for name in _TEST_COLUMNS if name != "device" or factor["control_device"] == "Any control"]
+    return {
+        "factor": factor,
+        "title": " · ".join(_shown(factor[key], key) for key in keys if factor[key] is not None),
+        "figures": [name for name in labels()["figures"] if factor[name] is not None and name not in hidden],
+        "tests": _table(tests, columns),
+        "plot": group_plot(tests, factor) if is_plotted else None,
+        "ratings": tests.groupby(["rating", "rating_source", "rating_reasons"]).size().head(MAX_ROWS).items(),
+        "assumed": tests["assumed"].dropna().value_counts().head(MAX_ROWS).items(),
+    }
+
+
+def _table(rows: pd.DataFrame, columns: Sequence[str]) -> dict[str, Any]:
+    return {"columns": _stated(rows, columns), "rows": _records(rows.head(MAX_ROWS)), "size": len(rows)}
+
+
+def _stated(rows: pd.DataFrame, columns: Sequence[str]) -> list[str]:
+    """The columns that say something: most tests are of the outlet."""
+    return [name for name in columns if (rows[name] == "inlet" if name == "location" else rows[name].notna()).any()]
+
+
+def _records(rows: pd.DataFrame) -> list[Any]:
+    return rows.astype(object).where(rows.notna(), None).to_dict("records")
+
+
+def _shown(value: Any, column: str = "") -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    if column == "control_device" and value == "None":
+        return "Uncontrolled"
+    return _scientific(value) if isinstance(value, float) else printable(str(value))
+
+
+def _scientific(value: float) -> str:
+    return f"{value:.3E}" if 0 < abs(value) < 0.01 else format_number(value)
