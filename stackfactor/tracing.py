@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,30 @@ _SAME_SERIES = (
     "test_key = $test_key AND pollutant = $pollutant AND location = $location AND method IS NOT DISTINCT FROM $method"
 )
 _MOST_LISTED = 12
+# How each condition shows in a value's equations and assumptions. One that they derive or assume is not an input.
+_SIGNS_OF_USE = {
+    "o2_percent": r"− O2\)",
+    "co2_percent": r"[×/] CO2",
+    "moisture_percent": r"− moisture",
+    "gas_flow_cfm": r"^(?!.*dscfm = Fd).*scfm",
+    "stack_temp_f": r"stack °F",
+    "stack_pressure_inhg": r"stack inHg",
+    "barometric_pressure_inhg": r"equals barometric",
+    "standard_temp_f": r"\(T \+ 460\)",
+    "fd_dscf_per_mmbtu": r"\bFd\b",
+    "fc_scf_per_mmbtu": r"\bFc\b",
+    "heat_input_mmbtu_per_hr": r"÷ heat input|× MMBtu/hr|lb/MMBtu × its",
+    "fuel_flow": r"fuel flow",
+    "heating_value": r"× heating value|GCV",
+    **{f"fuel_{element}_percent": "GCV" for element in ("carbon", "hydrogen", "sulfur", "nitrogen", "oxygen")},
+    "power_hp": r"÷ hp|lb/hp-hr × its",
+    "rated_hp": r"rated hp",
+    "load_percent": r"× load",
+    "process_rate": r"÷ [^;]+/hr(;|$)|= lb/(?!MMBtu|hp-hr)[^;]+ × its",
+    "gas_volume_ft3": r"× m³|× volume",
+    "liquid_loaded_ft3": r"litres loaded|gasoline",
+    "molecular_weight": r"^(?!.*MW = ).*× MW",
+}
 
 
 def find_factors(
@@ -68,7 +93,7 @@ def listed(names: Sequence[str]) -> str:
 
 
 def trace(warehouse: Path, factor: Row) -> Row:
-    """The factor with its file, runs, source records, conditions, findings and corrections."""
+    """The factor with its file, runs, source records, conditions (those used first), findings and corrections."""
     series = {name: factor[name] for name in ("test_key", "pollutant", "location", "method")}
     test = {"test_key": factor["test_key"]}
     with reader.connect(warehouse) as connection:
@@ -101,12 +126,29 @@ def trace(warehouse: Path, factor: Row) -> Row:
         runs = [factor | {"run": None}]
     for run in runs:
         record = run["record"] = by_id[run["record_id"]]
-        run["conditions"] = [
-            _placed(row, record) for row in conditions if row["condition_set"] == record["condition_set"]
+        own = [
+            _placed(row, record) | {"is_used": is_used(row["condition"], run)}
+            for row in conditions
+            if row["condition_set"] == record["condition_set"]
         ]
-    cells = {_place(row) for row in (*records, *(row for run in runs for row in run["conditions"]))}
-    found["corrections"] = [row for row in found["corrections"] if _place(row) in cells]
+        run["conditions"] = sorted(own, key=lambda row: not row["is_used"])
+    of_records = [
+        _placed(row, record)
+        for record in records
+        for row in conditions
+        if row["condition_set"] == record["condition_set"]
+    ]
+    cells = {_place(row) for row in (*records, *of_records, *found["quarantine"])}
+    # A rejected condition is gone, and a corrected unit or name is no record's own cell: they share the record's row.
+    lines = {_place(record)[:2] for record in records}
+    found["corrections"] = [row for row in found["corrections"] if _place(row) in cells or _place(row)[:2] in lines]
     return {"factor": factor, "source": versions[0] if versions else None, "runs": runs, "records": records, **found}
+
+
+def is_used(condition: str, value: Row) -> bool:
+    """Whether the equations of a run's or test's value take this condition."""
+    working = "; ".join(filter(None, [value["equation"], value["assumed"]]))
+    return condition in _SIGNS_OF_USE and bool(re.search(_SIGNS_OF_USE[condition], working))
 
 
 def _placed(condition: Row, record: Row) -> Row:

@@ -30,6 +30,7 @@ def register(subparsers: Subparsers) -> None:
     add_warehouse(parser)
     for name, meaning in _FILTERS.items():
         parser.add_argument(f"--{name}", help=meaning)
+    parser.add_argument("--all", action="store_true", help="also list the conditions that the equations do not use")
     add_format(parser, ["text", "json"])
     parser.set_defaults(run=run)
 
@@ -42,14 +43,14 @@ def run(args: argparse.Namespace) -> int:
     if args.format == "json":
         print(json.dumps(traced, default=str, indent=1))
         return 0
-    for line in _lines(traced):
+    for line in _lines(traced, args.all):
         print(printable(line))
     if other_units:
         print(f"\nOther units, by --unit: {', '.join(other_units)}")
     return 0
 
 
-def _lines(traced: Row) -> Iterator[str]:
+def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
     factor, source = traced["factor"], traced["source"]
     about = ", ".join(filter(None, [factor["facility"], factor["method"], factor["location"]]))
     yield f"{factor['pollutant']} in test {factor['test_id']} ({about}): {_value(factor)}"
@@ -68,7 +69,9 @@ def _lines(traced: Row) -> Iterator[str]:
         yield from ["", f"{'Run ' + run['run'] if run['run'] else 'Reported for the test'}: {_value(run)}"]
         yield from (f"  by {run['equation']}",) if len({other["equation"] for other in traced["runs"]}) > 1 else ()
         yield _cell(record["pollutant_as_reported"], record)
-        yield from (_cell(condition["condition"], condition) for condition in run["conditions"])
+        for condition in run["conditions"]:
+            if condition["is_used"] or with_unused:
+                yield _cell(condition["condition"], condition) + ("" if condition["is_used"] else " (not used)")
     used = {run["record_id"] for run in traced["runs"]}
     others = [record for record in traced["records"] if record["record_id"] not in used]
     if others:

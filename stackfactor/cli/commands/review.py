@@ -1,0 +1,105 @@
+"""`stackfactor review`: list held cells, export them for a person to decide, and take the decisions back."""
+
+import argparse
+import shlex
+import sys
+from pathlib import Path
+
+from stackfactor.cli.options import Subparsers, add_format, add_warehouse
+from stackfactor.output import printable, write_rows
+from warehouse.errors import UsageError
+
+ORDER = 32
+_MOST_PROBLEMS = 30
+_LISTED = ("status", "file", "source_table", "source_row", "source_column", "test_id", "text", "suggestion", "message")
+
+
+def register(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "review",
+        help="list held cells, export them with their crops, and import corrections",
+        description="List the cells that hold records in quarantine. Export them as a workbook with their crops, "
+        "and import the decisions: correct, accept or reject. The input files are never changed.",
+    )
+    add_warehouse(parser)
+    step = parser.add_mutually_exclusive_group()
+    step.add_argument("--export", metavar="DIR", type=Path, help="write the cells into this new folder")
+    step.add_argument("--import", metavar="FILE", type=Path, dest="filled", help="apply a filled-in review file")
+    parser.add_argument("--findings", action="store_true", help="also the cells of findings, which hold nothing back")
+    parser.add_argument("--file", metavar="NAME", help="only the cells of this input file")
+    parser.add_argument("--author", default="", help="with --import: the author of rows that name none")
+    parser.add_argument("--reason", default="", help="with --import: the reason of rows that give none")
+    add_format(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.filled and (args.findings or args.file):
+        raise UsageError("`--import` applies the whole review file. Leave out `--findings` and `--file`.")
+    if not args.filled and (args.author or args.reason):
+        raise UsageError("`--author` and `--reason` go with `--import FILE`.")
+    return _import(args) if args.filled else _export(args) if args.export else _list(args)
+
+
+def _list(args: argparse.Namespace) -> int:
+    from stackfactor.review import open_doubts
+
+    doubts = open_doubts(args.warehouse, args.findings, args.file)
+    cells = [vars(doubt) | {"source_row": row} for doubt in doubts for row in doubt.rows]
+    if args.format != "table":
+        columns = [*_LISTED, "code", "run", "page"]
+        write_rows(columns, ([cell[name] for name in columns] for cell in cells), args.format, sys.stdout)
+    elif cells:
+        titles = [name.removeprefix("source_") for name in _LISTED]
+        write_rows(titles, ([cell[name] for name in _LISTED] for cell in cells), "table", sys.stdout)
+        chosen = " --findings" * args.findings + (f" --file {shlex.quote(args.file)}" if args.file else "")
+        print(printable(f"Next: {_command(args)}{chosen} --export review"))
+    else:
+        print(_nothing_waits(args))
+    return 0
+
+
+def _export(args: argparse.Namespace) -> int:
+    from stackfactor.review import export_review
+    from stackfactor.review.outcome import counted
+
+    export = export_review(args.warehouse, args.export, args.findings, args.file)
+    if not export.workbook:
+        print(_nothing_waits(args))
+        return 0
+    for line in (
+        f"Exported {counted(export.n_cells, 'cell')} and {counted(export.n_crops, 'crop')}.",
+        *export.notes,
+        f"Look at {export.sheet}, and fill in the yellow columns of {export.workbook}.",
+        f"Next: {_command(args)} --import {shlex.quote(str(export.workbook))}",
+    ):
+        print(printable(line))
+    return 0
+
+
+def _import(args: argparse.Namespace) -> int:
+    from stackfactor.review import import_review
+    from stackfactor.review.decisions import BadDecisions
+
+    def waiting() -> None:
+        print("Waiting for an ingest into this warehouse to finish.", file=sys.stderr)
+
+    try:
+        outcome = import_review(args.warehouse, args.filled, args.author, args.reason, waiting)
+    except BadDecisions as error:
+        for problem in error.problems[:_MOST_PROBLEMS]:
+            print(printable(problem), file=sys.stderr)
+        unlisted = len(error.problems) - _MOST_PROBLEMS
+        more = f" and {unlisted:,} more" if unlisted > 0 else ""
+        raise UsageError(f"Nothing was changed. Mend the rows above{more}, and import the file again.") from error
+    for line in outcome.lines():
+        print(printable(line))
+    return 0 if outcome.ok else 1
+
+
+def _command(args: argparse.Namespace) -> str:
+    return f"stackfactor review --warehouse {shlex.quote(str(args.warehouse))}"
+
+
+def _nothing_waits(args: argparse.Namespace) -> str:
+    return "Nothing waits for review." if args.findings else "Nothing is held. `--findings` adds the cells of findings."
