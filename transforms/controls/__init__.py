@@ -1,0 +1,1 @@
+"""Control efficiencies by device, and the controlled factors that follow from them."""

@@ -1,0 +1,1 @@
+"""Annual emissions of a facility, its potential to emit and its rolling totals."""

@@ -1,0 +1,1 @@
+"""Test results against emission limits."""

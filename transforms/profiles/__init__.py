@@ -1,0 +1,1 @@
+"""PM2.5 species profiles."""

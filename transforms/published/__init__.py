@@ -1,0 +1,1 @@
+"""Published emission factors: a built-in table, and WebFIRE files."""
