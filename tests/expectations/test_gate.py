@@ -1,9 +1,11 @@
 import json
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from expectations.gate import Gate
+from expectations.rules import written_rules
 from transforms.layouts.source import Correction
 from warehouse.errors import StackfactorError
 from warehouse.grid import CellDetail, Grid
@@ -171,3 +173,10 @@ def test_a_crashed_check_is_not_a_passed_one(monkeypatch):
     monkeypatch.setattr(gate, "rules_for", lambda suite, columns: [rule])
     with pytest.raises(StackfactorError, match="did not run"):
         Gate({}).check("tests", suite_of_tests(2))
+
+
+def test_the_docs_give_every_code_with_its_meaning():
+    page = (Path(__file__).parents[2] / "docs" / "checks.md").read_text(encoding="utf-8")
+    for rule in (rule for rules in written_rules().values() for rule in rules):
+        assert f"| `{rule.code}` |" in page
+        assert rule.meaning in page

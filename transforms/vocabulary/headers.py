@@ -88,6 +88,7 @@ class Headers:
         }
         self.roles = tuple(data["roles"])
         self.quantity = cache(self._quantity)
+        self.pollutant_name = cache(self._pollutant_name)
 
     @classmethod
     def load(cls, pollutants: Pollutants, extra_folders: Sequence[Path] = ()) -> Headers:
@@ -115,12 +116,26 @@ class Headers:
         whole = (place for place in ("inlet", "outlet") if self.words[f"{place}_cell"].fullmatch(text))
         return next(whole, "") or self.location(text)
 
-    def pollutant_name(self, name: str) -> str:
-        """The part of a result's name that the pollutant vocabulary should see."""
-        return strip_basis(name)[0]
+    def _pollutant_name(self, name: str) -> str:
+        """A result's name without its basis and words such as "emission rate". Empty if it names no pollutant."""
+        bare = strip_basis(name)[0]
+        if not key(without(self._any_result_word, bare)):
+            return ""
+        # Brackets after a name tell fractions apart, whatever words they hold.
+        start, bracket, rest = bare.partition(" (")
+        plain = without(self._any_result_word, start)
+        for shorter in (without(self.words["place"], plain), plain):
+            if self.pollutants.match(shorter).pollutant:
+                return self._without_sorts(shorter + bracket + rest)
+        return bare if self.pollutants.match(bare).pollutant else self._without_sorts(bare)
+
+    def _without_sorts(self, name: str) -> str:
+        for family, words in self._result_words.items():
+            name = name if family == "any" else without(words, name)
+        return name
 
     def is_pollutant(self, name: str) -> bool:
-        return bool(name) and self.pollutants.match(self.pollutant_name(name)).pollutant is not None
+        return self.pollutants.match(self.pollutant_name(name)).pollutant is not None
 
     def _quantity(self, label: str, unit_text: str = "", is_analyte: bool = False) -> Quantity:
         """Read a label with the unit beside it. `is_analyte` says that its column lists pollutants only."""
@@ -133,10 +148,6 @@ class Headers:
         if is_analyte:
             return Quantity(RESULT, name, unit_text, location, key(name), self.is_pollutant(name))
         family = next((family for family, words in self._result_words.items() if words.search(name)), "any")
-        if not self.is_pollutant(name) or self._any_result_word.search(name):
-            name = without(self._any_result_word, name)
-        if self.is_pollutant(shorter := without(self.words["place"], name)):
-            name = shorter
         bare, unit = self.pollutant_name(name), unit_with_basis(unit_text)
         if not key(bare):
             fits = unit is None or unit.kind in RESULT_KINDS
@@ -148,7 +159,7 @@ class Headers:
     def _is_emission(self, name: str, unit: Unit | None, is_known: bool) -> bool:
         if is_known and self.pollutants.get(self.pollutants.match(name).name):
             return unit is None or unit.kind in RESULT_KINDS
-        if self.words["not_emission"].search(name):
+        if self.words["not_emission"].search(without(self.words["place"], name) if is_known else name):
             return False
         if unit is None or unit.is_percent:
             return is_known

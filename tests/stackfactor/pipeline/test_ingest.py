@@ -146,7 +146,8 @@ def test_a_new_layout_reprocesses_only_the_files_that_it_affects(inbox, warehous
 def test_the_same_test_twice_counts_once_and_namesakes_stay_apart(tmp_path, warehouse):
     header = "Test ID,Facility,Date,Pollutant,Unit,Run 1,Run 2,Run 3\n"
     tables = {
-        "database.csv": "31.1,Mill,2019-03-14,CO,lb/hr,1.1,1.2,1.3\n1,North,,CO,lb/hr,5,5,5\n7,Bay,2019-03-14,CO,lb/hr,7.1,7.2,7.4",
+        "database.csv": "31.1,Mill,2019-03-14,CO,lb/hr,1.1,1.2,1.3\n1,North,,CO,lb/hr,5,5,5\n"
+        "7,Bay,2019-03-14,CO,lb/hr,7.1,7.2,7.4",
         "namesake.csv": "1,South,,CO,lb/hr,5,5,5",
         "next_year.csv": "31.1,Mill,2020-03-14,CO,lb/hr,1.1,1.2,1.3",
         "own_id.csv": "R-2019,Bay,2019-03-14,CO,lb/hr,7.1,7.2,7.4",

@@ -215,3 +215,19 @@ def test_mw_is_a_molecular_weight_only_where_the_known_pollutants_bear_it_out(lo
 )
 def test_tables_that_hold_no_source_test_yield_none(load, text):
     assert load(text) is None
+
+
+@pytest.mark.parametrize(
+    ("label", "pollutant"),
+    [
+        ("PM2.5 (in-stack filter)", "PM2.5 (in-stack filter)"),
+        ("PM2.5 mass", "PM2.5"),
+        ("Exhaust NOx emission rate", "NOx"),
+        ("Backup OC", "Backup OC"),
+        ("Zorbol emission rate", "Zorbol"),
+        ("Coke Oven Emissions", "Coke Oven Emissions"),
+    ],
+)
+def test_a_name_is_kept_as_reported_beside_the_vocabularys(load, label, pollutant):
+    loaded = load(f"{FACTS}Parameter,Units,Run 1\n{label},lb/hr,2")
+    assert loaded.factor(pollutant, "lb/hr")["pollutant_as_reported"] == label
