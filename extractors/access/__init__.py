@@ -6,16 +6,13 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from extractors.access.grids import LINKED_TABLES, LOCAL_TABLE, SYSTEM_FLAGS, note_links
 from extractors.access.mdbtools import COPY_NAME, damaged, export
 from extractors.access.pages import Database
 from extractors.access.tables import read_table
 from extractors.encodings import codec_name
 from extractors.options import ReadOptions
-from warehouse.errors import FileError
 from warehouse.grid import Grid
-
-LOCAL_TABLE, LINKED_TABLES = "1", ("4", "6")
-SYSTEM_FLAGS = 0x80000002
 
 
 def read_access(path: Path, options: ReadOptions) -> list[Grid]:
@@ -34,16 +31,7 @@ def read_access(path: Path, options: ReadOptions) -> list[Grid]:
             grids = [
                 read_table(copy, database, entry["Name"], int(entry["Id"]) & 0xFFFFFF, options.limits)
                 for entry in own
-                if entry["Type"] == LOCAL_TABLE
+                if int(entry["Type"] or 0) == LOCAL_TABLE
             ]
-    links = [
-        f"The table {database.recode(entry['Name'])!r} is only a link to "
-        f"{database.recode(entry['Database']) or 'another database'}, which must be read itself."
-        for entry in own
-        if entry["Type"] in LINKED_TABLES
-    ]
-    if links and not grids:
-        raise FileError(f"it holds no data of its own. {' '.join(links[:3])}")
-    if grids:
-        grids[0].notes += links
-    return grids
+    links = [entry for entry in own if int(entry["Type"] or 0) in LINKED_TABLES]
+    return note_links(grids, [(database.recode(link["Name"]), database.recode(link["Database"])) for link in links])

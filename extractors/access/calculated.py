@@ -1,49 +1,33 @@
 """The stored results of calculated columns (Access 2010 and later), for which mdbtools prints nonsense."""
 
 import re
-from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 from uuid import UUID
 
 from extractors.access.mdbtools import damaged, run
 from extractors.access.pages import Column, Database, Table, unsigned
+from extractors.access.rows import StoredRows, row_at
 from extractors.access.values import DECIMAL, DECODERS, GUID, MEMO
 from extractors.options import Limits
 
-DATA_PAGE = 1
-NOT_A_ROW, OFFSET_MASK = 0x4000, 0x1FFF
 INLINE, ONE_PAGE = 0x80, 0x40
 
 
-def calculated_texts(copy: Path, name: str, database: Database, table: Table, limits: Limits) -> dict[str, list[str]]:
-    """Each calculated column's texts, in mdb-export's order of rows."""
+def calculated_texts(
+    copy: Path, name: str, database: Database, table: Table, stored: StoredRows, limits: Limits
+) -> dict[str, list[str]]:
+    """Each calculated column's texts, one for each live row."""
     columns = [column for column in table.columns if column.is_calculated]
     if not columns:
         return {}
     properties = run(["mdb-prop"], copy, name, limits).decode(errors="replace")
     types = dict(re.findall(r"^name: (.*)\n(?:(?!name: ).*\n)*?\tResultType: (\d+)", properties, re.MULTILINE))
-    rows = list(_rows(database, table))
-    if len(rows) != table.row_count:
-        raise damaged(f"the calculated columns of the table {name!r} do not match its rows")
+    rows = stored.each()
     return {
         column.name: [_text(database, row, column, int(types.get(column.name, column.type))) for row in rows]
         for column in columns
     }
-
-
-def _rows(database: Database, table: Table) -> Iterator[bytes]:
-    for number in range(1, database.page_count):
-        page = database.page(number)
-        if page[0] == DATA_PAGE and unsigned(page, 4, 4) == table.pages[0]:
-            for slot in range(unsigned(page, 12, 2)):
-                if not unsigned(page, 14 + 2 * slot, 2) & NOT_A_ROW and (row := _row(page, slot)):
-                    yield row
-
-
-def _row(page: bytes, slot: int) -> bytes:
-    end = unsigned(page, 12 + 2 * slot, 2) & OFFSET_MASK if slot else len(page)
-    return page[unsigned(page, 14 + 2 * slot, 2) & OFFSET_MASK : end]
 
 
 def _field(row: bytes, column: Column) -> bytes:
@@ -61,7 +45,7 @@ def _long_value(database: Database, field: bytes) -> bytes:
         return field[12:]
     data, pointer = b"", field[4:8]
     while any(pointer) and len(data) < unsigned(field, 0, 3):
-        piece = _row(database.page(unsigned(pointer, 1, 3)), pointer[0])
+        piece = row_at(database, unsigned(pointer, 0, 4))
         if field[3] & ONE_PAGE:
             return piece
         if len(piece) <= 4:

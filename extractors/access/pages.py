@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import struct
 from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple
 
@@ -29,11 +28,13 @@ class Offsets(NamedTuple):
     column_number: int
     column_flags: int
     column_place: int
-    name_length_size: int
+    count_size: int  # of a name's length, and of a row's number of columns
+    page_map: int
+    slot_count: int  # in a data page
 
 
-JET_3 = Offsets(2048, 12, 25, 31, 43, 8, 18, 1, 13, 14, 1)
-JET_4 = Offsets(4096, 16, 45, 51, 63, 12, 25, 5, 15, 21, 2)
+JET_3 = Offsets(2048, 12, 25, 31, 43, 8, 18, 1, 13, 14, 1, 35, 8)
+JET_4 = Offsets(4096, 16, 45, 51, 63, 12, 25, 5, 15, 21, 2, 55, 12)
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Table:
     pages: list[int]  # of its definition
     row_count: int  # what mdb-count prints
     columns: list[Column]  # in mdb-export's order
+    page_map: int  # a pointer to the row that lists its data pages
 
 
 def unsigned(data: bytes, start: int, size: int) -> int:
@@ -111,8 +113,8 @@ class Database:
             raise damaged("a table's definition is incomplete")
         columns = []
         for start in range(first, name_at, at.column_size):
-            length = unsigned(data, name_at, at.name_length_size)
-            name_at += at.name_length_size + length
+            length = unsigned(data, name_at, at.count_size)
+            name_at += at.count_size + length
             is_fixed = data[start + at.column_flags] & 1
             columns.append(
                 Column(
@@ -127,7 +129,8 @@ class Database:
                     entry_at=start,
                 )
             )
-        return Table(pages, unsigned(data, at.row_count, 4), sorted(columns, key=lambda column: column.number))
+        columns.sort(key=lambda column: column.number)
+        return Table(pages, unsigned(data, at.row_count, 4), columns, unsigned(data, at.page_map, 4))
 
     def _definition(self, number: int) -> tuple[bytes, list[int]]:
         data = b""
@@ -141,15 +144,12 @@ class Database:
             number = unsigned(page, 4, 4)
         return data, pages
 
-    def redefine(self, table: Table, types: dict[Column, int], places: dict[Column, int] | None = None) -> None:
-        """Give columns other types, and make others four bytes long at another place in the row."""
-        changes = {column.entry_at: new_type for column, new_type in types.items()}
-        for column, place in (places or {}).items():
-            changes |= dict(enumerate(struct.pack("<HH", place, 4), column.entry_at + self.offsets.column_place))
+    def redefine(self, table: Table, types: dict[Column, int]) -> None:
+        """Give columns other types."""
         pages = [bytearray(self.page(number)) for number in table.pages]
-        for at, byte in changes.items():
-            index, offset = divmod(at - PAGE_HEADER_BYTES, self.offsets.page_size - PAGE_HEADER_BYTES)
-            pages[index][offset + PAGE_HEADER_BYTES] = byte
+        for column, new_type in types.items():
+            index, offset = divmod(column.entry_at - PAGE_HEADER_BYTES, self.offsets.page_size - PAGE_HEADER_BYTES)
+            pages[index][offset + PAGE_HEADER_BYTES] = new_type
         for number, page in zip(table.pages, pages, strict=True):
             self.file.seek(number * self.offsets.page_size)
             self.file.write(self._scramble(number, bytes(page)))

@@ -1,7 +1,8 @@
 """Access values as text.
 
-mdbtools rounds a Double to 16 digits, prints dates before 1900 as 1900-01-00 and drops Large Numbers. It prints
-Currency and Long Integer exactly, so such columns are exported as those types and their bytes are decoded here.
+mdbtools rounds a Double to 16 digits, prints dates before 1900 as 1900-01-00 and drops Large Numbers, so their bytes
+are decoded here. They come from the pages, or, if their place in a row varies, from an export as Currency or Long
+Integer, which mdbtools prints exactly.
 """
 
 import struct
@@ -10,6 +11,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 import numpy as np
+import pyarrow as pa
 
 from extractors.dates import iso_text
 
@@ -28,6 +30,8 @@ EXPORT_AS = {
     EXTENDED_DATE: TEXT,
 }
 SIZES = {BYTE: 1, INTEGER: 2, LONG: 4, SINGLE: 4, CURRENCY: 8, DOUBLE: 8, DATE: 8, LARGE_NUMBER: 8}
+# Below this, printing them one by one is quicker than Arrow's first call, which imports pandas.
+MANY_FLOATS = 2000
 DAY_ZERO = datetime(1899, 12, 30)
 
 
@@ -45,14 +49,20 @@ def converter(column_type: int, recode: Callable[[str], str]) -> Callable[[str],
 
 def number_texts(column_type: int, stored: np.ndarray) -> list[str]:
     """The texts of numbers or dates, whose bytes are given as signed integers of the type's size."""
-    if column_type in (SINGLE, DOUBLE):
-        floats = stored.view(f"<f{stored.itemsize}")
-        # NumPy prints the shortest decimal that gives the same Single.
-        numbers = map(float, floats.astype(str).tolist()) if column_type == SINGLE else floats.tolist()
-        return [repr(number + 0.0).removesuffix(".0") for number in numbers]
+    if column_type in (SINGLE, DOUBLE) and len(stored) > MANY_FLOATS:
+        return _float_texts(stored.view(f"<f{stored.itemsize}"))
     if column_type in (INTEGER, LONG, LARGE_NUMBER):
         return list(map(str, stored.tolist()))
     return [DECODERS[column_type](data) for data in stored.view(f"V{stored.itemsize}").tolist()]
+
+
+def _float_texts(floats: np.ndarray) -> list[str]:
+    """Arrow finds the same shortest digits as Python several times faster, but spells an exponent differently."""
+    texts = pa.array(floats).cast(pa.string()).to_numpy(zero_copy_only=False)
+    sizes = np.abs(floats)
+    for index in np.flatnonzero(~((sizes > 2e-4) & (sizes < 1e9))).tolist():
+        texts[index] = repr(float(texts[index]) + 0.0).removesuffix(".0")
+    return texts.tolist()
 
 
 def _integer(data: bytes) -> str:

@@ -3,6 +3,7 @@ import struct
 from datetime import datetime
 from decimal import Decimal
 
+import numpy as np
 import pandas_access
 import pytest
 from pyopenvba.access.database import AccessDatabase
@@ -10,7 +11,7 @@ from pyopenvba.access.database import AccessDatabase
 from extractors import extract
 from extractors.access.calculated import _text
 from extractors.access.pages import HEADER_KEY, Column, Database, rc4
-from extractors.access.values import DATE, DECIMAL, DOUBLE, TEXT
+from extractors.access.values import DATE, DECIMAL, DECODERS, DOUBLE, SINGLE, TEXT, number_texts
 from extractors.options import Limits, ReadOptions
 from tests.builders.access import write_access
 from warehouse.errors import FileError, PassingError
@@ -48,9 +49,7 @@ def test_values_are_exact(tmp_path, kind, cases):
     assert column_of(tmp_path, kind, cases) == list(cases.values())
 
 
-@pytest.mark.parametrize("many", [1, 10**9])
-def test_any_double_comes_back_to_the_bit(tmp_path, monkeypatch, many):
-    monkeypatch.setattr("extractors.access.tables.MANY_VALUES", many)
+def test_any_double_comes_back_to_the_bit(tmp_path):
     chance = random.Random(1)
     values = [chance.uniform(-1, 1) * 10 ** chance.randint(-30, 30) for _ in range(300)]
     values += [0.0, None]
@@ -67,9 +66,7 @@ def test_odd_names_stay_data(tmp_path, monkeypatch, suffix):
     assert {grid.origin for grid in grids} == {"database"}
 
 
-@pytest.mark.parametrize("many", [1, 10**9])
-def test_a_definition_over_several_pages_and_an_empty_table(tmp_path, monkeypatch, many):
-    monkeypatch.setattr("extractors.access.tables.MANY_VALUES", many)
+def test_a_definition_over_several_pages_and_an_empty_table(tmp_path):
     header = [f"column number {n}" for n in range(200)]
     path = write_access(tmp_path / "a.accdb", {"wide": [header, [n + 0.1 for n in range(200)]], "none": [["a", "b"]]})
     before = path.read_bytes()
@@ -91,7 +88,7 @@ def test_binary_columns_and_links_are_noted(tmp_path):
         extract(write_access(tmp_path / "front.accdb", {}, links={"far": "Z:\\b.accdb"}))
 
 
-def test_deleted_rows_stay_deleted_or_fail_the_file(tmp_path):
+def test_deleted_rows_stay_deleted(tmp_path):
     path = write_access(tmp_path / "a.accdb", {"t": [["n"], [1], [2], [3]]})
     database = AccessDatabase(path)
     table = database.table("t")
@@ -104,8 +101,53 @@ def test_deleted_rows_stay_deleted_or_fail_the_file(tmp_path):
     data[page + 15] |= 0x80
     struct.pack_into("<I", data, struct.unpack_from("<I", data, page + 4)[0] * PAGE + 16, 1)
     path.write_bytes(data)
-    with pytest.raises(FileError, match=r"1 rows, but 2 were found.*Compact and Repair"):
-        extract(path)
+    (grid,) = extract(path)
+    assert (grid.rows(), grid.notes) == ([["n"], ["3"]], [])
+
+
+def with_row_count(path, count):
+    data, page = bytearray(path.read_bytes()), AccessDatabase(path).table("t").data_pages()[0] * PAGE
+    struct.pack_into("<I", data, struct.unpack_from("<I", data, page + 4)[0] * PAGE + 16, count)
+    path.write_bytes(data)
+    return path
+
+
+def test_more_rows_than_recorded_get_a_note_and_fewer_fail(tmp_path):
+    path = write_access(tmp_path / "a.accdb", {"t": RUNS})
+    (grid,) = extract(with_row_count(path, 99))
+    assert grid.rows() == [[str(value) for value in row] for row in RUNS]
+    assert "99 rows, but holds 100" in grid.notes[0]
+    with pytest.raises(FileError, match=r"101 rows, but 100 were found.*Compact and Repair"):
+        extract(with_row_count(path, 101))
+
+
+def test_a_moved_row_is_read_once_with_its_own_numbers(tmp_path):
+    path = write_access(tmp_path / "a.accdb", {"t": RUNS})
+    database = AccessDatabase(path)
+    table = database.table("t")
+    for row_id, row in list(table.rows_with_ids())[:8]:
+        table.update_row(row_id, {"Pollutant": f"{row['Run']}" + "μ" * 250})
+    database.save()
+    (grid,) = extract(path)
+    expected = [[str(run), f"{run}" + "μ" * 250 if run <= 8 else text] for run, text in RUNS[1:]]
+    assert grid.rows()[1:] != expected, "no row was moved"
+    assert (sorted(grid.rows()[1:]), grid.notes) == (sorted(expected), [])
+
+
+def test_a_page_that_the_table_gave_up_is_left_out(tmp_path):
+    path = write_access(tmp_path / "a.accdb", {"t": [["n"], [1], [2]]})
+    data, page = path.read_bytes(), AccessDatabase(path).table("t").data_pages()[0] * PAGE
+    path.write_bytes(data + data[page : page + PAGE])
+    assert extract(path)[0].rows() == [["n"], ["1"], ["2"]]
+
+
+@pytest.mark.parametrize(("kind", "size"), [(SINGLE, 4), (DOUBLE, 8)])
+def test_a_column_of_floats_is_spelled_like_one_float(kind, size):
+    chance = np.random.default_rng(1)
+    edges = [0, -0.0, np.inf, np.nan, *(10.0**power for power in range(-9, 23))]
+    floats = np.array([*edges, *chance.normal(size=5000) * 10.0 ** chance.integers(-9, 20, 5000)], f"<f{size}")
+    texts = number_texts(kind, floats.view(f"<i{size}"))
+    assert texts == [DECODERS[kind](number.tobytes()) for number in floats]
 
 
 @pytest.mark.parametrize("lost", [100, PAGE, 3 * PAGE, 40 * PAGE])
