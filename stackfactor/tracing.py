@@ -36,6 +36,7 @@ _SIGNS_OF_USE = {
     "load_percent": r"× load",
     "process_rate": r"÷ [^;]+/hr(;|$)|= lb/(?!MMBtu|hp-hr)[^;]+ × its",
     "gas_volume_ft3": r"× m³|× volume",
+    "sample_volume_dscf": r"÷ dscf sampled",
     "liquid_loaded_ft3": r"litres loaded|gasoline",
     "molecular_weight": r"^(?!.*MW = ).*× MW",
 }

@@ -115,13 +115,14 @@ class Tables:
         at = rows["condition_set"].to_numpy()
         test = rows["test"].to_numpy()
         units = Distinct(
-            lambda field, kind: (
-                _UNITS_BY_KIND.get(kind)
+            lambda field, kind, per: (
+                (f"{per}/hr" if kind == "count_rate" else _UNITS_BY_KIND.get(kind))
                 if field in ("fuel_flow", "heating_value", "process_rate")
                 else fields()[field].unit
             ),
             rows["field"],
             rows["unit_kind"],
+            rows["per"],
         )
         return pd.DataFrame(
             {

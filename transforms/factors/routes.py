@@ -110,6 +110,11 @@ class _Deriver:
         elif kind == "mass_rate":
             yield from self._from_rate(reported.by("lb/hr as reported"), FROM_RATE, is_own=True)
         elif kind == "mass":
+            if (sampled := self.at(self.stack.stated("sample_volume_dscf", "sample volume"))).exists.any():
+                dry = Unit("mass_concentration", basis="dry", gas_state="standard")
+                deriver = _Deriver(dry, self.stack, self.sets, self.weights, self.species, self.gas_volume)
+                yield from deriver.routes((reported / sampled).by("concentration = catch ÷ dscf sampled"))
+                reported = reported.only(~sampled.exists, "sample volume")
             yield from self._from_mass((reported * MG_PER_LB).by("mg as reported"), FROM_RATE, is_own=True)
         else:
             yield from self._from_factor(reported)
@@ -241,6 +246,13 @@ class _Deriver:
                 yield (
                     per,
                     self.at(self.stack.stated("process_rate", "process rate").only(is_kind, "process rate")) * scale,
+                )
+        if (is_counted := self.stack.has("process_rate", "unit_kind", "count_rate")).any():
+            counted = self.stack.column("process_rate", "per", None)
+            for per in sorted(set(counted[is_counted])):
+                yield (
+                    per,
+                    self.at(self.stack.stated("process_rate", "process rate").only(counted == per, "process rate")),
                 )
 
     def _from_factor(self, reported: Traced) -> Iterator[Route]:

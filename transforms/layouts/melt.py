@@ -71,6 +71,9 @@ class _TableMelter:
         for value in self.results:
             flags = self._flags(value)
             says_undetected = self.pool.test(lambda flag: flag == "<" or is_data(flag), flags)
+            # A flag from another table cannot say which of several empty cells it means.
+            if value.flag and value.flag.is_joined and len(self.results) > 1:
+                says_undetected[:] = False
             self._melt(value, np.flatnonzero((value.codes > 0) | says_undetected), flags)
 
     def _add_tests(self) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,8 +13,12 @@ from transforms.layouts import conventions
 from transforms.layouts.companions import link_companions
 from transforms.layouts.entries import Entries, FileReading, concatenate, entries
 from transforms.layouts.identity import identify_tests
+from transforms.layouts.inlets import pair_inlets
+from transforms.layouts.joins import joined_tables
 from transforms.layouts.meaning import UNKNOWN
 from transforms.layouts.melt import Melter
+from transforms.layouts.patterns import matches
+from transforms.layouts.privacy import private_layouts, withhold
 from transforms.layouts.run_order import number_runs
 from transforms.layouts.scan import Scan, scan
 from transforms.layouts.settle import settle
@@ -33,11 +37,13 @@ class Recognition:
     source: Source
     tables: list[Table]
     scan: Scan
+    notes: list[str] = field(default_factory=list)
 
 
 def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence[Correction] = ()) -> Recognition:
-    source, headers = Source(grids, corrections), knowledge.headers
+    source, headers = Source(withhold(grids, knowledge.layouts), corrections), knowledge.headers
     found = _scan_with_whole_layouts(source, knowledge)
+    _drop_lookups(found, grids, knowledge)
     # A layout's tables go in its own order, which decides which of two repeats is kept.
     blocks = sorted(
         (block for block in found.blocks if block.stop > block.start),
@@ -52,7 +58,8 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
         add_constants(table, source, headers)
         link_companions(table, source, headers)
     number_runs([table for table in tables if table.block.header.spec.runs != "labelled"], source, headers)
-    return Recognition(source, tables, found)
+    notes = pair_inlets([table for table in tables if table.block.header.layout.pair_inlets], source, headers)
+    return Recognition(source, tables, found, notes)
 
 
 def read_file(
@@ -113,6 +120,15 @@ def _scan_with_whole_layouts(source: Source, knowledge: Knowledge) -> Scan:
         layouts = [layout for layout in layouts if layout not in partial]
 
 
+def _drop_lookups(found: Scan, grids: Sequence[Grid], knowledge: Knowledge) -> None:
+    """A table that a layout joins is neither read a second time by its headers, nor left over."""
+    layouts = {block.header.layout for block in found.blocks} | set(private_layouts(grids, knowledge.layouts))
+    names = {name for layout in layouts for spec in layout.tables for name in joined_tables(spec.joins)}
+    joined = {at for at, grid in enumerate(grids) if any(matches(name, grid.name) for name in names)}
+    found.blocks = [each for each in found.blocks if each.table not in joined or each.header.layout is not BY_SYNONYMS]
+    found.unread = [rows for rows in found.unread if rows[0] not in joined]
+
+
 def _shows_a_source_test(table: Table, parts: dict[str, list[Entries]], source: Source, headers: Headers) -> bool:
     """Laboratory sheets and tables of published factors also list pollutants and units, so ask for more than that."""
     results = concatenate("results", parts["results"])
@@ -150,7 +166,7 @@ def _shows_a_source_test(table: Table, parts: dict[str, list[Entries]], source: 
 def _notes(found: Recognition) -> list[str]:
     """What was in the file and went unused."""
     grids = found.source.grids
-    notes = list(dict.fromkeys(note for grid in grids for note in grid.notes))
+    notes = list(dict.fromkeys(note for grid in grids for note in grid.notes)) + found.notes
     unused = [
         column.label or "one with no header"
         for table in found.tables

@@ -2,50 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, group
+from transforms.layouts.column import Column as Column
+from transforms.layouts.joins import Joiner
 from transforms.layouts.meaning import COMPANIONS, KEYS, NAMES, UNKNOWN, VALUE, Meaning
 from transforms.layouts.scan import Block
-from transforms.layouts.source import NO_CELL, Source, cell_id
-from transforms.layouts.spec import Join, matches
-from transforms.vocabulary.headers import RESULT, Headers, key
+from transforms.layouts.source import NO_CELL, Source
+from transforms.layouts.spec import matches
+from transforms.vocabulary.headers import RESULT, Headers
+from transforms.vocabulary.units import as_process_unit
 from transforms.vocabulary.values import split_value
-
-
-@dataclass(eq=False)
-class Column:
-    label: str
-    meaning: Meaning
-    codes: Array
-    # The cell of each row is `first_cell` moved down by `rows`; a constant has no `rows`.
-    first_cell: int = NO_CELL
-    rows: Array | None = None
-    is_joined: bool = False
-    unit: Column | None = None
-    flag: Column | None = None
-    limit: Column | None = None
-
-    @property
-    def field(self) -> str:
-        return self.meaning.field
-
-    @property
-    def is_constant(self) -> bool:
-        return self.rows is None
-
-    def cells(self, at: Array) -> Array:
-        if self.rows is None:
-            return np.full(len(at), self.first_cell, np.int64)
-        rows = self.rows[at]
-        return np.where(rows < 0, NO_CELL, cell_id(0, rows, self.first_cell))
-
-    def becomes(self, field: str) -> None:
-        self.meaning = replace(self.meaning, field=field)
 
 
 @dataclass
@@ -77,22 +49,24 @@ class Table:
 
 
 def table_of(block: Block, source: Source, headers: Headers) -> Table:
-    spec = block.header.spec
-    columns = _own_columns(block, source)
-    for join in spec.joins:
-        columns = _joined(columns, join, source)
+    spec, layout = block.header.spec, block.header.layout
+    joiner = Joiner(source, layout.zero_is_missing)
+    own = joiner.columns(block.table, block.header.labels, block.columns.start, block.start, block.stop)
+    found = joiner.joined(own, spec.joins, spec.derived)
+    # Of the other tables' columns, most are empty or serve only as keys.
+    columns = [column for column in found.all() if not column.is_joined or column.codes.any()]
     for column in columns:
         column.meaning = (
             (spec.listed(column.label, headers) or Meaning(UNKNOWN))
             if column.is_joined
             else spec.meaning(column.label, headers)
         )
-    size = len(columns[0].codes)
-    table = Table(block, columns, size, np.zeros(size, bool))
-    for pattern, texts in spec.skip_rows.items():
-        unwanted = set(map(key, texts))
-        for column in (column for column in columns if matches(pattern, column.label)):
-            table.excluded |= source.pool.test(lambda text, unwanted=unwanted: key(text) in unwanted, column.codes)
+    table = Table(block, columns, found.size, found.rows_with_any(spec.skip_rows))
+    for column in columns:
+        if any(matches(pattern, column.label) for pattern in layout.own_units):
+            column.codes = source.pool.map(as_process_unit, column.codes)
+    if spec.columns:
+        _number_nameless_runs(table, source)
     return table
 
 
@@ -148,52 +122,19 @@ def split_by_column(table: Table, source: Source, headers: Headers) -> Iterator[
         yield replace(table, columns=[*latest.values(), *shared, value])
 
 
-def _own_columns(block: Block, source: Source) -> list[Column]:
-    codes, rows = source.codes[block.table], np.arange(block.start, block.stop)
-    return [
-        Column(label, Meaning(UNKNOWN), codes[block.start : block.stop, index], cell_id(block.table, 0, index), rows)
-        for index, label in enumerate(block.header.labels, block.columns.start)
+def _number_nameless_runs(table: Table, source: Source) -> None:
+    """A run cell that repeats its row's pollutant names no run. Such rows are runs of their own, tied to no other."""
+    runs, names, pool = table.one("run"), table.one("pollutant"), source.pool
+    if not (runs and names) or not (is_nameless := (runs.codes == names.codes) & (runs.codes > 0)).any():
+        return
+    labels = [column.codes for column in table.all(*KEYS, "location", "method")]
+    units = [
+        column.codes
+        for value in table.all(RESULT)
+        for column in table.columns
+        if value.meaning.unit_column and matches(value.meaning.unit_column, column.label)
     ]
-
-
-def _joined(columns: Sequence[Column], join: Join, source: Source) -> list[Column]:
-    """A left join. The other table's columns are named "table.column"; with no `on`, its first row goes to all."""
-    other = next(
-        (at for at, grid in enumerate(source.grids) if matches(join.table, grid.name) and grid.height > 1), None
-    )
-    if other is None:
-        return list(columns)
-    header_row = int(np.argmax(source.codes[other].any(axis=1)))
-    codes = source.codes[other][header_row + 1 :]
-    labels = source.line(other, header_row, slice(None))
-    size = len(columns[0].codes)
-    keys = [np.zeros(size + len(codes), np.int32)]
-    for left, right in join.on.items():
-        mine = next((column.codes for column in columns if matches(left, column.label)), None)
-        theirs = next((codes[:, index] for index, label in enumerate(labels) if matches(right, label)), None)
-        if mine is None or theirs is None:
-            return list(columns)
-        keys.append(source.pool.map(str.casefold, np.concatenate([mine, theirs])))
-    ids = group(*keys)[0]
-    right_rows = pd.DataFrame({"key": ids[size:], "right": np.arange(len(codes))})
-    pairs = pd.DataFrame({"key": ids[:size], "left": np.arange(size)}).merge(
-        right_rows if join.on else right_rows[:1], "left", "key"
-    )
-    left_at, right_at = pairs["left"].to_numpy(), pairs["right"].fillna(-1).to_numpy(np.int64)
-    kept = [
-        replace(column, codes=column.codes[left_at], rows=column.rows[left_at])
-        for column in columns
-        if column.rows is not None
-    ]
-    rows = np.where(right_at < 0, -1, right_at + header_row + 1)
-    return kept + [
-        Column(
-            f"{join.table}.{label}",
-            Meaning(UNKNOWN),
-            np.where(right_at < 0, 0, codes[right_at, index]),
-            cell_id(other, 0, index),
-            rows,
-            True,
-        )
-        for index, label in enumerate(labels)
-    ]
+    ids = group(runs.codes, *labels, *units, *(column.codes for column in table.all("unit")))[0]
+    numbers = pd.Series(ids).groupby(ids).cumcount().to_numpy()
+    numbered = pool.ids(f"unnumbered {number + 1}" for number in range(numbers.max() + 1))
+    runs.codes = np.where(is_nameless, numbered[numbers], runs.codes)

@@ -14,7 +14,7 @@ from transforms.vocabulary.units import Unit
 from transforms.vocabulary.values import kind_of
 
 _SAME_WITHIN = 0.02
-_UNIT_FIELDS = ("basis", "gas_state", "heating_basis")
+_UNIT_FIELDS = ("basis", "gas_state", "heating_basis", "per")
 
 
 def normalize_conditions(combined: Combined, knowledge: Knowledge) -> pd.DataFrame:

@@ -16,6 +16,8 @@ _REWRITES = [
         (r"[⁄∕]", "/"),
         (r"^#(?= ?/)", "lb"),
         (r"\bdeg(?:rees?)?\.?\s*(?=[fckr])|\bo(?=[fc]$)", "°"),
+        (r"\bpercent ?\(%\)", "%"),
+        (r"(?<=btu) using c?o2$", ""),
         (r"\bper ?cent\b|\bpct\b", "%"),
         (r"\(?\bv/v\b\)?", "v"),
         (r"\bparts per ([mb])illion", r"pp\1"),

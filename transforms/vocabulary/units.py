@@ -10,10 +10,14 @@ from transforms.vocabulary.datafiles import DATA, read_toml
 from transforms.vocabulary.pollutants import builtin_pollutants
 from transforms.vocabulary.unit_spelling import Spelled, read_spelling
 
-__all__ = ["Unit", "convert", "parse_unit", "split_label", "strip_basis"]
+__all__ = ["Unit", "as_process_unit", "convert", "parse_unit", "split_label", "strip_basis"]
 
 # "CO (lb/hr) x 1000" may have been multiplied or may need to be.
 _STRAY_MULTIPLIER = re.compile(r"(?i)(?:\bx|[×*]) ?10|\b10[\^⁻³⁶⁹]|\be[+-]\d|\b1,?000|\b(?:thousand|million)")
+_PROCESS_RATES = ("mass_rate", "liquid_flow", "gas_flow", "heat_rate", "power")
+_PROCESS_FACTORS = ("per_process", "per_heat", "per_work")
+# As a process rate, watts are what a plant sends out and not its shaft power.
+_IN_WATTS = re.compile(r"(?i)watt|\be?[kmg]we?(?:h|hr)?\b")
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,55 @@ def convert(value: float, from_text: str, to_text: str) -> float:
     if source.kind == "other":
         return value * _ratio(source_size, target_size)
     return (value * source.scale + source.offset - target.offset) / target.scale
+
+
+def as_process_unit(text: str) -> str:
+    """A process rate, or a mass per unit of one. In quotes, which `parse_unit` reads, if it has a unit of its own."""
+    above, slash, below = (part.strip() for part in text.rpartition("/"))
+    if not (slash and above and below):
+        return text
+    # A form may add "/hr" to whatever is typed, even to a power.
+    is_hourly, alone = below.lower() in ("h", "hr", "hour"), parse_unit(above)
+    if is_hourly and alone and alone.kind in _PROCESS_RATES and not _IN_WATTS.search(above):
+        return above
+    for spelling in (text, f"{_without_material(above)}/{_without_material(below)}"):
+        unit = parse_unit(spelling)
+        if unit and unit.kind in (*_PROCESS_RATES, *_PROCESS_FACTORS) and not _IN_WATTS.search(spelling):
+            return spelling
+    return f'"{text}"'
+
+
+def _without_material(measure: str) -> str:
+    """ "Tons of clinker" as "Tons"."""
+    words = re.split(r"(?i) of ", measure)[0].split()
+    while len(words) > 1 and words[-1].lower() in read_toml("units.toml")["materials"]:
+        words.pop()
+    return " ".join(words)
+
+
+def _own_unit(text: str) -> tuple[Unit, Any] | None:
+    """Anything per unit of time, or a mass per anything. Only the same thing cancels it."""
+    above, _, below = text.rpartition("/")
+    if not above.strip() or not below.strip():
+        return None
+    if (time := _parse(below)) and time[1].check("[time]"):
+        per, count = _counted(above)
+        scale = count / _ratio(time[1], _size("hour"))
+        return Unit("count_rate", scale, per=per), scale / _size("hour")
+    above, _, below = text.partition("/")
+    if (mass := _parse(above)) and mass[0].kind == "mass" and below.strip().lower() not in ("yr", "year"):
+        per, count = _counted(below)
+        return Unit("per_process", mass[0].scale / count, per=per), mass[1] / count
+    return None
+
+
+def _counted(measure: str) -> tuple[str, float]:
+    """The name of what is counted, and how many of it the measure holds."""
+    for spelling in (f"{measure}/hr", measure):
+        if (power := _parse(spelling)) and power[0].kind == "power":
+            return "MWh", _ratio(power[1], _size("1e6 * watt"))
+    name = " ".join(measure.lower().split())
+    return (name if name.endswith(("ss", "us", "gas")) else re.sub(r"(?<=[hx])es$|(?<=\w\w)s$", "", name)), 1.0
 
 
 def split_label(text: str) -> tuple[str, str | None]:
@@ -145,6 +198,8 @@ def _ratio(size: Any, canonical: Any) -> float:
 def _parse(text: str) -> tuple[Unit, Any] | None:
     if len(text) > 120:
         return None
+    if len(text) > 2 and text[0] == text[-1] == '"':
+        return _own_unit(text[1:-1])
     rest, stated = strip_basis(text)
     spaced = rest.replace("_", " ")
     readings = [spaced]

@@ -1,0 +1,98 @@
+"""The keys of a layout file that add columns to a table: `joins` and `derived`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from transforms.layouts.formulas import HEADER, check_formula
+from transforms.layouts.key_checks import check_choice, check_keys
+
+# Headers, each with the cell texts that it looks for.
+RowFilter = dict[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class Join:
+    table: str
+    alias: str
+    on: dict[str, str]
+    # What several matching rows give: "each" a row, the "first", only what is "agreed", or a "list".
+    several: str
+    only_rows: RowFilter
+    skip_rows: RowFilter
+    totals: dict[str, str]
+    joins: tuple[Join, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Derived:
+    """A column made of others: the `first` template whose cells are all filled, or the `largest`, or a `formula`."""
+
+    name: str
+    kind: str
+    parts: tuple[str, ...]
+    # Where given, a text is replaced by its entry here, and one with no entry is dropped.
+    values: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def headers(self) -> list[str]:
+        return [header for part in self.parts for header in HEADER.findall(part)]
+
+
+def read_join(data: Any, where: str) -> Join:
+    kinds = {"table": str, "as": str, "on": dict, "several": str, "joins": list}
+    check_keys(data, kinds | dict.fromkeys(("only_rows", "skip_rows", "totals"), dict), where)
+    if "table" not in data:
+        raise ValueError(f"{where}each join needs `table`.")
+    where = f"{where}{data['table']}: "
+    on, totals = (_texts(data.get(name, {}), f"{where}`{name}`") for name in ("on", "totals"))
+    several = data.get("several", "each" if on and not totals else "first")
+    check_choice(several, ("each", "first", "agreed", "list"), f"{where}several")
+    for formula in totals.values():
+        _check_formula(formula, True, where)
+    return Join(
+        data["table"],
+        data.get("as", data["table"]),
+        on,
+        several,
+        read_filter(data.get("only_rows", {})),
+        read_filter(data.get("skip_rows", {})),
+        totals,
+        tuple(read_join(join, where) for join in data.get("joins", ())),
+    )
+
+
+def read_derived(name: str, entry: Any, where: str) -> Derived:
+    where = f'{where}derived "{name}": '
+    data: Any = entry if isinstance(entry, dict) else {"first": entry if isinstance(entry, list) else [entry]}
+    check_keys(data, {"first": list, "largest": list, "formula": str, "values": dict}, where)
+    kinds = [kind for kind in ("first", "largest", "formula") if data.get(kind)]
+    if len(kinds) != 1:
+        raise ValueError(f"{where}give one of `first`, `largest` and `formula`.")
+    (kind,) = kinds
+    parts = (data[kind],) if kind == "formula" else tuple(map(str, data[kind]))
+    if kind == "formula":
+        _check_formula(parts[0], False, where)
+    elif not any(map(HEADER.search, parts)):
+        raise ValueError(f'{where}write headers in braces, as in "{{{parts[0]}}}".')
+    return Derived(name, kind, parts, _texts(data.get("values", {}), f"{where}`values`"))
+
+
+def read_filter(data: Mapping[str, Any]) -> RowFilter:
+    return {name: tuple(map(str, texts if isinstance(texts, list) else [texts])) for name, texts in data.items()}
+
+
+def _texts(data: dict[str, Any], where: str) -> dict[str, str]:
+    for name, value in data.items():
+        if not isinstance(value, str):
+            raise ValueError(f"{where}: `{name}` must be text in quotes. A name with a full stop needs quotes too.")
+    return data
+
+
+def _check_formula(formula: str, has_totals: bool, where: str) -> None:
+    try:
+        check_formula(formula, has_totals)
+    except ValueError as error:
+        raise ValueError(f"{where}{error}") from error
