@@ -142,7 +142,7 @@ class Sources:
 
 
 def tidy(text: str | None) -> str:
-    """As the layouts see a cell's text: trimmed, on one line, with single spaces."""
+    """Trimmed, on one line and with single spaces, so that it comes back from a spreadsheet the same."""
     return _GAPS.sub(" ", (text or "").strip())
 
 

@@ -1,0 +1,62 @@
+"""What surrounds every page: the navigation, the watch for new batches, errors, and the empty warehouse."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from importlib.resources import files
+
+import streamlit as st
+
+from stackfactor.dashboard.display import code, html, notice, paragraph
+from stackfactor.dashboard.visit import Visit
+from warehouse.errors import StackfactorError
+from warehouse.layout import manifest_path
+
+PAGES = ("overview", "quality", "review", "factors", "trace")
+SECONDS_BETWEEN_LOOKS = 3
+
+
+def show_dashboard(visit: Visit) -> None:
+    st.set_page_config(page_title="stackfactor", layout="wide")
+    st.html(f"<style>{(files(__package__) / 'style.css').read_text(encoding='utf-8')}</style>")
+    pages = [
+        st.Page(_named(partial(show_page, name, visit), name), title=name.title(), default=name == PAGES[0])
+        for name in PAGES
+    ]
+    st.navigation(pages, position="top").run()
+    st.fragment(_follow, run_every=SECONDS_BETWEEN_LOOKS)(visit)
+
+
+def show_page(name: str, visit: Visit) -> None:
+    try:
+        is_absent = not visit.stamp and not manifest_path(visit.warehouse).exists()
+        if is_absent or not visit.rows("SELECT 1 FROM files LIMIT 1"):
+            _show_empty(visit)
+        else:
+            import_module(f"stackfactor.dashboard.views.{name}").show(visit)
+    except StackfactorError as error:
+        notice("bad failure", str(error))
+    paragraph(f"Warehouse: {visit.warehouse}", kind=f"footer end-of-{name}")
+
+
+def _named(page: Callable[[], None], name: str) -> Callable[[], None]:
+    page.__name__ = name  # Streamlit makes the page's address from it
+    return page
+
+
+def _follow(visit: Visit) -> None:
+    if visit != visit.now():
+        st.rerun()
+
+
+def _show_empty(visit: Visit) -> None:
+    where = f"--warehouse {shlex.quote(str(visit.warehouse))}"
+    st.header("This warehouse is empty", anchor=False)
+    paragraph("Load a folder of test reports, spreadsheets and Access databases:")
+    html(code(f"stackfactor ingest FOLDER {where}"))
+    paragraph("Or look around with the made-up examples. They stay in the warehouse, so use a spare folder for them:")
+    html(code(f"stackfactor demo {where}"))
+    paragraph("This page fills in by itself when the first batch is published.")

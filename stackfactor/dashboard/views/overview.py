@@ -1,0 +1,121 @@
+"""Is the warehouse healthy and current?"""
+
+from __future__ import annotations
+
+import shlex
+from datetime import UTC, datetime
+
+import streamlit as st
+from markupsafe import Markup
+
+from stackfactor.dashboard import charts
+from stackfactor.dashboard.display import code, heading, joined, link, note, notice, percent, table, tag, tiles
+from stackfactor.dashboard.visit import Row, Visit
+from stackfactor.review.outcome import counted
+
+_BATCHES_PLOTTED = 60
+_TOTALS = """
+    SELECT
+        (SELECT count(*) FROM tests) AS tests,
+        (SELECT count(DISTINCT facility) FROM tests) AS facilities,
+        (SELECT count(*) FROM records WHERE outcome = 'loaded' AND (
+            test_key IN (SELECT test_key FROM findings WHERE severity = 'warning' AND pollutant IS NULL)
+            OR (test_key, pollutant) IN (
+                SELECT test_key, pollutant FROM findings WHERE severity = 'warning' AND pollutant IS NOT NULL
+            )
+        )) AS flagged,
+        count(*) AS files,
+        count(*) FILTER (status = 'loaded') AS files_loaded,
+        coalesce(sum(records_read), 0)::BIGINT AS read,
+        coalesce(sum(records_loaded), 0)::BIGINT AS loaded,
+        coalesce(sum(records_quarantined), 0)::BIGINT AS quarantined,
+        coalesce(sum(records_skipped), 0)::BIGINT AS skipped
+    FROM files
+"""
+_BATCHES = "SELECT *, row_number() OVER (ORDER BY batch) AS number FROM batches ORDER BY batch DESC"
+_FILES = """
+    SELECT file, status, message, path, format, n_tests, records_loaded, records_quarantined, ingested_at FROM files
+    ORDER BY list_position(['failed', 'blocked', 'unrecognized', 'loaded'], status), records_quarantined DESC, file
+"""
+
+
+def show(visit: Visit) -> None:
+    totals, batches, files = visit.rows(_TOTALS)[0], visit.rows(_BATCHES), visit.rows(_FILES)
+    troubled = [row for row in files if row["status"] != "loaded"]
+    st.header("Overview", anchor=False)
+    _verdict(totals, troubled, batches[0]["finished_at"] if batches else None)
+    tiles(
+        [
+            ("Files loaded", totals["files_loaded"], f"of {totals['files']:,}"),
+            ("Tests", totals["tests"], f"at {totals['facilities']:,} named facilities"),
+            (
+                "Records loaded",
+                totals["loaded"],
+                f"{percent(totals['loaded'], totals['read']) or 'none'} of those read",
+            ),
+            ("Flagged", totals["flagged"], "loaded, under a warning"),
+            ("Quarantined", totals["quarantined"], "in no factor until reviewed"),
+            ("Skipped", totals["skipped"], "blank, repeated or rejected"),
+        ]
+    )
+    if troubled:
+        heading("Files that did not load")
+        columns = {"File": "file", "Status": lambda row: tag(row["status"]), "What happened": "message"}
+        table(troubled, columns | {"Next step": lambda row: _next_step(row, visit)}, "troubled", 10)
+    heading("Batches")
+    plot, listing = st.columns(2, gap="large")
+    with plot:
+        charts.batches(batches[:_BATCHES_PLOTTED][::-1])
+    with listing:
+        columns = {"Batch": "number", "Published (UTC)": "finished_at", "Files loaded": "files_loaded"}
+        columns |= {"Records loaded": "records_loaded", "Quarantined": "records_quarantined"}
+        table(batches, columns, "batches", 6)
+        note("A batch counts the files that it processed, so a corrected or changed file counts again.")
+    if totals["files_loaded"]:
+        heading("Files that loaded")
+        table(
+            files[len(troubled) :],
+            {
+                "File": "file",
+                "Format": "format",
+                "Tests": "n_tests",
+                "Records loaded": "records_loaded",
+                "Quarantined": "records_quarantined",
+                "Processed (UTC)": "ingested_at",
+                "Remark": "message",
+            },
+            "files",
+            10,
+        )
+
+
+def _verdict(totals: Row, troubled: list[Row], latest: datetime | None) -> None:
+    broken = sum(row["status"] != "unrecognized" for row in troubled)
+    problems = [
+        f"{counted(broken, 'file')} failed or blocked." if broken else "",
+        f"{counted(len(troubled) - broken, 'file')} not recognised." if len(troubled) > broken else "",
+        joined(f"{counted(totals['quarantined'], 'record')} in quarantine:", link("review them.", "review"))
+        if totals["quarantined"]
+        else "",
+    ]
+    kind = "bad" if broken else "warn" if any(problems) else "good"
+    age = f"The last batch was published {_ago(latest)}, on {latest:%Y-%m-%d at %H:%M} UTC." if latest else ""
+    notice(kind, joined(*problems) or "Every file loaded, and nothing is in quarantine.", age)
+
+
+def _ago(then: datetime) -> str:
+    seconds = (datetime.now(UTC).replace(tzinfo=None) - then).total_seconds()
+    for unit, length in (("day", 86400), ("hour", 3600), ("minute", 60)):
+        if seconds >= length:
+            return f"{counted(int(seconds // length), unit)} ago"
+    return "just now"
+
+
+def _next_step(file: Row, visit: Visit) -> Markup:
+    path = shlex.quote(file["path"].partition("!/")[0])
+    if file["status"] == "blocked":
+        return link("Review its held cells", "review", file=file["file"])
+    if file["status"] == "unrecognized":
+        return joined("If it holds results, see what was read:", code(f"stackfactor inspect {path}"))
+    again = f"stackfactor ingest {path} --warehouse {shlex.quote(str(visit.warehouse))}"
+    return joined("Mend or replace it, then:", code(again))
