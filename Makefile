@@ -17,7 +17,7 @@ airflow:
 
 test-cluster: setup-dev
 	@scripts/setup.sh cluster
-	$(BIN)/pytest -q -s tests/dags/cluster/check_cluster.py
+	$(BIN)/pytest -q -s --tb=short --basetemp build/cluster-test tests/dags/cluster/check_cluster.py
 
 test: lint
 	$(BIN)/pytest -q -n 2

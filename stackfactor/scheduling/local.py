@@ -115,15 +115,16 @@ class Services:
                 member.kill()
         process.wait()
 
-    def wait_until(self, condition: Callable[[], object], what: str, seconds: float = START_SECONDS) -> None:
+    def wait_until(self, condition: Callable[[], Any], what: str, seconds: float = START_SECONDS) -> Any:
         deadline = time.monotonic() + seconds
-        while not condition():
+        while not (answer := condition()):
             for name, process in self.running.items():
                 if process.poll() is not None:
                     raise StackfactorError(f"{name} stopped. See {self.logs / name}.log.")
             if time.monotonic() > deadline:
                 raise StackfactorError(f"Waited {seconds:g} s for {what}. See the logs in {self.logs}.")
-            time.sleep(0.5)
+            time.sleep(1)
+        return answer
 
     def start_airflow(self) -> None:
         # Both DAGs are registered before the scheduler starts, so that the report DAG hears of the first publish.

@@ -87,6 +87,7 @@ def _by_bytes(job: Job, kind: str | None) -> Size:
 
 def _by_pages(plan: Plan, job: Job) -> Size | None:
     import pypdfium2
+
     from extractors.ocr import scanned_pages
 
     path = Path(job.source or "")

@@ -20,6 +20,7 @@ from tests.dags.support import assert_same_content, write_runs
 from warehouse import reader
 
 ROOT = Path(__file__).parents[3]
+COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 # Each worker gives its own loopback address as its host name, which Airflow records with each task.
 WORKERS = {"127.0.0.2": "worker-a", "127.0.0.3": "worker-b"}
 N_FILES = 5000
@@ -38,12 +39,11 @@ def postgres_program(name):
 
 def compose_settings(secrets, postgres_port, redis_port):
     """The workers' variables in docker-compose.yml, with its secrets filled in and its hosts moved to loopback."""
-    settings = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]["worker"]["environment"]
     return {
         name: re.sub(r"\$\{(\w+):[-?]([^}]*)\}", lambda match: secrets.get(match[1], match[2]), value)
         .replace("@postgres:5432", f"@{LOOPBACK}:{postgres_port}")
         .replace("@redis:6379", f"@{LOOPBACK}:{redis_port}")
-        for name, value in settings.items()
+        for name, value in COMPOSE["worker"]["environment"].items()
         if name != "AIRFLOW__CORE__EXECUTION_API_SERVER_URL"
     }
 
@@ -97,6 +97,14 @@ class Cluster(Services):
         self.wait_until(lambda: not subprocess.call([postgres_program("pg_isready"), "-q", *address]), "PostgreSQL")
         self.run("createdb", [postgres_program("createdb"), *address, "-U", "airflow", "airflow"])
 
+    def run_health_checks(self):
+        """Those of docker-compose.yml, aimed at these processes."""
+        port = self.environment["AIRFLOW__API__PORT"]
+        for service in ("api-server", "scheduler", "dag-processor", "worker"):
+            kind, *words = COMPOSE[service]["healthcheck"]["test"]
+            words = [word.replace(":8080", f":{port}").replace("$$(hostname)", "worker-a") for word in words]
+            self.run(f"health-{service}", ["sh", "-c", *words] if kind == "CMD-SHELL" else words)
+
     def rows(self, sql):
         command = [postgres_program("psql"), "-XAt", "-h", LOOPBACK, "-p", str(self.postgres_port), "-U", "airflow"]
         output = subprocess.check_output([*command, "-c", sql], env=self.environment, text=True)
@@ -112,6 +120,10 @@ class Cluster(Services):
 
     def ended_runs(self, dag):
         return self.rows(f"SELECT state FROM dag_run WHERE dag_id = '{dag}' AND state IN ('success', 'failed')")
+
+    def failures(self):
+        logs = sorted(self.folder.glob("airflow/logs/dag_id=*/**/*.log"))
+        return "\n".join(error for log in logs for error in re.findall(r'"exc_value":"([^"]*)', log.read_text()))
 
     def processes(self):
         leaders = [psutil.Process(process.pid) for process in self.running.values()]
@@ -137,6 +149,7 @@ def test_killing_a_worker_loses_and_doubles_nothing(cluster, tmp_path):
     ours = {process.pid for process in cluster.processes()}
     listening = {c.laddr.ip for c in psutil.net_connections() if c.status == psutil.CONN_LISTEN and c.pid in ours}
     assert listening == {LOOPBACK}
+    cluster.run_health_checks()
     cluster.run("trigger", ["airflow", "dags", "trigger", "stackfactor_ingest"])
 
     def begun_after_both_finished_one():
@@ -150,14 +163,13 @@ def test_killing_a_worker_loses_and_doubles_nothing(cluster, tmp_path):
             and not any(cluster.warehouse.glob(f"staging/*/files-{number:04d}.report.json"))
         ]
 
-    cluster.wait_until(begun_after_both_finished_one, "both workers to finish a batch", SECONDS)
-    interrupted, victim = begun_after_both_finished_one()[-1]
+    interrupted, victim = cluster.wait_until(begun_after_both_finished_one, "both to finish a batch", SECONDS)[-1]
     cluster.stop(victim, grace=0)
     print(f"Killed {victim} and its children with SIGKILL during batch {interrupted}")
     assert not reader.exists(cluster.warehouse)
 
     cluster.wait_until(lambda: cluster.ended_runs("stackfactor_ingest"), "the ingest", SECONDS)
-    assert cluster.ended_runs("stackfactor_ingest") == [["success"]]
+    assert cluster.ended_runs("stackfactor_ingest") == [["success"]], cluster.failures()
     batches = cluster.batches("success")
     print("(batch, worker, tries):", *batches)
     assert {worker for _, worker, _ in batches} == set(WORKERS.values())
@@ -165,7 +177,7 @@ def test_killing_a_worker_loses_and_doubles_nothing(cluster, tmp_path):
     assert worker != victim and tries == 2
 
     cluster.wait_until(lambda: cluster.ended_runs("stackfactor_reports"), "the reports", SECONDS)
-    assert cluster.ended_runs("stackfactor_reports") == [["success"]]
+    assert cluster.ended_runs("stackfactor_reports") == [["success"]], cluster.failures()
     assert cluster.rows("SELECT count(*) FROM asset_event") == [["1"]]
     assert reader.generation(cluster.warehouse) == 1
     assert verify(cluster.warehouse) == []

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import pypdfium2
 import pytest
 
 import stackfactor
@@ -7,7 +8,8 @@ from loaders import publish as publishing
 from stackfactor.pipeline import discover, process
 from stackfactor.pipeline.finish import finish
 from stackfactor.pipeline.plan import Plan
-from stackfactor.scheduling import ingest
+from stackfactor.scheduling import ingest, reports, workload
+from tests.builders.pdf import PdfBuilder
 from tests.dags.support import set_back, write_broken, write_runs
 from warehouse import reader
 from warehouse.errors import PassingError, StackfactorError, UsageError
@@ -44,6 +46,8 @@ def test_an_empty_inbox_makes_a_warehouse_once(warehouse):
     assert ingest.publish(staged()["plan"]) is None
     assert reader.generation(warehouse) == 1
     assert not any((warehouse / "staging").iterdir())
+    assert Path(reports.refresh_factor_report()).is_file()
+    assert "No records" in Path(reports.refresh_data_docs()).read_text()
 
 
 def test_five_thousand_files_pass_as_a_few_paths(inbox):
@@ -178,3 +182,28 @@ def test_a_changed_setting_does_not_bring_back_an_old_bad_file(inbox, tmp_path, 
     with pytest.raises(StackfactorError, match=r"new\.pdf") as raised:
         ingest.report_bad_files(counts["batch"])
     assert "old.pdf" not in str(raised.value)
+
+
+def test_a_long_scan_is_read_by_pages_and_not_again(inbox, warehouse, tmp_path, monkeypatch):
+    pdf = PdfBuilder(tmp_path / "digital.pdf", size=11, page=(460, 260))
+    for page, level in enumerate(("21.5", "34.7")):
+        if page:
+            pdf.new_page()
+        pdf.lines([f"Test ID: T-{page + 4}", ""])
+        pdf.table([["Parameter", "Units", "Run 1", "Run 2", "Run 3"], ["NOx", "lb/hr", level, level, level]])
+    pdf.save()
+    with pypdfium2.PdfDocument(tmp_path / "digital.pdf") as document:
+        first, second = (page.render(scale=300 / 72, grayscale=True).to_pil().copy() for page in document)
+    first.save(inbox / "scan.pdf", save_all=True, append_images=[second], resolution=300)
+
+    assert ingest.discover()["page_batches"] == []
+    monkeypatch.setenv("STACKFACTOR_BATCH_SECONDS", str(workload.costs()["per_scanned_page"]))
+    found = ingest.discover()
+    assert [ingest.extract_pages(batch) for batch in found["page_batches"]] == [1, 1]
+    cached = {path: path.stat().st_mtime_ns for path in warehouse.glob("cache/**/*-words-*")}
+    assert len(cached) == 2
+    ingest.process_files(found["file_batches"][0], is_last_try=False)
+    ingest.publish(found["plan"])
+    assert {path: path.stat().st_mtime_ns for path in cached} == cached
+    rates = reader.query(warehouse, "SELECT value FROM test_factors WHERE unit = 'lb/hr' ORDER BY value")
+    assert [row["value"] for row in rates] == pytest.approx([21.5, 34.7])
