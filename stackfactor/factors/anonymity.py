@@ -4,10 +4,13 @@ import re
 import secrets
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from stackfactor.factors.result import FactorSet
+from stackfactor.factors.selection import TEXT_FILTERS, Selection
 
 HIDDEN = "[hidden]"
 _ALIASES = {"facility": "Facility", "manufacturer": "Maker", "model": "Model", "source_id": "Source", "file": "File"}
@@ -24,7 +27,7 @@ def anonymize(found: FactorSet) -> FactorSet:
     """Aliases are drawn at random, and rows sorted by them, so that their order gives nothing away."""
     results = pd.concat([found.tests, found.excluded])
     aliases = {column: _draw(results[column].dropna().unique()) for column in (*_ALIASES, "test_key")}
-    names = {name for column in ("facility", "manufacturer", "model", "file") for name in aliases[column]}
+    names = {name for column in ("facility", "manufacturer", "model", "file") for name in map(str, aliases[column])}
     scrub = _scrubber(names)
 
     def hide(rows: pd.DataFrame, *order: str) -> pd.DataFrame:
@@ -48,12 +51,8 @@ def anonymize(found: FactorSet) -> FactorSet:
         factors, tests = (rows.assign(group=rows["group"].map(numbers)) for rows in (factors, tests))
         tests = tests.sort_values(["group", "test_key"], ignore_index=True)
     tests["point"] = pd.factorize(tests["point"])[0] + 1
-    selection = found.selection
-    named = {name: (HIDDEN,) for name in ("facility", "manufacturer", "model") if getattr(selection, name)}
-    named |= {name: tuple(map(scrub, getattr(selection, name))) for name in _FREE_TEXT if hasattr(selection, name)}
-    hidden: dict = named | ({"weights": type(selection.weights)(HIDDEN)} if selection.weights else {})
     return FactorSet(
-        replace(selection, **hidden),
+        _hide_selection(found.selection, scrub),
         found.keys,
         factors,
         tests,
@@ -63,7 +62,15 @@ def anonymize(found: FactorSet) -> FactorSet:
     )
 
 
-def _draw(names: Iterable[object]) -> dict:
+def _hide_selection(selection: Selection, scrub: Callable[[str], str]) -> Selection:
+    hidden: dict[str, Any] = {
+        name: [HIDDEN if name in _ALIASES else scrub(text) for text in getattr(selection, name)]
+        for name in TEXT_FILTERS
+    }
+    return replace(selection, weights=Path(HIDDEN) if selection.weights else None, **hidden)
+
+
+def _draw(names: Iterable[object]) -> dict[object, int]:
     shuffled = list(names)
     secrets.SystemRandom().shuffle(shuffled)
     return {name: number for number, name in enumerate(shuffled, 1)}

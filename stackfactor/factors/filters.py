@@ -19,7 +19,6 @@ _NAMES_FROM = {
     "method": "test_factors",
     "control_device": "(SELECT control_device FROM tests UNION VALUES ('None'), ('Unnamed device'))",
 }
-_IDENTIFYING = ("facility", "manufacturer", "model")
 
 
 @dataclass
@@ -48,9 +47,16 @@ def resolve_filters(connection: DuckDBPyConnection, selection: Selection) -> Fil
         condition = f"{column} IN ({literals(names)})" if names else "false"
         takes_null = NOT_STATED in map(str.lower, wanted)
         filters.conditions[column] = f"({condition} OR {column} IS NULL)" if takes_null else condition
-        is_hidden = selection.anonymize and column in _IDENTIFYING
-        filters.notes += [_no_match(column, text, present, is_hidden) for text, names in found.items() if not names]
-    for column, ends in (("rated_hp", selection.size), ("load_percent", selection.load)):
+        filters.notes += [
+            _no_match(column, text, present, selection.anonymize) for text, names in found.items() if not names
+        ]
+    for column, label, ends in (("rated_hp", "rated power", selection.size), ("load_percent", "load", selection.load)):
+        if ends != (None, None):
+            tested = f"test_key IN (SELECT test_key FROM test_factors WHERE {filters.pollutant_sql})"
+            [(unstated,)] = connection.execute(
+                f"SELECT count(*) FROM tests WHERE {column} IS NULL AND {tested}"
+            ).fetchall()
+            filters.notes += [f"Tests that state no {label} fail that filter: {unstated:,}."] * bool(unstated)
         for sign, end in zip((">=", "<="), ends, strict=True):
             if end is not None:
                 filters.conditions[column + sign] = f"round({column}, 6) {sign} {float(end)!r}"
@@ -90,7 +96,7 @@ def _canonical(column: str) -> Callable[[str], str | None]:
 def _no_match(column: str, text: str, present: Sequence[str], is_hidden: bool) -> str:
     label = column.replace("_", " ")
     if is_hidden:
-        return f"No test has one {label} that was asked for."
+        return f"A {label} that was asked for matches no test."
     near = [name for name in present if text.casefold() in name.casefold()] or present
     more = ", and more" if len(near) > _NAMES_LISTED else ""
     listed = f" The warehouse has {', '.join(near[:_NAMES_LISTED])}{more}." if near else ""

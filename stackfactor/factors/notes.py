@@ -30,7 +30,9 @@ def write_notes(
 ) -> list[str]:
     notes = [] if len(tests) else ["No test counts in this selection."]
     if unread := int(files["status"].isin(["failed", "blocked"]).sum()):
-        notes.append(f"{_count(unread, 'file')} failed to load or were blocked. See `stackfactor status`.")
+        notes.append(
+            f"Files that failed to load or were blocked, and so are absent: {unread:,}. See `stackfactor status`."
+        )
     return [*notes, *_about_exclusions(excluded), *_about_tests(tests, selection), *_about_factors(factors, selection)]
 
 

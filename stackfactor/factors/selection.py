@@ -66,9 +66,10 @@ class Selection:
     anonymize: bool = False
 
     def __post_init__(self) -> None:
-        tidy: dict[str, object] = {name: _texts(getattr(self, name)) for name in TEXT_FILTERS}
+        tidy: dict[str, tuple] = {name: _texts(getattr(self, name)) for name in TEXT_FILTERS}
         tidy["rating"] = _among("--rating", (text.upper() for text in _words(self.rating)), RATINGS)
-        tidy["include"] = _among("--include", (text.lower() for text in _words(self.include)), INCLUDABLE)
+        implied = ["d-rated"] if "D" in tidy["rating"] else []
+        tidy["include"] = _among("--include", [*map(str.lower, _words(self.include)), *implied], INCLUDABLE)
         tidy["by"] = _among("--by", _group_fields(self.by), GROUP_FIELDS)
         tidy |= {name: tuple(getattr(self, name)) for name in ("size", "load", "size_bands", "load_bands")}
         for name, value in tidy.items():

@@ -1,5 +1,6 @@
 """The HTML page."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -62,11 +63,21 @@ def _section(factor: dict[str, Any], tests: pd.DataFrame, keys: Sequence[str], i
         "factor": factor,
         "title": " · ".join(_shown(factor[key], key) for key in keys if factor[key] is not None),
         "figures": [name for name in labels()["figures"] if factor[name] is not None and name not in hidden],
+        "not_computed": _with_labels(factor["not_computed"] or ""),
         "tests": _table(tests, columns),
         "plot": group_plot(tests, factor) if is_plotted else None,
         "ratings": tests.groupby(["rating", "rating_source", "rating_reasons"]).size().head(MAX_ROWS).items(),
         "assumed": tests["assumed"].dropna().value_counts().head(MAX_ROWS).items(),
     }
+
+
+def _with_labels(reasons: str) -> str:
+    """The lists of keys in `not_computed`, in the page's own words."""
+
+    def relabel(keys: re.Match[str]) -> str:
+        return "; ".join(labels()["figures"][key][0] for key in keys[0].split(", ") if key in labels()["figures"])
+
+    return re.sub(r"\w+(?:, \w+)*(?=: needs)", relabel, reasons)
 
 
 def _table(rows: pd.DataFrame, columns: Sequence[str]) -> dict[str, Any]:

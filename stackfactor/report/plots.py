@@ -14,13 +14,14 @@ from transforms.statistics.normality import normal_scores
 _BLUE, _RED, _GREY = "#1f5f8b", "#b3261e", "#666666"
 _MANY_POINTS = 400  # more are drawn as one image, to keep the page small
 _LOG_AXIS_FROM = 100
-_PLAIN = FuncFormatter(lambda value, _: f"{value:.4g}")
+_PLAIN = FuncFormatter(lambda value, _: f"{value:.6g}")
+_SCIENTIFIC = FuncFormatter(lambda value, _: f"{value:.2E}" if value else "0")
 
 
 def group_plot(tests: pd.DataFrame, factor: dict[str, Any]) -> str:
     """A data URI. `tests` is in the order of the page's table, whose row numbers are the x axis."""
     figure = Figure(figsize=(11, 3.1), dpi=130)
-    figure.subplots_adjust(left=0.08, right=0.99, bottom=0.16, top=0.9, wspace=0.34)
+    figure.subplots_adjust(left=0.085, right=0.99, bottom=0.16, top=0.9, wspace=0.38)
     of_tests, normal, lognormal = figure.subplots(1, 3, width_ratios=[1.6, 1, 1])
     marked = tests.assign(is_censored=tests["qualifier"] == "<<")
     _plot_tests(of_tests, marked, factor)
@@ -34,7 +35,8 @@ def group_plot(tests: pd.DataFrame, factor: dict[str, Any]) -> str:
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize=8)
-        axes.yaxis.set_major_formatter(_PLAIN)
+        is_small = np.abs(axes.get_ylim()).max() < 0.01
+        axes.yaxis.set_major_formatter(_SCIENTIFIC if is_small else _PLAIN)
         axes.yaxis.set_minor_formatter(NullFormatter())
     figure.savefig(image := io.BytesIO(), format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()

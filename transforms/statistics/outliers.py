@@ -35,7 +35,8 @@ def dixon_ratio(values: Values) -> float:
 
 def rosner_steps(values: Values, suspects: int) -> list[tuple[int, float, float]]:
     """For each suspect in turn: its index, its R and R's critical value."""
-    left, steps = np.arange(len(values)), []
+    left = np.arange(len(values))
+    steps: list[tuple[int, float, float]] = []
     while len(steps) < suspects and varies(rest := values[left]):
         size, distances = len(rest), np.abs(rest - rest.mean())
         t = stdtrit(size - 2, 1 - constants()["rosner"]["alpha"] / (2 * size))

@@ -1,24 +1,25 @@
 -- Tests are averaged into one value per source and operating condition, and those values with equal weight.
-WITH points AS (
+-- Nearly every row is its own point, so that step is far quicker on a number than on the group's seven texts.
+WITH counted AS MATERIALIZED (
     SELECT
-        pollutant, source_type, engine_family, fuel, control_device, method_group, unit, point,
-        avg(value) AS value, count(*) AS n_results, bool_or(qualifier <> '') AS has_nondetect,
-        bool_and(qualifier = '<<') AS is_nondetect
+        pollutant, source_type, engine_family, fuel, control_device, method_group, unit, point, value, qualifier,
+        hash(pollutant, source_type, engine_family, fuel, control_device, method_group, unit) AS factor
     FROM factor_candidates
     WHERE left_out IS NULL AND (unit = 'mg/L' OR (unit LIKE 'lb/%' AND unit <> 'lb/hr'))
-    GROUP BY pollutant, source_type, engine_family, fuel, control_device, method_group, unit, point
+),
+points AS (SELECT factor, avg(value) AS value FROM counted GROUP BY factor, point),
+figures AS (
+    SELECT
+        factor, count(*) AS n, avg(value) AS mean, median(value) AS median, stddev_samp(value) AS sd,
+        min(value) AS minimum, max(value) AS maximum
+    FROM points GROUP BY factor
+),
+groups AS (
+    SELECT
+        factor, pollutant, source_type, engine_family, fuel, control_device, method_group, unit, count(*) AS n_results,
+        CASE WHEN bool_and(qualifier = '<<') THEN '<<' WHEN bool_or(qualifier <> '') THEN '<' ELSE '' END AS qualifier
+    FROM counted GROUP BY ALL
 )
-SELECT
-    pollutant, source_type, engine_family, fuel, control_device, method_group, unit,
-    CASE WHEN bool_and(is_nondetect) THEN '<<' WHEN bool_or(has_nondetect) THEN '<' ELSE '' END AS qualifier,
-    count(*) AS n,
-    sum(n_results) AS n_results,
-    avg(value) AS mean,
-    median(value) AS median,
-    stddev_samp(value) AS sd,
-    CASE WHEN avg(value) > 0 THEN 100 * stddev_samp(value) / avg(value) END AS rsd_percent,
-    min(value) AS minimum,
-    max(value) AS maximum
-FROM points
-GROUP BY pollutant, source_type, engine_family, fuel, control_device, method_group, unit
+SELECT * EXCLUDE (factor), CASE WHEN mean > 0 THEN 100 * sd / mean END AS rsd_percent
+FROM groups JOIN figures USING (factor)
 ORDER BY pollutant, source_type, engine_family, fuel, control_device, method_group, unit

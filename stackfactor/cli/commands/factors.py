@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
 from stackfactor.factors import FactorSet, add_selection_options, derive_factors, selection_from_args
-from stackfactor.output import FORMATS, printable, write_rows
+from stackfactor.output import FORMATS, format_number, printable, write_rows
 from warehouse.errors import UsageError
 
 if TYPE_CHECKING:
@@ -91,8 +91,6 @@ def _write(found: FactorSet, show: str, format: str, stream: TextIO) -> None:
 
 
 def _statistics(factors: pd.DataFrame) -> Iterator[str]:
-    from stackfactor.output import format_number
-
     width = max(map(len, factors.columns))
     for _, row in factors.astype(object).iterrows():
         for name, value in row.dropna().items():
