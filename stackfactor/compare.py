@@ -30,7 +30,7 @@ def compare_factors(
     selection, settings = selection or Selection(), settings or Settings()
     knowledge = knowledge_for(Path(warehouse), settings)
     library = load_library(webfire, knowledge, settings)
-    derived = derive_factors(warehouse, selection)
+    derived = derive_factors(Path(warehouse), selection)
     ours = derived.factors[["group", *derived.keys, "n", "qualifier", "mean", "unit"]]
     means = ours.set_index("group")["mean"]
     found = []

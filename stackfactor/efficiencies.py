@@ -20,7 +20,10 @@ from transforms.user_tables import split_quantity
 from transforms.vocabulary.numbers import parse_number
 from warehouse.errors import UsageError
 
-GROUPS = ("source_type", "control_device", "engine_family", "fuel", "scc", "method", "facility", "manufacturer", "model", "rating")  # fmt: skip
+GROUPS = (
+    "source_type", "control_device", "engine_family", "fuel", "scc", "method", "facility", "manufacturer", "model",
+    "rating",
+)  # fmt: skip
 _FACTOR_UNITS = "['lb/MMBtu', 'lb/hp-hr', 'lb/MMscf', 'lb/1000 gal', 'lb/ton', 'mg/L', 'lb/MWh']"
 _TESTS = f"""
     SELECT DISTINCT ON (e.file, e.test_id, e.test_key, e.pollutant, e.method)

@@ -26,7 +26,7 @@ _RESULT = (
     "detection_limit_above", "caution", "note", "rule",
 )  # fmt: skip
 _RESULTS = """,
-    wanted AS (SELECT * FROM chosen WHERE coalesce(location, 'outlet') = 'outlet' AND lower(pollutant) IN ({pollutants})),
+    wanted AS (FROM chosen WHERE coalesce(location, 'outlet') = 'outlet' AND lower(pollutant) IN ({pollutants})),
     runs AS (
         SELECT
             test_key, pollutant, method, unit,
@@ -41,7 +41,7 @@ _RESULTS = """,
         SELECT DISTINCT test_key, pollutant FROM records
         WHERE detection = 'above' AND location = 'outlet' AND outcome = 'loaded'
     ),
-    standards AS (SELECT test_key, min(value) AS f FROM conditions WHERE condition = 'standard_temp_f' GROUP BY test_key)
+    standards AS (SELECT test_key, min(value) AS f FROM conditions WHERE condition = 'standard_temp_f' GROUP BY ALL)
     SELECT
         w.*, mean_detected, nondetect_share, nondetect_peak, standards.f AS standard_temp_f,
         CASE WHEN n_runs IS NOT NULL THEN n_averaged END AS n_averaged, above.test_key IS NOT NULL AS is_above_range

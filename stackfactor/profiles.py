@@ -41,7 +41,8 @@ def species_profiles(
         results = frame(
             connection,
             f"""{clause} SELECT {", ".join(_TEST)}, pollutant, unit, value, qualifier, reason, left_out FROM chosen
-            WHERE coalesce(location, 'outlet') = 'outlet' AND (lower(pollutant) IN ({literals(names)}) OR pollutant LIKE '%PM2.5%')
+            WHERE coalesce(location, 'outlet') = 'outlet'
+                AND (lower(pollutant) IN ({literals(names)}) OR pollutant LIKE '%PM2.5%')
                 AND test_key IN (SELECT test_key FROM chosen WHERE pollutant IN ({literals(carbon_names())}))
             ORDER BY file, test_id, test_key, record_id""",
         )

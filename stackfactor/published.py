@@ -96,8 +96,10 @@ def _library(path: Path | None, changed: int, knowledge: Knowledge, settings: Se
 
 def _read_webfire(path: Path, knowledge: Knowledge, settings: Settings) -> list[Published]:
     grids = read_grids(path, settings)
-    names = [_code_table(path, word, columns, settings) for word, columns in _CODE_TABLES.items()]
-    factors = [f for grid in grids for f in layouts.read_webfire(grid, knowledge, *names, decimal=settings.decimal)]
+    pollutants, controls = [_code_table(path, word, columns, settings) for word, columns in _CODE_TABLES.items()]
+    factors = [
+        f for grid in grids for f in layouts.read_webfire(grid, knowledge, pollutants, controls, settings.decimal)
+    ]
     if not factors:
         raise UsageError(
             f"{path} holds no WebFIRE factors. It needs the columns {', '.join(layouts.OWN_COLUMNS).upper()}, "
@@ -108,7 +110,7 @@ def _read_webfire(path: Path, knowledge: Knowledge, settings: Settings) -> list[
 
 def _code_table(path: Path, word: str, columns: tuple[str, str], settings: Settings) -> dict[str, str]:
     """Names by code, from a CSV file beside the factors. Without one the codes stand for themselves."""
-    names = {}
+    names: dict[str, str] = {}
     for sibling in sorted(path.parent.glob(f"*{word}*.csv*")):
         try:
             grids = read_grids(sibling, settings) if sibling != path and sibling.is_file() else []

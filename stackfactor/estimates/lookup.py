@@ -19,10 +19,12 @@ from warehouse import reader
 Found = tuple[float, str, str]  # value, unit and origin
 _LISTED = 8
 _VENDOR = """
-    SELECT file, test_id, load_percent, value, unit FROM factor_candidates
+    SELECT file, test_id, coalesce(load_percent, run_load) AS load, value FROM factor_candidates
+    LEFT JOIN (SELECT test_key, avg(value) AS run_load FROM conditions WHERE condition = 'load_percent' GROUP BY ALL)
+        USING (test_key)
     WHERE is_vendor_data AND NOT is_duplicate AND location = 'outlet' AND pollutant = $pollutant AND unit = $unit
         AND lower($model) IN (lower(model), lower(source_id), lower(split_part(test_id, ' / ', 1)))
-    ORDER BY load_percent DESC
+    ORDER BY load DESC
 """
 
 
@@ -161,8 +163,8 @@ def _vendor(warehouse: Path, row: Row, source: Source, pollutant: str, load_text
     found = reader.query(warehouse, _VENDOR, {"pollutant": pollutant, "unit": unit, "model": model})
     if not found:
         raise row.error(f"the warehouse has no vendor data on {pollutant} in {unit} for the model {model!r}.")
-    load = parse_number(load_text).value if load_text else found[0]["load_percent"]
-    chosen = [each for each in found if each["load_percent"] == load]
+    load = parse_number(load_text).value if load_text else found[0]["load"]
+    chosen = [each for each in found if each["load"] == load]
     if len(chosen) != 1 or chosen[0]["value"] is None:
         listed = "; ".join(f"{each['test_id']} in {each['file']}" for each in found[:_LISTED])
         raise row.error(

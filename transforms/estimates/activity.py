@@ -67,13 +67,10 @@ def activity_in(basis: str, activity: Activity, source: Source, role: str | None
             if name not in recorded:
                 amounts[name] = Amount(rate.value * hours.value * load / 100, rate.basis)
                 loads[name] = ("full load",) if activity.load_percent is None and hours.value else ()
-    same = {name for name, amount in amounts.items() if amount.basis == basis}
-    if role is None and {FUEL, THROUGHPUT} <= same:
-        raise ValueError(f"both its fuel and its throughput are in {basis}; say in the factor's `per` which is meant")
-    if role == THROUGHPUT or (role is None and THROUGHPUT in same):
-        if THROUGHPUT in amounts and THROUGHPUT not in same:
+    if role == THROUGHPUT:
+        if THROUGHPUT in amounts and amounts[THROUGHPUT].basis != basis:
             raise ValueError(f"its throughput is in {amounts[THROUGHPUT].basis}, not {basis}")
-        usable = [THROUGHPUT] if THROUGHPUT in same else []
+        usable = [THROUGHPUT] if THROUGHPUT in amounts else []
     else:
         # A record beats an assumed load, and neither work nor fuel is worked out from the other if it need not be.
         usable = sorted(
@@ -83,7 +80,8 @@ def activity_in(basis: str, activity: Activity, source: Source, role: str | None
     if not usable:
         return Found(0.0) if hours and not hours.value and len(recorded) == 1 else None
     found = converted(amounts[usable[0]], basis, source)
-    return Found(found.value, loads.get(usable[0], ()) + found.assumptions)
+    per_fuel = ("a factor per ton of fuel",) if role is None and basis == "ton" else ()
+    return Found(found.value, loads.get(usable[0], ()) + found.assumptions + per_fuel)
 
 
 def converted(amount: Amount, basis: str, source: Source) -> Found:

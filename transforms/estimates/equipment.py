@@ -82,7 +82,7 @@ def read_tank(row: Row, rescale: Rescale) -> Source:
     shell = convert(area * height, "ft3", "1000 gal")
     if not _CAPACITY_TO_SHELL[0] <= capacity / shell <= _CAPACITY_TO_SHELL[1]:
         raise row.error(
-            f"a capacity of {capacity * 1000:,.0f} gal does not fit a shell of {shell * 1000:,.0f} gal. Check the units."
+            f"a capacity of {capacity * 1000:,.0f} gal does not fit a shell of {shell * 1000:,.0f} gal. Check both."
         )
     if shape == "rectangular":
         source.tank = Tank(shape, _liquid(row), capacity, height, sides=(across[0], across[1]))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from transforms.estimates import equipment
 from transforms.estimates.activity import amount_of, pounds_per
@@ -90,7 +91,22 @@ def read_facility(
         _add_activity(facility, row)
     for row in tables.get("limits", ()):
         _add_limits(facility, row, knowledge)
+    _settle_roles(facility)
     return facility
+
+
+def _settle_roles(facility: Facility) -> None:
+    """A factor on the basis of a source's throughput is per throughput, even in a month that gives only fuel."""
+    described = [(source.name, source.rates) for source in facility.sources.values()]
+    described += [(name, record.amounts) for (name, _), record in facility.activity.items()]
+    described += [(name, {limit.quantity: limit.amount}) for limit in facility.limits for name in limit.sources]
+    known = {(name, role, amount.basis) for name, amounts in described for role, amount in amounts.items()}
+    for (name, pollutant), factor in facility.factors.items():
+        basis = factor.pounds.basis
+        if factor.role is None and (name, THROUGHPUT, basis) in known:
+            if (name, FUEL, basis) in known:
+                raise factor.row.error(f"{name}'s fuel and throughput are both in {basis}. Fill in `per` with one.")
+            facility.factors[name, pollutant] = replace(factor, role=THROUGHPUT)
 
 
 def _named(facility: Facility, row: Row) -> list[Source]:
