@@ -33,6 +33,8 @@ class CellDetail:
     confidence: float | None = None
     # Other readings that the recogniser proposed.
     alternatives: tuple[str, ...] = ()
+    # The recogniser's chance for each of them.
+    chances: tuple[float, ...] = ()
     # A raised mark that was split from the text.
     footnote: str | None = None
     # Why the text cannot be trusted, such as a formula with no stored value.

@@ -18,8 +18,12 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 # Raise it when the same page would be read differently.
-VERSION = 1
+VERSION = 2
 GREYS = 8
+
+
+def _word(box: list[float], alternatives: list[str], chances: list[float], **rest: Any) -> Word:
+    return Word(box=Box(*box), alternatives=tuple(alternatives), chances=tuple(chances), **rest)
 
 
 class PageCache:
@@ -32,10 +36,7 @@ class PageCache:
         kept = self.load(f"{number}-words")
         if kept is None:
             return None
-        words = [
-            Word(**{**word, "box": Box(*word["box"]), "alternatives": tuple(word["alternatives"])})
-            for word in kept["words"]
-        ]
+        words = [_word(**word) for word in kept["words"]]
         rules, drawings = [Rule(*rule) for rule in kept["rules"]], [Box(*box) for box in kept["drawings"]]
         return Page(number, kept["width"], kept["height"], words, rules, drawings)
 

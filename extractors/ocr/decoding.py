@@ -12,17 +12,43 @@ from extractors.ocr.recogniser import ALPHABET
 
 # Each reading with its chance.
 Readings = dict[str, float]
-LEAST_CHANCE = 0.002
-BEAM = 10
-_AS_DIGITS = str.maketrans("OoQlI|", "000111")
+LEAST_CHANCE = 0.001
+# Some faces print these alike, so the recogniser's faintest proposals among them are kept for the vocabulary to judge.
+LOOK_ALIKES = ("Il1i|", "O0o°", "S5s", "Cc", "B8", "Z2", "uµ")
+LEAST_FOR_LOOK_ALIKES = 1e-7
+BEAM, MOST_READINGS = 10, 16
+_PLACES = {character: place for place, character in enumerate(ALPHABET)}
+_ALIKE = {_PLACES[c]: [_PLACES[other] for other in group if other != c] for group in LOOK_ALIKES for c in group}
+_AS_DIGITS = str.maketrans("OoQlI|~", "000111-")
 _NUMBER = re.compile(r"[<>(]?[-+]?(?:\d[\d,]*\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?[%)]?")
 
 
 def likely_readings(frames: np.ndarray) -> Readings:
-    """A prefix beam search over the frames of one word. Spaces count as nothing."""
+    """What the frames of one word may say, likeliest first. Spaces count as nothing."""
     frames = frames.copy()
     frames[:, 0] += frames[:, 1]
     frames[:, 1] = 0
+    found = _beam_search(frames)
+    readings: Readings = defaultdict(float)
+    for text, chance in (_look_alikes(frames, max(found.values())) | found).items():
+        readings[_tidied(text)] += chance
+    return pooled([readings])
+
+
+def pooled(views: Sequence[Readings]) -> Readings:
+    """The mean over several looks at one word, likeliest first."""
+    total: Readings = defaultdict(float)
+    for view in views:
+        for text, chance in view.items():
+            total[text] += chance / len(views)
+    return dict(sorted(total.items(), key=lambda reading: -reading[1])[:MOST_READINGS])
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def _beam_search(frames: np.ndarray) -> Readings:
     # For each text so far, the chances that the last frame was empty, and that it held the last character.
     beams = {"": [1.0, 0.0]}
     for frame in frames:
@@ -38,26 +64,30 @@ def likely_readings(frames: np.ndarray) -> Readings:
                 else:
                     grown[text + character][1] += (closed + running) * chance
         beams = dict(sorted(grown.items(), key=lambda beam: -sum(beam[1]))[:BEAM])
-    readings: Readings = defaultdict(float)
-    for text, chances in beams.items():
-        readings[_tidied(text)] += sum(chances)
-    return pooled([readings])
+    least = LEAST_CHANCE * max(map(sum, beams.values()))
+    return {text: sum(chances) for text, chances in beams.items() if sum(chances) >= least}
 
 
-def pooled(views: Sequence[Readings]) -> Readings:
-    """The mean over several looks at one word, likeliest first."""
-    total: Readings = defaultdict(float)
-    for view in views:
-        for text, chance in view.items():
-            total[text] += chance / len(views)
-    ranked = sorted(total.items(), key=lambda reading: -reading[1])
-    return dict(ranked[:1] + [reading for reading in ranked[1:BEAM] if reading[1] >= LEAST_CHANCE])
+def _look_alikes(frames: np.ndarray, chance: float) -> Readings:
+    """The likeliest path with one character changed for one like it. Longer numbers have no need of this."""
+    path = frames.argmax(axis=1)
+    peaks = np.flatnonzero((path > 0) & (np.diff(path, prepend=0) != 0))
+    letters = [ALPHABET[place] for place in path[peaks]]
+    if len(letters) > 3 and is_number("".join(letters)):
+        return {}
+    return {
+        "".join([*letters[:index], ALPHABET[other], *letters[index + 1 :]]): chance * odds
+        for index, frame in enumerate(frames[peaks])
+        for other in _ALIKE.get(int(frame.argmax()), ())
+        if (odds := float(frame[other] / frame.max())) >= LEAST_FOR_LOOK_ALIKES
+    }
 
 
 def _tidied(text: str) -> str:
     """Within a decimal number, a round letter is a zero and a stroke is a one. Names such as O2 are left alone."""
-    text = text.replace("℃", "°C").replace("℉", "°F")
+    text = re.sub("°+", "°", text.replace("℃", "°C").replace("℉", "°F"))
     digits = text.translate(_AS_DIGITS)
-    if digits != text and re.search(r"\d\.\d", digits) and _NUMBER.fullmatch(digits):
-        return digits if sum(map(str.isdigit, text)) >= 2 and not text.endswith(("l", "o")) else text
+    if digits != text and re.search(r"\d\.\d", digits) and is_number(digits):
+        is_plain = sum(map(str.isdigit, text)) >= 2 and not text.endswith(("l", "o")) and text[0] != "~"
+        return digits if is_plain else text
     return text

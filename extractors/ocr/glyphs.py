@@ -73,6 +73,7 @@ def _chained(glyphs: list[Glyph], size: float) -> list[TypeLine]:
         )
         # A typewriter raises and lowers by half a line, but only right beside the word.
         fit = np.where((gap < REACH) & (shared > np.where(gap < 0.55, 0.12, 0.6)), shared - 0.12 * gap.clip(0) + 1, 0)
+        fit = np.where((gap < -0.3) & (shared < 0.6), fit / 2, fit)
         if count and fit.max() > 0:
             index = int(fit.argmax())
             lines[index].letters.append(glyph)
@@ -86,7 +87,26 @@ def _chained(glyphs: list[Glyph], size: float) -> list[TypeLine]:
     for line in lines:
         line.baseline = median_high(g.bottom for g in line.letters)
         line.size = size
-    return lines
+    return _joined(lines, size)
+
+
+def _joined(lines: list[TypeLine], size: float) -> list[TypeLine]:
+    """A quotation mark or a subscript can throw the chain off, so that one line comes in parts."""
+    joined: list[TypeLine] = []
+    baselines, ends = np.zeros((2, len(lines)))
+    for line in lines:
+        count = len(joined)
+        same = (np.abs(baselines[:count] - line.baseline) < 0.2 * size) & (
+            line.letters[0].left - ends[:count] < 2 * size
+        )
+        index = int(same.argmax()) if same.any() else count
+        if index == count:
+            joined.append(line)
+            baselines[index] = line.baseline
+        else:
+            joined[index].letters = sorted(joined[index].letters + line.letters)
+        ends[index] = max(ends[index], line.letters[-1].right)
+    return joined
 
 
 def _share_out(glyph: Glyph, lines: list[TypeLine]) -> bool:

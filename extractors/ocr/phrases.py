@@ -10,6 +10,7 @@ import numpy as np
 
 from extractors.ocr.glyphs import Glyph, TypeLine, find_type_lines
 from extractors.ocr.ink import INK, capital_height, find_blots, stroke_width
+from extractors.ocr.raised import raised_runs
 from extractors.ocr.rules import lift_rules
 from extractors.structure import Box, Rule
 
@@ -113,7 +114,8 @@ def _split(line: TypeLine, pitch: float, sheet: Sheet) -> None:
         group = _trimmed(group, line, sheet)
         feet = [g.bottom for g in group if abs(g.bottom - line.baseline) < 0.25 * line.size < g.height]
         phrase = Phrase(group, median(feet) if len(feet) > 3 else line.baseline, line.size, pitch)
-        _set_raised_apart(phrase)
+        phrase.raised = raised_runs(group, phrase.baseline, phrase.size)
+        phrase.glyphs = [glyph for glyph in group if not any(glyph in run for run in phrase.raised)]
         sheet.phrases.append(phrase)
 
 
@@ -169,23 +171,6 @@ def _trimmed(group: list[Glyph], line: TypeLine, sheet: Sheet) -> list[Glyph]:
     while len(group) > 1 and is_speck(group[-1], group[:-1]):
         group = group[:-1]
     return group
-
-
-def _set_raised_apart(phrase: Phrase) -> None:
-    """Exponents and footnote marks, which the recogniser would run into the number before them."""
-    size, baseline = phrase.size, phrase.baseline
-    standing = [g for g in phrase.glyphs if g.bottom > baseline - 0.27 * size]
-
-    def is_raised(glyph: Glyph) -> bool:
-        covered = sum(max(0, min(g.right, glyph.right) - max(g.left, glyph.left)) for g in standing)
-        high = glyph.bottom < baseline - (0.27 if glyph.height > 0.4 * size else 0.52) * size
-        return high and covered < 0.4 * glyph.width
-
-    for raised, members in groupby(list(phrase.glyphs), is_raised):
-        run = list(members)
-        if raised and standing and any(g.height > 0.42 * size and g.top < baseline - 1.1 * size for g in run):
-            phrase.raised.append(run)
-            phrase.glyphs = [glyph for glyph in phrase.glyphs if glyph not in run]
 
 
 def _keep_dash(mark: Glyph, sheet: Sheet) -> None:

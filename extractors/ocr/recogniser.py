@@ -20,8 +20,9 @@ HEIGHT = 48
 STEP = 8
 MOST_THREADS = 16
 # The first is the model's "nothing here".
-ALPHABET = ["", *map(chr, range(32, 127)), *"°℃℉µ±×≤≥§†‡•·£€¢½¼¾αβγδεηθλνπρστφχωΔΣΩéèáàäöüñçÅ"]
+ALPHABET = ["", *map(chr, range(32, 127)), *"°℃℉µ±×≤≥§†‡•·£€¢½¼¾αβγδεηθλνπρστφχωΔΣΩ"]
 _LOOK_ALIKES = {"μ": "µ", "º": "°", "Ο": "O", "ο": "o", "，": ",", "。": ".", "〈": "<", "〉": ">"}
+_LOOK_ALIKES |= {"¨": '"', "´": "'", "¯": "-", "¸": ","}
 _LOOK_ALIKES |= dict.fromkeys("−–—―一⁻₋", "-") | dict.fromkeys("‘’′", "'") | dict.fromkeys("“”″", '"')
 
 
@@ -39,6 +40,11 @@ def recognise(strips: Sequence[np.ndarray]) -> list[np.ndarray]:
     # One strip to a thread: batches would need padding, and threads within the model spend CPU time on waiting.
     with ThreadPoolExecutor(min(_cores(), MOST_THREADS)) as pool:
         return list(pool.map(run, strips))
+
+
+def _plain(character: str) -> str:
+    """Without accent, width or raising. A speck over a letter is far more common than an accent."""
+    return "".join(part for part in unicodedata.normalize("NFKD", character) if not unicodedata.combining(part))
 
 
 def _cores() -> int:
@@ -63,6 +69,6 @@ def _model() -> tuple[Any, np.ndarray, np.ndarray]:
     session = onnxruntime.InferenceSession(str(models[-1]), options, providers=["CPUExecutionProvider"])
     classes = ["", *session.get_modelmeta().custom_metadata_map["character"].removesuffix("\n").split("\n"), " "]
     places = {character: place for place, character in enumerate(ALPHABET)}
-    folded = [c if c in places else _LOOK_ALIKES.get(c) or unicodedata.normalize("NFKC", c) for c in classes]
+    folded = [c if c in places else _LOOK_ALIKES.get(c) or _plain(c) for c in classes]
     pairs = np.array(sorted((places[c], number) for number, c in enumerate(folded) if c in places))
     return session, pairs[:, 1], np.searchsorted(pairs[:, 0], np.arange(len(ALPHABET)))

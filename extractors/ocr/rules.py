@@ -42,18 +42,21 @@ def _long_strokes(ink: np.ndarray, size: float, shortest: float, *, horizontal: 
         x, y, length, breadth = cv2.boundingRect(outline)
         window = np.s_[y : y + breadth, x : x + length]
         own = strokes[window]
-        if length < 10 * size and (own.sum() / length > THICKEST * size + 2 or _is_writing(ink, own, x, y, size)):
+        if length < 10 * size and (own.sum() / length > THICKEST * size + 2 or _is_writing(ink, own, x, y, 0.36)):
+            continue
+        # Stems of single-spaced lines touch too. A short upright rule stands clear between its ends.
+        if not horizontal and length < 4.5 * size and _is_writing(ink, own, x, y, 0.2):
             continue
         mask[window] |= own
         rules.append(Rule(horizontal, y + breadth / 2, x, x + length))
     return mask, rules
 
 
-def _is_writing(ink: np.ndarray, stroke: np.ndarray, x: int, y: int, size: float) -> bool:
+def _is_writing(ink: np.ndarray, stroke: np.ndarray, x: int, y: int, most: float) -> bool:
     """Whether so much hangs on the stroke that it is the joined serifs or stems of letters."""
     breadth, length = stroke.shape
     beside = ink[max(y - 2, 0), x : x + length] | ink[min(y + breadth + 1, len(ink) - 1), x : x + length]
-    return bool(beside.mean() > 0.36)
+    return bool(beside.mean() > most)
 
 
 def _without_crumbs(writing: np.ndarray, lifted: np.ndarray, rules: list[Rule], size: float) -> np.ndarray:
@@ -66,8 +69,9 @@ def _without_crumbs(writing: np.ndarray, lifted: np.ndarray, rules: list[Rule], 
         False: (blots.left + blots.width / 2, blots.width, blots.top, blots.height),
     }
     for horizontal, (position, breadth, start, length) in sides.items():
-        thin = (breadth <= 0.22 * size + 1) | ((length > 1.6 * size) & (breadth < 0.4 * size))
-        for index in np.flatnonzero(thin & (length > (2.2 if horizontal else 1.55) * size)):
+        thin = (breadth <= 0.22 * size + 1) | ((length > 2.2 * size) & (breadth < 0.4 * size))
+        is_straight = (blots.area > 0.6 * breadth * length) | (length > 2.2 * size)
+        for index in np.flatnonzero(thin & is_straight & (length > (2.2 if horizontal else 1.55) * size)):
             dropped[index] = True
             rules.append(Rule(horizontal, position[index], start[index], start[index] + length[index]))
         for number, rule in enumerate(rules):

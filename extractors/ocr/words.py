@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
-from extractors.ocr.decoding import Readings, likely_readings, pooled
+from extractors.ocr.decoding import Readings, is_number, likely_readings, pooled
 from extractors.ocr.glyphs import Glyph
 from extractors.ocr.phrases import Phrase, Sheet, around
+from extractors.ocr.raised import add_raised, has_arm
 from extractors.ocr.recogniser import recognise
 from extractors.ocr.strips import FIRST_VIEW, SECOND_VIEWS, View, cut_strip
+from extractors.ocr.weighing import characters, weighed
 from extractors.structure import Box, Word
 
 # A word read with less confidence is looked at again.
@@ -52,7 +53,9 @@ def read_phrases(
     for phrase in phrases:
         words = [_word(piece, phrase, sheet) for piece in pieces[phrase]]
         for run in raised[phrase]:
-            _add_raised(words, [_word(piece, run, sheet) for piece in pieces[run]], run.box)
+            before = [glyph for glyph in phrase.glyphs if glyph.left < run.box.left][-1:]
+            after_arm = any(has_arm(glyph, sheet.labels, phrase.size) for glyph in before)
+            add_raised(words, [_word(piece, run, sheet) for piece in pieces[run]], run.box, after_arm)
         read.append(words)
     return read
 
@@ -69,29 +72,32 @@ def _as_phrase(run: list[Glyph]) -> Phrase:
 
 def _unsure(pieces: list[Piece]) -> list[Piece]:
     """The stretch of a phrase that holds its doubtful words."""
-    doubtful = [i for i, piece in enumerate(pieces) if max(piece.readings.values()) < SURE or "" in piece.readings]
+    doubtful = [i for i, piece in enumerate(pieces) if max(piece.readings.values()) < SURE]
     return pieces[doubtful[0] : doubtful[-1] + 1] if doubtful else []
 
 
 def _parted(phrase: Phrase, frames: np.ndarray, xs: np.ndarray, is_typed: bool) -> list[Piece]:
     """A space needs white paper, and unless that is wide, the recogniser's word for it too."""
+    ends = list(accumulate(phrase.glyphs, lambda last, glyph: max(last, glyph, key=lambda g: g.right)))
+    pairs = list(zip(ends, phrase.glyphs[1:], strict=False))
+    gaps = np.array([(glyph.left - last.right) / phrase.pitch for last, glyph in pairs])
+    middles = np.array([(glyph.left + last.right) / 2 for last, glyph in pairs])
+    heard = np.zeros(len(pairs))
+    for frame in np.flatnonzero(frames[:, 1] > 0.3) if pairs else ():
+        # Its place for a space is rough, so the widest gap nearby takes it.
+        away = np.abs(middles - xs[frame]) / phrase.pitch - gaps / 2
+        if away.min() < 0.7:
+            heard[np.argmax(np.where(away < 0.7, gaps - 0.2 * away, -np.inf))] = frames[frame, 1]
     pieces = [Piece([phrase.glyphs[0]])]
-    last = phrase.glyphs[0]
-    for glyph in phrase.glyphs[1:]:
-        gap = (glyph.left - last.right) / phrase.pitch
-        is_space = False
-        if gap > 0.22:
-            slack = 0.4 * phrase.pitch
-            heard = frames[(xs > last.right - slack) & (xs < glyph.left + slack), 1].max(initial=0)
-            narrow = sum(max(0, 0.75 - g.width / phrase.pitch) / 2 for g in (last, glyph))
-            if is_typed:
-                is_space = gap - narrow > 0.9 or (gap - narrow > 0.45 and heard > 0.5)
-            else:
-                is_space = gap - narrow > 0.62 or (heard > 0.3 and gap - narrow / 2 > 0.25)
+    for (last, glyph), gap, chance in zip(pairs, gaps, heard, strict=True):
+        narrow = sum(max(0, 0.75 - g.width / phrase.pitch) / 2 for g in (last, glyph))
+        if is_typed:
+            is_space = gap - narrow > 0.9 or (gap - narrow > 0.45 and chance > 0.5)
+        else:
+            is_space = gap - narrow > 0.62 or (chance > 0 and gap - narrow / 3 > 0.22)
         if is_space:
             pieces.append(Piece([]))
         pieces[-1].glyphs.append(glyph)
-        last = max(last, glyph, key=lambda g: g.right)
     return pieces
 
 
@@ -107,7 +113,7 @@ def _take(pieces: list[Piece], frames: np.ndarray, xs: np.ndarray) -> None:
 
 
 def _word(piece: Piece, phrase: Phrase, sheet: Sheet) -> Word:
-    readings = piece.readings
+    readings = weighed(piece.readings, piece.glyphs, phrase)
     text, *others = [reading for reading in readings if reading] or [""]
     ink, em = around(piece.glyphs), phrase.em
     first, last = piece.glyphs[0], piece.glyphs[-1]
@@ -117,35 +123,15 @@ def _word(piece: Piece, phrase: Phrase, sheet: Sheet) -> Word:
     if not text:
         is_small = ink.height < 0.6 * phrase.size and ink.width < phrase.size
         return Word("" if is_small else "?", box, 0.0, problem=None if is_small else UNREAD)
-    return Word(text, box, round(min(readings[text], 1), 4), tuple(others))
+    chances = tuple(float(f"{readings[other]:.3g}") for other in others)
+    problem = _lost_sign(text, piece.glyphs, phrase)
+    return Word(text, box, round(min(readings[text], 1), 4), tuple(others), problem=problem, chances=chances)
 
 
-def _add_raised(words: list[Word], marks: list[Word], ink: Box) -> None:
-    """Raised characters are an exponent, a power of a unit, a degree sign, a charge or a footnote mark."""
-    mark = "".join(word.text for word in marks).replace("?", "")
-    sureness = min(word.confidence or 0 for word in marks)
-    index = max((i for i, word in enumerate(words) if word.box.left < ink.left), default=0)
-    word = words[index]
-    following = index + 1 < len(words) and re.match(r"[FCRK]\b", words[index + 1].text)
-    is_last = ink.x > word.box.right - 0.3 * word.box.height
-    if mark in ("o", "O", "0", "°") and (following or re.search(r"(?<![A-Za-z])[FCRK]\W?$", word.text)):
-        index += bool(following)
-        words[index] = replace(words[index], text=re.sub(r"([FCRK]\W?)$", r"°\1", words[index].text))
-        return
-    stem = re.fullmatch(r"(.*?)([)\]/].*)?", word.text) if not is_last else None
-    is_power = mark in ("2", "3") and re.search(r"(?:^|[/\d(])(?:N?[cdkm]?m|ft|in)(?=[)\]/]|$)", word.text)
-    if is_power:
-        words[index] = replace(word, text=f"{word.text[: is_power.end()]}^{mark}{word.text[is_power.end() :]}")
-    elif re.search(r"(?:^|[xX×*(])10$", head := stem[1] if stem else word.text) and re.search(r"[\d-]", mark):
-        tail = word.text[len(head) :]
-        others = tuple(f"{head}^{other}{tail}" for other in marks[-1].alternatives if len(marks) == 1)
-        sureness = min(sureness, word.confidence or 0)
-        words[index] = replace(word, text=f"{head}^{mark}{tail}", confidence=sureness, alternatives=others)
-    elif re.fullmatch(r"\d?[-+=]+", mark) and is_last:
-        words[index] = replace(word, text=word.text + mark)
-    else:
-        signed = re.fullmatch(r"[-+]\d+", mark) and word.text[-1:].isdigit()
-        problem = f"a raised {mark} follows the number, and may be an exponent" if signed else word.problem
-        words[index] = replace(word, footnote=mark or None, problem=problem)
-    if is_last:
-        words[index] = replace(words[index], box=words[index].box._replace(right=max(word.box.right, ink.right)))
+def _lost_sign(text: str, glyphs: list[Glyph], phrase: Phrase) -> str | None:
+    """No sum shows a lost "<", so the ink itself is counted."""
+    first, *rest = characters(glyphs, phrase.size)
+    if not (text[0].isdigit() and is_number(text) and len(rest) >= len(text)):
+        return None
+    is_sign = 0.3 * phrase.size < first.width and first.height < 0.85 * phrase.size
+    return "the scan has a mark before the number that was not read" if is_sign else None

@@ -152,7 +152,8 @@ def _parts(phrase: Phrase, extents: Sequence[Box], split_text: bool, in_row: boo
             continue
         head, rest = Phrase(phrase.words[:index]), _parts(Phrase(phrase.words[index:]), extents, split_text, in_row)
         reach = (0.6 if split_text else 0.12) * em
-        typed_space = abs(gap - before.box.width / len(before.text)) < 0.02 * em
+        slack = 0.02 if before.confidence is None else 0.2  # a scan's boxes are rougher
+        typed_space = abs(gap - before.box.width / len(before.text)) < slack * em
         score = (
             (rest[0].is_value and (in_row or head.is_value))
             + (in_row and gap > 0.42 * em and not typed_space)

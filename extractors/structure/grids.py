@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections.abc import Sequence
+from itertools import chain, repeat
 
 from extractors.structure.lines import Line, find_lines, in_order, text_of
 from extractors.structure.model import Box, Cell, Page, Table, Word
 from warehouse.grid import CellDetail, Grid, Origin, Span
+
+MOST_ALTERNATIVES = 20
 
 
 def page_grids(page: Page, tables: Sequence[Table], origin: Origin) -> list[Grid]:
@@ -50,14 +53,22 @@ def _detail(words: list[Word], page: Page) -> CellDetail:
     box = Box.around(word.box for word in words)
     shares = (box.left / page.width, box.top / page.height, box.right / page.width, box.bottom / page.height)
     left, top, right, bottom = (round(min(max(share, 0.0), 1.0), 5) for share in shares)
+    confidence = min((word.confidence for word in words if word.confidence is not None), default=None)
+    # Each word's odds against its rivals, on the scale of the cell's confidence.
+    others = [
+        (
+            float(f"{chance * (confidence or 0) / (word.confidence or 1):.3g}"),
+            " ".join(other if each is word else each.text for each in words),
+        )
+        for word in words
+        for other, chance in zip(word.alternatives, chain(word.chances, repeat(0.0)), strict=False)
+    ]
+    others = sorted(others, key=lambda other: -other[0])[:MOST_ALTERNATIVES]
     return CellDetail(
         box=(left, top, right, bottom),
-        confidence=min((word.confidence for word in words if word.confidence is not None), default=None),
-        alternatives=tuple(
-            " ".join(other if each is word else each.text for each in words)
-            for word in words
-            for other in word.alternatives
-        ),
+        confidence=confidence,
+        alternatives=tuple(text for _, text in others),
+        chances=tuple(chance for chance, _ in others),
         footnote=",".join(word.footnote for word in words if word.footnote) or None,
         problem="; ".join(dict.fromkeys(word.problem for word in words if word.problem)) or None,
     )

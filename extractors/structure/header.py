@@ -23,6 +23,8 @@ def header_length(lines: Sequence[Line], placed: Sequence[Placed], rules: Sequen
         if ruled_across(lines[index - 1].box, lines[index].box, rules, box)
         and any(len(row) > 1 for row in placed[:index])
     ]
+    if not ruled and (underlined := _underlined(lines, rules, first_data)):
+        return underlined
     if ruled and ruled[0] <= first_data:
         # A second rule before the data closes a second tier, unless a section heading stands between them.
         tiers = [i for i in ruled if i == first_data and all(row[-1].left > 0 for row in placed[ruled[0] : i])]
@@ -38,6 +40,18 @@ def header_length(lines: Sequence[Line], placed: Sequence[Placed], rules: Sequen
         if len(texts) > 2 and len(set(texts)) < len(texts) and not any(re.search(r"[(/%]", text) for text in texts):
             return index
     return first_data
+
+
+def _underlined(lines: Sequence[Line], rules: Sequence[Rule], first_data: int) -> int:
+    """Where a header ends whose columns are each underlined, as a typist does; or 0."""
+    widest = max(len(line.phrases) for line in lines)
+    for index in reversed(range(min(first_data + 1, MOST_LINES, len(lines) - 2))):
+        phrases, below = lines[index].phrases, lines[index + 1].box
+        count = sum(ruled_across(phrase.box, below, rules, phrase.box, 0.7) for phrase in phrases)
+        is_wording = index < first_data or 2 * sum(phrase.is_value for phrase in phrases) < len(phrases)
+        if count >= max(2, 0.7 * widest) and is_wording:
+            return index + 1
+    return 0
 
 
 def _is_heading(rows: Sequence[Placed]) -> bool:
@@ -89,7 +103,18 @@ def header_cells(placed: Sequence[Placed], extents: Sequence[Box], rules: Sequen
     for cell in cells:
         if all(lowest[column][0] is cell for column in range(cell.left, cell.right + 1)):
             cell.bottom = last
+    _lower_stubs(cells, last)
     return cells
+
+
+def _lower_stubs(cells: list[Cell], last: int) -> None:
+    """On a scan, a header to the left of all the spanning ones keeps to the row that it is typed in."""
+    spanning = min((cell for cell in cells if cell.bottom < last), key=lambda cell: cell.left, default=None)
+    if spanning is None or spanning.words[0].confidence is None:
+        return
+    for cell in cells:
+        if cell.right < spanning.left and cell.words[0].box.y > spanning.words[0].box.bottom:
+            cell.top = last
 
 
 def _widen(entry: Entry, row: Placed, below: Sequence[Placed], extents: Sequence[Box], rules: Sequence[Rule]) -> None:

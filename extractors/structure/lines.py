@@ -91,6 +91,7 @@ def _split(words: list[Word], uprights: list[Rule]) -> Line:
     em = type_size(words)
     walls = [rule.position for rule in uprights if rule.start < words[0].box.y < rule.end]
     wide = max(WIDE_GAP * em, 1.35 * _justified_space(words, em))
+    is_running = 2 * sum(bool(re.search("[a-z]{2}", word.text)) for word in words) > len(words)
     groups = [[words[0]]]
     for before, word in pairwise(words):
         gap = word.box.left - before.box.right
@@ -100,6 +101,8 @@ def _split(words: list[Word], uprights: list[Rule]) -> Line:
             apart = gap > 2 * em
         elif wording.is_bullet(before.text) and len(groups[-1]) == 1 and word.text[:2].isalpha():
             apart = gap > 3 * em
+        elif is_running and before.text.endswith((".", ":")) and len(words) > 7 and word.text[0].isalpha():
+            apart = gap > 1.7 * em  # a typist leaves two spaces after a sentence
         elif len(groups[-1]) == 1 and _two_numbers(before.text, word.text):
             apart = gap > GAP_BETWEEN_NUMBERS * em
         else:

@@ -59,6 +59,7 @@ class Word:
     problem: str | None = None
     bold: bool = False
     turned: bool = False  # it runs up or down the page, as in a narrow column's header
+    chances: tuple[float, ...] = ()  # of the alternatives
 
 
 class Rule(NamedTuple):

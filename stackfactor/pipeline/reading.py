@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
@@ -98,9 +99,17 @@ def _read(plan: Plan, job: Job) -> Outcome:
         )
         for row in job.corrections
     ]
-    reading = read_file(
-        grids, knowledge_for(plan), PurePosixPath(job.file).stem, corrections, settings.decimal, settings.date_order
-    )
+    knowledge = knowledge_for(plan)
+
+    def read(grids: Sequence[Grid]) -> FileReading:
+        stem = PurePosixPath(job.file).stem
+        return read_file(grids, knowledge, stem, corrections, settings.decimal, settings.date_order)
+
+    if any(grid.origin == "scan" for grid in grids):
+        from stackfactor.pipeline.scans import checked_grids
+
+        grids = checked_grids(grids, read, knowledge, corrections, plan.warehouse / "cache", job.sha256 or "")
+    reading = read(grids)
     result = _hash_of(reading, plan.after_layouts)
     earlier = job.earlier
     if (
@@ -120,11 +129,15 @@ def _read(plan: Plan, job: Job) -> Outcome:
 
 def _grids(plan: Plan, job: Job, settings: Settings) -> list[Grid]:
     from extractors.stored import load_grids, save_grids
+    from transforms.layouts.privacy import is_withheld, withhold
 
     stored = extraction_path(plan.warehouse, job.sha256 or "", settings)
     if stored.exists() and not job.read_afresh:
         try:
-            return load_grids(stored)
+            grids = load_grids(stored)
+            # A changed layout may name columns that were not stored.
+            if job.source is None or not is_withheld(grids):
+                return grids
         except (FileError, ValueError):
             pass  # damaged, so read the source again
     if job.source is None:
@@ -134,6 +147,7 @@ def _grids(plan: Plan, job: Job, settings: Settings) -> list[Grid]:
     if _changed(job) or Path(job.source).stat().st_mtime_ns != before:
         raise PassingError(_CHANGED)
     stored.parent.mkdir(exist_ok=True)
+    grids = withhold(grids, knowledge_for(plan).layouts)
     save_grids(grids, stored)
     return grids
 

@@ -77,6 +77,10 @@ class Pollutants:
         """The pollutant with this canonical name."""
         return self._by_name.get(name)
 
+    def spellings(self) -> list[str]:
+        """Every name and synonym, in lower case and without blanks."""
+        return list(self._names)
+
     def match(self, text: str, gas: bool | None = None, cas: str | None = None) -> PollutantMatch:
         """Identify a reported name. `gas` is True when its unit is ppm or the like; `cas` is its reported number."""
         text = " ".join(text.split())

@@ -1,0 +1,49 @@
+"""Tell the marks that belong to the text from those that the paper or the scanner added."""
+
+from __future__ import annotations
+
+from extractors.structure import Box, Word
+from extractors.structure.model import type_size
+
+LEGIBLE = 0.7
+# The share of a page's width, at either side, where punch holes and the scanner's shadows fall.
+EDGE = 0.045
+
+
+def without_dirt(words: list[Word], width: float) -> list[Word]:
+    """A short mark is kept if it has its place among the rows and columns, however badly it reads."""
+    em = type_size(words)
+    sure = [word for word in words if (word.confidence or 0) > LEGIBLE]
+    solid = [word.box for word in sure if len(word.text) > 2]
+    if not solid:
+        return sure
+    text = Box.around(solid)
+
+    def is_dirt(word: Word) -> bool:
+        box, is_legible = word.box, (word.confidence or 0) > LEGIBLE
+        if len(word.text) > 2 and (word.confidence or 0) > 0.25:
+            return False
+        others = [other.box for other in sure if other is not word]
+        in_row = any(abs(other.y - box.y) < 0.3 * em for other in others)
+        outside = -text.shared_width(box) / em
+        if outside > 0.3 and (not in_row or (outside > 3 and not EDGE < box.x / width < 1 - EDGE)):
+            return True
+        in_column = any(other.shared_width(box) > -em and abs(other.y - box.y) < 40 * em for other in others)
+        return not is_legible and not (in_row and in_column)
+
+    return [word for word in words if not is_dirt(word)]
+
+
+def placed_dashes(dashes: list[Box], words: list[Word]) -> list[Word]:
+    """The dashes that stand in a row of words, for "no value"."""
+    if not words:
+        return []
+    em, right = type_size(words), max(word.box.right for word in words)
+    found = []
+    for dash in dashes:
+        level = [word.box for word in words if abs(word.box.y - dash.y) < 0.35 * em]
+        if level and min(box.left for box in level) < dash.left < right + em:
+            y = min(level, key=lambda box: abs(box.x - dash.x)).y
+            text = "-" * min(4, max(1, round(dash.width / (0.6 * em) + 0.1)))
+            found.append(Word(text, Box(dash.left, y - em / 2, dash.right, y + em / 2), 1.0))
+    return found

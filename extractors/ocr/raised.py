@@ -1,0 +1,94 @@
+"""Raised characters: an exponent, a power of a unit, a degree sign, a charge or a footnote mark."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from extractors.ocr.glyphs import Glyph
+from extractors.structure import Box, Word
+
+_UNIT_OF_LENGTH = re.compile(r"(?:^|[/\d(])(?:N?[cdkm]?m|ft|in)(?=[)\]/]|$)")
+
+
+def raised_runs(glyphs: list[Glyph], baseline: float, size: float) -> list[list[Glyph]]:
+    """They are read apart, because the recogniser would run them into the number before them."""
+
+    def rise(y: float) -> float:
+        return (baseline - y) / size
+
+    standing = [g for g in glyphs if rise(g.bottom) < 0.12]
+
+    def is_raised(glyph: Glyph) -> bool:
+        covered = sum(max(0, min(g.right, glyph.right) - max(g.left, glyph.left)) for g in standing)
+        is_high = rise(glyph.bottom) > 0.52 or (rise(glyph.bottom) >= 0.12 and rise(glyph.top) > 1.02)
+        return is_high and covered < 0.6 * glyph.width
+
+    runs = [list(run) for raised, run in groupby(glyphs, is_raised) if raised and standing]
+    return [
+        run for run in runs if any(g.height > 0.42 * size and rise(g.top) > 1.1 and rise(g.bottom) > 0.25 for g in run)
+    ]
+
+
+def has_arm(glyph: Glyph, labels: np.ndarray, size: float) -> bool:
+    """Whether a raised minus has run into the glyph's upper right."""
+    end = labels[glyph.top : glyph.bottom, max(glyph.right - round(0.25 * size), 0) : glyph.right] == glyph.label
+    rows = np.flatnonzero(end.any(axis=1))
+    return bool(len(rows)) and rows[-1] < 0.42 * glyph.height
+
+
+def add_raised(words: list[Word], marks: list[Word], ink: Box, after_arm: bool) -> None:
+    """Work the words of one raised run into those of its phrase."""
+    mark = "".join(word.text for word in marks).replace("?", "")
+    index = max((i for i, word in enumerate(words) if word.box.left < ink.left), default=0)
+    word = words[index]
+    is_next = index + 1 < len(words) and bool(re.match(r"°?[FCRK]\b", words[index + 1].text))
+    is_last = ink.x > word.box.right - 0.3 * word.box.height
+    if mark in ("o", "O", "0", "°") and (is_next or re.search(r"(?<![A-Za-z])[FCRK]\W?$", word.text)):
+        scale = words[index + is_next]
+        words[index + is_next] = replace(scale, text=re.sub(r"°?([FCRK]\W?)$", r"°\1", scale.text))
+        return
+    ten = re.fullmatch(r"((?:.*[xX×*(])?10)(-?)([)\]].*)?", word.text)
+    if ink.x < word.box.left:
+        word = replace(word, footnote=mark or None)
+    elif mark in ("2", "3") and (unit := _UNIT_OF_LENGTH.search(word.text)):
+        word = replace(word, text=f"{word.text[: unit.end()]}^{mark}{word.text[unit.end() :]}")
+    elif ten and re.search(r"[\d-]", mark) and mark[0] != "(" and mark != "0":
+        sign = "-" if (ten[2] or after_arm) and mark[0] not in "-+" else ""
+        others = marks[0].alternatives if len(marks) == 1 else ()
+        text, *texts = (f"{ten[1].replace('X', 'x')}^{sign}{each}{ten[3] or ''}" for each in (mark, *others))
+        sureness = min(each.confidence or 0 for each in (word, *marks))
+        word = replace(
+            word, text=text, confidence=sureness, alternatives=tuple(texts), chances=marks[0].chances[: len(texts)]
+        )
+        if index and words[index - 1].text.endswith("X"):
+            words[index - 1] = replace(words[index - 1], text=words[index - 1].text[:-1] + "x")
+    elif re.fullmatch(r"\d?[-+=]+", mark) and is_last:
+        word = replace(word, text=word.text + mark)
+    elif re.fullmatch(r"[-+]\d+", mark) and word.text[-1:].isdigit():
+        word = replace(word, problem=f"a raised {mark} follows the number, and may be an exponent")
+    else:
+        word = replace(word, footnote=mark or None)
+    words[index] = replace(word, box=word.box._replace(right=max(word.box.right, ink.right))) if is_last else word
+
+
+def with_loose_marks(words: list[Word]) -> list[Word]:
+    """A typewriter raises a mark so far that it seems to be on a line of its own."""
+    kept = list(words)
+    for mark in (word for word in words if re.fullmatch(r"\(\w\)|[a-z\d*]|-\d\d?", word.text)):
+        em = mark.box.height
+        level = [word for word in words if abs(word.box.y - mark.box.y) < 0.2 * em and word is not mark]
+        if mark not in kept or any(word.box.shared_width(mark.box) > -2 * em for word in level):
+            continue
+        for index, word in enumerate(kept):
+            is_beside = -0.7 * em < word.box.shared_width(mark.box) < 0.2 * em
+            if is_beside and 0.3 * em < word.box.y - mark.box.y < 0.85 * em:
+                marked = [word]
+                add_raised(marked, [mark], mark.box, after_arm=False)
+                kept[index] = marked[0]
+                kept.remove(mark)
+                break
+    return kept

@@ -1,0 +1,159 @@
+"""Judge each scanned figure by its checks: let it stand, replace it with another reading, or hold it."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import ChainMap, defaultdict
+from collections.abc import Hashable
+
+import numpy as np
+
+from transforms.batch import Batch
+from transforms.records.cells import read_cell
+from transforms.scans.cells import ScannedCells
+from transforms.scans.checks import Average, Check, find_averages, find_ratios
+from transforms.vocabulary.numbers import Reading
+
+# A figure that no check confirms is read again below the first confidence, and held below the second.
+BEYOND_DOUBT, SURE = 0.995, 0.9
+# The least chance of a reading that may replace the first, and of one that counts against such a repair.
+WORTH_TAKING, WORTH_HEEDING = 0.02, 0.004
+# A reading that fits the checks as well as the first casts doubt if it has this share of the first one's chance.
+RIVAL = 0.08
+
+
+class Jury:
+    def __init__(self, cells: ScannedCells, batch: Batch) -> None:
+        self.cells = cells
+        used = batch.records[batch.records["skip"].eq("") | batch.records["kind"].eq("absent")]
+        places = np.unique(np.concatenate([used["cell"], used["limit_cell"], batch.stated["cell"]]))
+        places = places[places >= 0]
+        self._decimal = dict(zip(places.tolist(), batch.places.decimal_of(places), strict=True))
+        # A fact such as "Rating: 2700 hp" is judged as wording.
+        self.figures = {
+            place: self._reading(place, cells[place].current)
+            for place in places.tolist()
+            if place in cells and not re.search(r"[A-Za-z].*[:=]", cells[place].first_reading)
+        }
+        self.checks: list[Check] = [*find_averages(batch, self.figures), *find_ratios(batch, self.figures)]
+        self.failed = [check for check in self.checks if not check.passes(self.figures)]
+        self._checks_of: dict[int, list[Check]] = defaultdict(list)
+        self._input_of: dict[int, list[Check]] = defaultdict(list)
+        for check in self.checks:
+            for place in check.cells:
+                self._checks_of[place].append(check)
+            for place in check.inputs:
+                self._input_of[place].append(check)
+
+    def wanting_another_look(self) -> list[int]:
+        suspects = [place for check in self.failed for place in self._suspects(check)]
+        return suspects + [place for place in self.figures if self._doubt(place, BEYOND_DOUBT)]
+
+    def repair(self) -> bool:
+        """Take another reading where it alone, of all proposed for a check's cells, satisfies the checks."""
+        repairs = {}
+        for check in self.failed:
+            suspects = self._suspects(check)
+            cures = [(place, *cure) for place in suspects for cure in self._fitting(place, WORTH_HEEDING)]
+            if len(cures) == 1:
+                place, text, chance = cures[0]
+                others = [other for other in suspects if other != place]
+                if chance >= WORTH_TAKING and all(self._belief(other) >= SURE for other in others):
+                    repairs[place] = text
+        for place, figure in self.figures.items():
+            # Unreadable text has no ratio yet. It will be tested by any once it is repaired.
+            if figure.kind == "unreadable" and not self._checks_of[place]:
+                cures_of_text = self._fitting(place, WORTH_HEEDING)
+                if len(cures_of_text) == 1 and cures_of_text[0][1] >= SURE / 2:
+                    repairs[place] = cures_of_text[0][0]
+        repairs = {p: text for p, text in repairs.items() if self.cells[p].text == self.cells[p].first_reading}
+        for place, text in repairs.items():
+            cell = self.cells[place]
+            # Ink that gave no text at first is no problem once it is read.
+            cell.text, cell.problem = text, None if cell.text == "?" else cell.problem
+        return bool(repairs)
+
+    def hold(self) -> None:
+        for check in self.failed:
+            is_reviewed = any(self.cells[place].reviewed is not None for place in check.cells)
+            for place in self._suspects(check):
+                # Once a reviewer has vouched for the doubtful figure, the misfit is the report's own.
+                if not (is_reviewed and self._belief(place) >= SURE):
+                    fitting = self._fitting(place, WORTH_HEEDING)
+                    problem = f"{check.complaint}, so a figure in the scan may be misread"
+                    self.cells[place].hold(problem, fitting[0][0] if fitting else None)
+        for place in self.figures:
+            if doubt := self._doubt(place, SURE):
+                self.cells[place].hold(*doubt)
+
+    def _suspects(self, check: Check) -> list[int]:
+        """The cells that could be to blame by themselves; failing that, those that nothing else confirms."""
+        places = [p for p in (*check.cells, *check.inputs) if self.cells[p].reviewed is None]
+        if unreadable := [place for place in places if self.figures[place].kind == "unreadable"]:
+            return places if len(unreadable) > 1 or not self._fitting(unreadable[0], WORTH_HEEDING) else unreadable
+        alone = [place for place in places if self._could_be_to_blame(place, check)]
+        if alone or not isinstance(check, Average):
+            return alone or [place for place in places if not self._is_confirmed(place)]
+        return [place for place in places if self._belief(place) < BEYOND_DOUBT or not self._is_confirmed(place)]
+
+    def _could_be_to_blame(self, place: int, check: Check) -> bool:
+        own, as_input = self._checks_of[place], self._input_of[place]
+        if place in check.inputs:
+            return not self._is_confirmed(place)
+        for implied in check.implied(place, self.figures):
+            trial = ChainMap({place: implied}, self.figures)
+            # The ratios that a condition goes into would notice a change of some percent.
+            is_far = not math.isclose(implied.value, self.figures[place].value, rel_tol=0.05)
+            if is_far and as_input and not any(other in self.failed for other in as_input):
+                continue
+            if math.isnan(implied.value) or all(other.passes(trial) for other in own):
+                return True
+        return False
+
+    def _is_confirmed(self, place: int) -> bool:
+        return any(check not in self.failed for check in self._checks_of[place] + self._input_of[place])
+
+    def _doubt(self, place: int, least: float) -> tuple[str, str | None] | None:
+        """Why a figure cannot be trusted even if it fails no check, and the reading that rivals it."""
+        cell, belief = self.cells[place], self._belief(place)
+        if belief >= BEYOND_DOUBT:
+            return None
+        if rivals := self._fitting(place, RIVAL * belief):
+            return f'the scan reads "{cell.text}" or "{rivals[0][0]}", and no check tells which', rivals[0][0]
+        if belief < least and not self._is_confirmed(place):
+            return f'the scan\'s "{cell.text}" is hard to read, and no other figure confirms it', None
+        return None
+
+    def _fitting(self, place: int, least: float) -> list[tuple[str, float]]:
+        """The readings that say something else and satisfy all the cell's checks, likeliest first."""
+        own = _said(self.figures[place])
+        return [
+            (text, chance)
+            for said, (text, chance) in self._meanings(place).items()
+            if said != own
+            and chance >= least
+            and (reading := self._reading(place, text)).kind != "unreadable"
+            and all(check.passes(ChainMap({place: reading}, self.figures)) for check in self._checks_of[place])
+        ]
+
+    def _belief(self, place: int) -> float:
+        return self._meanings(place).get(_said(self.figures[place]), ("", 0))[1]
+
+    def _meanings(self, place: int) -> dict[Hashable, tuple[str, float]]:
+        """The likeliest text for each thing that the cell may say, and the chance that it says so."""
+        cell = self.cells[place]
+        proposals = cell.proposals if cell.reviewed is None else {cell.reviewed: 1.0}
+        found: dict[Hashable, tuple[str, float]] = {}
+        for text, chance in sorted(proposals.items(), key=lambda proposal: -proposal[1]):
+            said = _said(self._reading(place, text))
+            best, total = found.get(said, (text, 0))
+            found[said] = best, total + chance
+        return found
+
+    def _reading(self, place: int, text: str) -> Reading:
+        return read_cell(text, self._decimal[place]).reading
+
+
+def _said(reading: Reading) -> Hashable:
+    return reading.kind, None if math.isnan(reading.value) else reading.value
