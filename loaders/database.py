@@ -12,7 +12,7 @@ from typing import Any
 import duckdb
 
 from loaders import disk
-from warehouse import schema
+from warehouse import run_factors, schema
 from warehouse.layout import FORMAT_VERSION, STATE_TABLE, database_path, parquet_folder
 from warehouse.manifest import Manifest, Part
 from warehouse.reader import NO_EXTENSIONS
@@ -57,7 +57,6 @@ def create(connection: Connection, work: Path) -> None:
     statements = [
         "BEGIN",
         *schema.create_statements(),
-        "CREATE SCHEMA internal",
         f"CREATE TABLE {STATE_TABLE} ({state})",
         f"INSERT INTO {STATE_TABLE} VALUES ({FORMAT_VERSION}, 0, {literal(_schema_hash())}, 0)",
         "COMMIT",
@@ -72,7 +71,7 @@ def copy_current(connection: Connection, warehouse: Path, work: Path, manifest: 
         return False
     shutil.copyfile(database_path(warehouse), database_path(work))
     counts = " AND ".join(
-        f"(SELECT count(*) FROM {identifier(table)}) = {sum(part.rows for part in parts)}"
+        f"(SELECT count(*) FROM {_stored(table)}) = {sum(part.rows for part in parts)}"
         for table, parts in manifest.parts.items()
     )
     try:
@@ -95,11 +94,14 @@ def load(connection: Connection, folder: Path, table: str, parts: Sequence[Part]
     small = [part for part in parts if 0 < part.rows < _LARGE_PART_ROWS]
     for group in filter(None, [*([part] for part in parts if part.rows >= _LARGE_PART_ROWS), small]):
         source = scan(part_paths(folder, table, group))
-        connection.execute(f"INSERT INTO {identifier(table)} BY NAME SELECT * FROM {source}")
+        plain = [f"INSERT INTO {identifier(table)} BY NAME SELECT * FROM {source}"]
+        for statement in run_factors.insert_statements(source) if table == run_factors.NAME else plain:
+            connection.execute(statement)
 
 
 def delete(connection: Connection, table: str, condition: str) -> None:
-    if deleted := count(connection, f"DELETE FROM {identifier(table)} WHERE {condition}"):
+    condition = run_factors.of_records(condition) if table == run_factors.NAME else condition
+    if deleted := count(connection, f"DELETE FROM {_stored(table)} WHERE {condition}"):
         connection.execute(f"UPDATE {STATE_TABLE} SET deleted_rows = deleted_rows + {deleted}")
 
 
@@ -108,6 +110,10 @@ def finish(connection: Connection, work: Path, generation: int) -> None:
     # Closing would checkpoint too, but would hide a failure.
     connection.execute("CHECKPOINT warehouse; USE memory; DETACH warehouse")
     disk.sync(database_path(work))
+
+
+def _stored(table: str) -> str:
+    return run_factors.VALUES if table == run_factors.NAME else identifier(table)
 
 
 def _attach(connection: Connection, work: Path) -> None:

@@ -59,7 +59,8 @@ def _fill_database(draft: Draft, dropped: dict[str, set[str]], added: dict[str, 
     connection, old = draft.connection, draft.old
     deleting = _rows(old.parts) + _rows(added) - _rows(draft.manifest.parts)
     if database.copy_current(connection, draft.warehouse, draft.work, old, deleting):
-        for name, table in tables().items():
+        # Last table first, since run factors are found through their records.
+        for name, table in reversed(tables().items()):
             if condition := schema.derived_rows(table):
                 database.delete(connection, name, condition)
             if holding(old.parts.get(name, []), dropped[name]):

@@ -33,9 +33,20 @@ def group(*columns: Any) -> tuple[Array, Array]:
         if size * (high - low + 1) >= 2**62:
             key, codes = pd.factorize(key)[0], pd.factorize(codes)[0]
             size, low, high = int(key.max()) + 1, 0, int(codes.max())
-        key = key * (high - low + 1) + (codes.astype(np.int64) - low)
+        key *= high - low + 1
+        key += codes
+        key -= low
         size *= high - low + 1
-    ids = pd.factorize(key)[0] if size > 1 else key
+    if size == 1:
+        return key, np.zeros(1, np.int64)
+    if size <= 2 * len(key):
+        # Dense keys need no hashing. Written backwards, the first row of each key is the one that stays.
+        first = np.full(size, len(key))
+        first[key[::-1]] = np.arange(len(key))[::-1]
+        firsts = np.sort(first[first < len(key)])
+        first[key[firsts]] = np.arange(len(firsts))
+        return first[key], firsts
+    ids = pd.factorize(key)[0]
     return ids, np.flatnonzero(np.diff(np.maximum.accumulate(ids), prepend=-1))
 
 
@@ -66,9 +77,9 @@ def last_marked(marks: Array) -> Array:
 
 def categorical(texts: Sequence[str], codes: Array) -> pd.Categorical:
     """`texts[codes]`, without making a string per row. The texts may repeat."""
-    known: dict[str, int] = {}
-    lookup = np.array([known.setdefault(text, len(known)) for text in texts], np.int32)
-    return pd.Categorical.from_codes(lookup[codes], pd.Index(list(known), dtype="str"), validate=False)
+    lookup, distinct = pd.factorize(pd.array(texts, dtype="str"))
+    narrowest = np.int8 if len(distinct) < 127 else np.int16 if len(distinct) < 32767 else np.int32
+    return pd.Categorical.from_codes(lookup.astype(narrowest)[codes], pd.Index(distinct), validate=False)
 
 
 def constant(text: str, size: int) -> pd.Categorical:
@@ -77,6 +88,9 @@ def constant(text: str, size: int) -> pd.Categorical:
 
 def choose(mask: Array, chosen: Any, otherwise: Any) -> pd.Categorical:
     """np.where for categorical text; either side may be one string."""
+    if not mask.any() or mask.all():
+        side = chosen if mask.any() else otherwise
+        return constant(side, len(mask)) if isinstance(side, str) else pd.Categorical(side)
     left, right = (
         constant(side, len(mask)) if isinstance(side, str) else pd.Categorical(side) for side in (chosen, otherwise)
     )
@@ -109,7 +123,10 @@ class Distinct(Generic[T]):
         self.results: list[T] = list(map(function, *arguments))
 
     def array(self, get: Callable[..., Any], dtype: Any = float) -> Array:
-        return np.array([get(result) for result in self.results], dtype)[self.ids]
+        return self._spread(np.array([get(result) for result in self.results], dtype))
+
+    def _spread(self, values: Array) -> Array:
+        return np.full(len(self.ids), values[0]) if len(values) == 1 else values[self.ids]
 
     def mask(self, get: Callable[[T], Any]) -> Array:
         return self.array(lambda result: bool(get(result)), bool)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
+from warehouse import run_factors
 from warehouse.fields import Field, Table, tables
 from warehouse.sqltext import identifier, literal, literals
 
@@ -63,11 +64,13 @@ def column_comment(column: Field) -> str:
 
 
 def create_statements() -> list[str]:
-    statements = []
+    statements = ["CREATE SCHEMA internal"]
     for table in tables().values():
         name = identifier(table.name)
         columns = ", ".join(f"{identifier(column)} {kind}" for column, kind in column_types(table).items())
-        statements += [f"CREATE TABLE {name} ({columns})", f"COMMENT ON TABLE {name} IS {literal(table.meaning)}"]
+        is_view = table.name == run_factors.NAME
+        statements += run_factors.create_statements() if is_view else [f"CREATE TABLE {name} ({columns})"]
+        statements += [f"COMMENT ON {'VIEW' if is_view else 'TABLE'} {name} IS {literal(table.meaning)}"]
         statements += [
             f"COMMENT ON COLUMN {name}.{identifier(column.name)} IS {literal(column_comment(column))}"
             for column in table.columns

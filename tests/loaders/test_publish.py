@@ -113,10 +113,10 @@ def test_repeated_replacement_bounds_the_duckdb_file_and_the_parts(tmp_path, mon
     monkeypatch.setattr(draft, "MAX_SMALL_PARTS", 3)
     stored = []
     for batch in range(8):
-        run_factors = pa.table({"file": ["a"] * 1000})
+        conditions = pa.table({"file": ["a"] * 1000})
         others = {} if batch else {"records": pa.table({"file": ["b"] * 3000})}
-        load(tmp_path, str(batch), replaced=["a"], run_factors=run_factors, **others)
-        size = reader.query(tmp_path, "SELECT estimated_size FROM duckdb_tables() WHERE table_name = 'run_factors'")
+        load(tmp_path, str(batch), replaced=["a"], conditions=conditions, **others)
+        size = reader.query(tmp_path, "SELECT estimated_size FROM duckdb_tables() WHERE table_name = 'conditions'")
         stored.append(size[0]["estimated_size"])
     assert max(stored) <= 3000
     assert len(list((tmp_path / "parquet" / "batches").iterdir())) <= 3

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 from transforms.layouts.meaning import ANCHORS, FACTS, IGNORE, KEYS, UNKNOWN, VALUE, Meaning, meaning_of
@@ -26,6 +27,7 @@ class Header:
     score: float
 
 
+@lru_cache(maxsize=20_000)
 def is_data(text: str) -> bool:
     """A number, a non-detect or a mark for no value."""
     return bool(text) and (parse_number(text).kind != "unreadable" or bool(re.fullmatch(r"[-<\d][\d.,\s]*", text)))

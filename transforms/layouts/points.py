@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from transforms.layouts.header import Header, is_data
 from transforms.layouts.source import Source
-from transforms.layouts.spec import Layout, matches
+from transforms.layouts.spec import Layout, TableSpec, matches
 from transforms.vocabulary.values import unit_with_basis
 
 POINT = "Value"
@@ -19,15 +19,20 @@ def find_points(source: Source, table: int, row: int, columns: slice, layouts: S
     first = source.line(table, row, columns)
     if not specs or sum(map(is_data, first)) < 2 or is_data(next(filter(None, first))):
         return None
-    lines = [source.line(table, at, columns) for at in range(row, min(row + _MOST_ROWS, source.grids[table].height))]
-    lines = [line for line in lines if sum(map(is_data, line)) > 1]
     label = next(column for column, text in enumerate(first) if text)
+    stop = min(row + _MOST_ROWS, source.grids[table].height)
+    names = source.pool.distinct(source.codes[table][row:stop, columns.start + label])
     for layout, spec in specs:
-        if matches(spec.name, source.grids[table].name) and all(
-            any(matches(pattern, line[label]) for line in lines) for pattern in spec.rows
-        ):
-            return Header(_labels(lines, label), 0, layout, spec, 1000)
+        if matches(spec.name, source.grids[table].name) and _has_rows(spec, names):
+            lines = [source.line(table, at, columns) for at in range(row, stop)]
+            lines = [line for line in lines if sum(map(is_data, line)) > 1]
+            if _has_rows(spec, [line[label] for line in lines]):
+                return Header(_labels(lines, label), 0, layout, spec, 1000)
     return None
+
+
+def _has_rows(spec: TableSpec, names: Sequence[str]) -> bool:
+    return all(any(matches(pattern, name) for name in names) for pattern in spec.rows)
 
 
 def _labels(lines: Sequence[Sequence[str]], label: int) -> tuple[str, ...]:

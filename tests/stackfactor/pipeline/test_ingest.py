@@ -9,6 +9,7 @@ import zipfile
 import pytest
 
 import stackfactor
+from loaders.verify import verify
 from stackfactor.cli import main
 from tests.builders.pdf import PdfBuilder
 from warehouse.reader import query
@@ -84,6 +85,8 @@ def test_renamed_copied_and_changed_files(inbox, warehouse):
     write(inbox / "b.csv", value=8)
     stackfactor.ingest(inbox, warehouse)
     assert factors(warehouse) == {("a.csv", "A"): 5}
+    assert [row["value"] for row in query(warehouse, "FROM run_factors ORDER BY run")] == [8, 2]
+    assert verify(warehouse) == []
     assert [row["value"] for row in query(warehouse, "FROM superseded_test_factors")] == [3]
     assert len(query(warehouse, "SELECT DISTINCT sha256 FROM file_history")) == 2
 

@@ -1,0 +1,38 @@
+"""How the DuckDB file holds `run_factors`: as a view over its numbers, its records and its distinct derivations.
+
+It is the longest table by far, and storing its text row by row takes as long as all the rest of a load. Parquet has it
+whole.
+"""
+
+from warehouse.fields import tables
+
+NAME = "run_factors"
+VALUES = "internal.run_values"
+_DERIVATIONS = "internal.run_derivations"
+_TEXTS = "unit, equation, assumed"
+
+
+def create_statements() -> list[str]:
+    columns = ", ".join(f'"{column.name}"' for column in tables()[NAME].columns)
+    values = "test_key BIGINT, record_id INTEGER, derivation UBIGINT, value DOUBLE, is_nondetect BOOLEAN"
+    derivations = "derivation UBIGINT PRIMARY KEY, unit VARCHAR, equation VARCHAR, assumed VARCHAR"
+    return [
+        f"CREATE TABLE {VALUES} ({values})",
+        # Should two derivations ever share a hash, the key makes the load fail rather than mix them.
+        f"CREATE TABLE {_DERIVATIONS} ({derivations})",
+        f"""CREATE VIEW {NAME} AS SELECT {columns}
+            FROM {VALUES} JOIN {_DERIVATIONS} USING (derivation) JOIN records USING (test_key, record_id)""",
+    ]
+
+
+def insert_statements(source: str) -> list[str]:
+    return [
+        f"INSERT INTO {VALUES} SELECT test_key, record_id, hash({_TEXTS}), value, is_nondetect FROM {source}",
+        f"""INSERT INTO {_DERIVATIONS}
+            SELECT hash({_TEXTS}), {_TEXTS} FROM (SELECT DISTINCT {_TEXTS} FROM {source}) EXCEPT FROM {_DERIVATIONS}""",
+    ]
+
+
+def of_records(condition: str) -> str:
+    """Picks the values of the records that meet the condition, so it must be used before those are deleted."""
+    return f"test_key IN (SELECT test_key FROM records WHERE {condition})"
