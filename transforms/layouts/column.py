@@ -25,6 +25,8 @@ class Column:
     limit: Column | None = None
     # In a column whose rows come from several others, each row's own `first_cell`.
     first_cells: Array | None = None
+    # A join, a filter or a derived column reads it.
+    is_input: bool = False
 
     @property
     def field(self) -> str:

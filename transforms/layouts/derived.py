@@ -12,7 +12,7 @@ from transforms.layouts.column import Column
 from transforms.layouts.formulas import HEADER, evaluate
 from transforms.layouts.join_spec import Derived, RowFilter
 from transforms.layouts.meaning import UNKNOWN, Meaning
-from transforms.layouts.patterns import is_one_of, matches
+from transforms.layouts.patterns import is_one_of, matches, tight
 from transforms.layouts.source import NO_CELL, Pool
 from transforms.vocabulary.headers import key
 from transforms.vocabulary.numbers import decimal_evidence, parse_number
@@ -22,20 +22,22 @@ class Columns:
     def __init__(self, columns: list[Column], pool: Pool, derived: Sequence[Derived] = ()) -> None:
         self.columns, self.pool, self.derived = columns, pool, derived
         self.size = len(columns[0].codes)
-        self._by_name = {_tight(column.label): column for column in reversed(columns)}
-        self._to_derive = {_tight(entry.name): entry for entry in derived}
+        self._by_name = {tight(column.label): column for column in reversed(columns)}
+        self._to_derive = {tight(entry.name): entry for entry in derived}
 
     def all(self) -> list[Column]:
         return self.columns + [column for entry in self.derived if (column := self.find(entry.name))]
 
     def find(self, pattern: str) -> Column | None:
-        name = _tight(pattern)
+        name = tight(pattern)
         if "*" in pattern:
             return next((column for column in self.columns if matches(pattern, column.label)), None)
         # Taken off the list first, so that a column derived from itself ends the search.
         if entry := self._to_derive.pop(name, None):
             self._by_name[name] = self._derive(entry)
-        return self._by_name.get(name)
+        if column := self._by_name.get(name):
+            column.is_input = True
+        return column
 
     def rows_with_any(self, wanted: RowFilter) -> Array:
         found = np.zeros(self.size, bool)
@@ -117,10 +119,6 @@ class Columns:
             else np.full(self.size, self.pool.id(template), np.int32)
         )
         return column
-
-
-def _tight(label: str) -> str:
-    return key(label).replace(" ", "")
 
 
 def _number(text: str) -> float:

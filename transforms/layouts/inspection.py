@@ -58,6 +58,10 @@ def _table(table: Table, grids: Sequence[Grid], texts: list[str], headers: Heade
 
 def _became(column: Column, table: Table, headers: Headers) -> str:
     meaning = column.meaning
+    if column.field == UNKNOWN and any(column in (value.unit, value.flag, value.limit) for value in table.columns):
+        return "unit, flag or limit of a value"
+    if column.field == UNKNOWN and column.is_input:
+        return "input of a join, filter or derived column"
     if column.field in (UNKNOWN, IGNORE):
         return "left over" if column.field == UNKNOWN else "ignored"
     if column not in table.values(headers):

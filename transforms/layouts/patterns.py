@@ -28,6 +28,11 @@ def compiled(pattern: str) -> re.Pattern[str]:
     return re.compile(gap + gap.join(placeholders.get(token) or re.escape(token) for token in tokens) + gap, re.I)
 
 
+def tight(label: str) -> str:
+    """Equal for a header and a pattern without wildcards that fits it."""
+    return key(label).replace(" ", "")
+
+
 def is_one_of(texts: Sequence[str], cell: str) -> bool:
     """Whether a cell holds one of a layout's texts. `*` stands for anything, and "" for the empty cell."""
     if not cell:

@@ -9,7 +9,7 @@ import numpy as np
 
 from transforms.layouts.formulas import HEADER
 from transforms.layouts.join_spec import Join
-from transforms.layouts.patterns import matches
+from transforms.layouts.patterns import matches, tight
 from transforms.layouts.spec import Layout, TableSpec
 from warehouse.grid import Grid
 
@@ -65,9 +65,10 @@ def _named(spec: TableSpec, table: str, labels: Sequence[str]) -> Iterator[int]:
             patterns += filter(None, (pattern, meaning.unit_column, meaning.flag_column, meaning.limit_column))
     for name, prefix, wanted in _uses(spec.name if spec.fits(table, labels) else "", "", patterns, spec.joins):
         if name and not spec.rows and matches(name, table):
-            yield from (
-                index for index, label in enumerate(labels) if any(matches(each, prefix + label) for each in wanted)
-            )
+            exact, loose = set(map(tight, wanted)), [each for each in wanted if "*" in each or "{" in each]
+            for index, label in enumerate(labels):
+                if tight(prefix + label) in exact or any(matches(each, prefix + label) for each in loose):
+                    yield index
 
 
 def _uses(table: str, prefix: str, patterns: list[str], joins: Sequence[Join]) -> Iterator[tuple[str, str, list[str]]]:

@@ -53,14 +53,15 @@ def table_of(block: Block, source: Source, headers: Headers) -> Table:
     joiner = Joiner(source, layout.zero_is_missing)
     own = joiner.columns(block.table, block.header.labels, block.columns.start, block.start, block.stop)
     found = joiner.joined(own, spec.joins, spec.derived)
-    # Of the other tables' columns, most are empty or serve only as keys.
-    columns = [column for column in found.all() if not column.is_joined or column.codes.any()]
+    columns = found.all()
     for column in columns:
         column.meaning = (
             (spec.listed(column.label, headers) or Meaning(UNKNOWN))
             if column.is_joined
             else spec.meaning(column.label, headers)
         )
+    # Of the added columns, most are empty.
+    columns = [column for column in columns if not column.is_joined or column.meaning.is_result or column.codes.any()]
     table = Table(block, columns, found.size, found.rows_with_any(spec.skip_rows))
     for column in columns:
         if any(matches(pattern, column.label) for pattern in layout.own_units):
