@@ -15,7 +15,8 @@ from stackfactor.settings import Settings
 from stackfactor.tabled import Tables
 from stackfactor.user_files import knowledge_for, read_grids
 from transforms.limits.judge import judge
-from transforms.limits.rules import COLUMNS, NEEDED, Rule, covered, read_rule
+from transforms.limits.rules import COLUMNS, NEEDED, covered, read_rule
+from transforms.published.table import related_pollutants
 from transforms.user_tables import read_rows
 from warehouse.errors import UsageError
 from warehouse.sqltext import literals
@@ -75,7 +76,7 @@ def check_limits(
     for rule in rules:
         found = covered(rule, results, knowledge)
         if found.empty:
-            notes.append(_covers_nothing(rule, measured))
+            notes.append(f"{rule.row.place}: this {rule.pollutant} limit covers no test.")
         records = found.astype(object).where(found.notna(), None).to_dict("records")
         for _, units in groupby(records, lambda row: (row["test_key"], row["pollutant"], row["method"])):
             series = list(units)
@@ -84,6 +85,8 @@ def check_limits(
                 | {"limit": rule.value, "unit": rule.unit_text, "rule": rule.row.text("name") or rule.row.place}
                 | {"caution": series[0]["left_out"], **judge(rule, series, knowledge, rescale)}
             )
+    limited = dict.fromkeys(rule.pollutant for rule in rules)
+    notes += [note for name in limited for note in _other_fractions(name, [m for m in measured if m not in limited])]
     tests = pd.DataFrame(rows, columns=_RESULT)
     if counts := ", ".join(f"{count:,} {status}" for status, count in tests["status"].value_counts().items()):
         notes.insert(0, f"Results: {counts}.")
@@ -92,7 +95,9 @@ def check_limits(
     return Tables({"tests": tests}, notes)
 
 
-def _covers_nothing(rule: Rule, measured: list[str]) -> str:
-    near = sorted(name for name in measured if rule.pollutant in name.split() and name != rule.pollutant)
-    hint = f" The warehouse also has {', '.join(near[:6])}." if near else ""
-    return f"{rule.row.place}: this {rule.pollutant} limit covers no test.{hint}"
+def _other_fractions(pollutant: str, measured: list[str]) -> list[str]:
+    """A user who limits PM2.5 should hear that filterable PM2.5 went unchecked."""
+    near = sorted(name for name in measured if pollutant in related_pollutants(name))
+    return (
+        [f"Not checked against the {pollutant} limit: {', '.join(near)}. Give each a row of its own."] if near else []
+    )

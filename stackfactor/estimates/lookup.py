@@ -19,7 +19,10 @@ from warehouse import reader
 Found = tuple[float, str, str]  # value, unit and origin
 _LISTED = 8
 _VENDOR = """
-    SELECT file, test_id, coalesce(load_percent, run_load) AS load, value FROM factor_candidates
+    SELECT
+        file, test_id, value,
+        coalesce(load_percent, run_load, try_cast(regexp_extract(test_id, ' / load ([0-9.]+)$', 1) AS DOUBLE)) AS load
+    FROM factor_candidates
     LEFT JOIN (SELECT test_key, avg(value) AS run_load FROM conditions WHERE condition = 'load_percent' GROUP BY ALL)
         USING (test_key)
     WHERE is_vendor_data AND NOT is_duplicate AND location = 'outlet' AND pollutant = $pollutant AND unit = $unit

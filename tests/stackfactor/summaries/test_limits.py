@@ -79,6 +79,11 @@ def test_a_limit_that_covers_nothing_is_reported(check, cli, row):
     assert "row 2: this" in cli.notes
 
 
+def test_other_fractions_of_a_pollutant_are_named(check, cli):
+    assert check("Total PM2.5,1,mg/dscm,,") == {}
+    assert "Not checked against the Total PM2.5 limit: PM2.5." in cli.notes
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [
