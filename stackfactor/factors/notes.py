@@ -57,14 +57,21 @@ def _about_exclusions(excluded: pd.DataFrame) -> Iterator[str]:
 def _about_tests(tests: pd.DataFrame, selection: Selection) -> Iterator[str]:
     for conversion, size in tests["conversion"].value_counts().items():
         yield f"Converted {_count(size, 'result')} {conversion}."
-    for policy in tests.loc[tests["qualifier"] != "", "nondetect_policy"].dropna().unique():
-        yield f"Non-detect runs count as {_POLICIES[policy]}. `<` marks some non-detects, and `<<` all."
+    if len(undetected := tests[tests["qualifier"] != ""]):
+        yield "`<` marks some non-detects, and `<<` all."
+    has_limit = undetected["value_at_limit"].notna()
+    for policy in undetected.loc[has_limit, "nondetect_policy"].dropna().unique():
+        yield f"Non-detect runs count as {_POLICIES[policy]}."
+    if substituted := int((~has_limit).sum()):
+        yield f"The source's own substitutes for non-detects are kept in {_count(substituted, 'result')}."
     if (values := tests["point"].nunique()) < len(tests):
         per = "source and load" if selection.one_value_per == "source" else selection.one_value_per
         yield f"{_count(len(tests), 'result')} were averaged into {_count(values, 'value')}, one per {per}."
     for column, plural in _USUALLY_APART.items():
         if column not in selection.by and (tests.groupby("group")[column].nunique(dropna=False) > 1).any():
             yield f"Some groups pool different {plural}. Add {column} to --by to keep them apart."
+    if (tests[tests["facility"].isna()].groupby(["group", "file"])["test_key"].nunique() > 1).any():
+        yield "For the factor rating, the tests of a file that name no facility count as one facility."
     if poor := int(((tests["rating"] == "D") & (tests["rating_source"] == "suggested")).sum()):
         yield f"Counted though D is suggested: {_count(poor, 'unrated result')}. `stackfactor rate` sets a rating."
 

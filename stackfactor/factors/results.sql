@@ -27,10 +27,13 @@ operated AS (
     SELECT DISTINCT test_key FROM conditions
     WHERE condition IN ('load_percent', 'power_hp', 'heat_input_mmbtu_per_hr', 'fuel_flow', 'process_rate', 'liquid_loaded_ft3')
 ),
+-- Where the source has already substituted its non-detects, their limits are unknown.
+substituted AS (SELECT DISTINCT test_key, pollutant, location FROM records WHERE {pollutants} AND detection = 'substituted'),
 disagreeing AS (SELECT DISTINCT test_key, pollutant FROM findings WHERE code IN ({disagreements}))
 SELECT
     c.* EXCLUDE (unit, value, value_at_limit, equation),
-    routes.unit, c.value * scale AS value, c.value_at_limit * scale AS value_at_limit,
+    routes.unit, c.value * scale AS value,
+    CASE WHEN substituted.test_key IS NULL THEN c.value_at_limit * scale END AS value_at_limit,
     c.unit AS stored_unit, c.value AS stored_value, conversion, tier,
     array_to_string(list_sort(list_distinct(held_units)), ', ') AS held_units,
     run_spread, checks.* EXCLUDE (test_key, pollutant, location, method),
@@ -47,6 +50,8 @@ LEFT JOIN runs ON runs.test_key = c.test_key AND runs.pollutant = c.pollutant AN
     AND runs.method IS NOT DISTINCT FROM c.method AND runs.unit = c.unit
 LEFT JOIN checks ON checks.test_key = c.test_key AND checks.pollutant = c.pollutant AND checks.location = c.location
     AND checks.method IS NOT DISTINCT FROM c.method
+LEFT JOIN substituted ON substituted.test_key = c.test_key AND substituted.pollutant = c.pollutant
+    AND substituted.location = c.location
 LEFT JOIN operated ON operated.test_key = c.test_key
 LEFT JOIN disagreeing ON disagreeing.test_key = c.test_key AND disagreeing.pollutant = c.pollutant
 ORDER BY c.file, c.test_id, c.test_key, c.pollutant, c.location, c.method, c.record_id

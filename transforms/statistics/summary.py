@@ -55,7 +55,7 @@ def summarise(
         return values
 
     def with_limits() -> tuple[Values, Mask]:
-        need(np.isfinite(limits[is_censored]).all(), "needs the detection limit of every non-detect")
+        need((limits[is_censored] > 0).all(), "needs the detection limit of every non-detect")
         return np.where(is_censored, limits, values), is_censored
 
     def ros() -> tuple[float, float]:

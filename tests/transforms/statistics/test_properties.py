@@ -75,8 +75,9 @@ def test_an_unsupported_statistic_is_null_with_its_reason(values, censored, key,
     assert key in summary.unsupported[reason]
 
 
-def test_a_substitute_with_no_limit_is_not_taken_for_one():
-    summary = summarise(np.array([0.0, 1, 2, 3]), np.array([np.nan, 1, 2, 3]), np.array([1, 0, 0, 0], bool))
+@pytest.mark.parametrize("limit", [np.nan, 0])
+def test_a_substitute_with_no_limit_is_not_taken_for_one(limit):
+    summary = summarise(np.array([0.0, 1, 2, 3]), np.array([limit, 1, 2, 3]), np.array([1, 0, 0, 0], bool))
     assert summary.figures["km_mean"] is None and summary.figures["mean"] == 1.5
 
 
