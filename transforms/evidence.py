@@ -116,7 +116,7 @@ def of_results(batch: Batch, factors: Factors, is_loaded: Array) -> pd.DataFrame
         stated_weight=stated_weight,
         weight_excess_percent=100
         * np.abs(stated_weight / records["molecular_weight"] - 1).where(records["unit_kind"] == "fraction"),
-        run_spread=_on_first_record(run_spread(records, factors.series.size), factors, size),
+        run_spread=_on_first_record(run_spread(records, factors.runs, factors.series.size), factors, size),
         runs_without_inputs=_on_first_record(_runs_without_inputs(records, factors), factors, size),
         efficiency_percent=scatter(size, pairs["record"].to_numpy(int), pairs["percent"].to_numpy(float), np.nan),
         has_same_runs=scatter(size, pairs["record"].to_numpy(int), pairs["has_same_runs"].to_numpy(bool), True),

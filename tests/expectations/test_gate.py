@@ -108,6 +108,7 @@ def test_a_file_is_blocked_whole_past_the_share(load, bad_rows, share, blocked):
         (across("CO,lb/hr,4.0,<2.0,4.0,3.3"), []),
         (across("CO,lb/hr,4.0,ND,4.0,4.0"), []),
         (across("CO,lb/hr,1.0,1.1,9.0"), ["wide_run_spread"]),
+        (across("CO,ppmvd,100,100,100", "Flow,dscfm,5000,5000,50000"), ["wide_run_spread"]),
         (across("CO,lb/hr,1.0,-1.1,-1.2"), ["negative_value"]),
         (across("CO,lb/hr,1.0,1.0,>1.2"), ["above_range"]),
         (across("Co,lb/hr,1,1,1"), ["ambiguous_pollutant"]),
@@ -116,6 +117,10 @@ def test_a_file_is_blocked_whole_past_the_share(load, bad_rows, share, blocked):
         (across("CO,lb/hr,1,1,1", "O2,%,10.0,10.0,10.0", "CO2,%,11.0,11.0,11.0"), ["o2_co2_mismatch"]),
         (across("CO,ppmvd,100,100,100", "Flow,dscfm,5000,5000,"), ["runs_lack_inputs"]),
         (across("CO,ppmvd,100,100,100", "Flow,,5000,5000,5000"), ["condition_without_unit"]),
+        ("Results corrected to 15% O2\n" + across("CO,ppmvd,1,1,1"), ["basis_not_applied"]),
+        (across("CO,ppm,1,1,1", "", "All concentrations are on a wet basis."), ["basis_not_applied"]),
+        ("Results corrected to 15% O2\n" + across("CO,ppmvd @ 15% O2,1,1,1"), []),
+        (across("CO,ppmvd,1,1,1", "CO limit,ppmvd @ 15% O2,9,9,9"), []),
         (table("R,4SRB,Natural gas,1,CO,100,ppmvd,12,5000"), ["o2_implausible"]),
         (table("2.1x,4SLB,Natural gas,1,CO,100,ppmvd,12,5000"), ["suspect_test"]),
         (table("G,4SLB,Diesel,4,CO,100,ppmvd,12,5000"), ["conflicting_facts"]),
@@ -154,7 +159,15 @@ def test_a_correction_is_gated_again_and_keeps_the_reported_text(load):
 
 def suite_of_tests(count):
     columns = {"is_suspect": True, "conflicting_fact": pd.Categorical([""] * count), "has_id": True}
-    return pd.DataFrame({**columns, "unread_date": pd.Categorical([""] * count), "test_id": "T", "cell": 0})
+    return pd.DataFrame(
+        {
+            **columns,
+            "unread_date": pd.Categorical([""] * count),
+            "stray_basis": pd.Categorical([""] * count),
+            "test_id": "T",
+            "cell": 0,
+        }
+    )
 
 
 def test_every_failing_row_comes_back_not_just_a_sample():

@@ -102,15 +102,26 @@ def _against_own_runs(records: pd.DataFrame, is_run: Array) -> tuple[Array, Arra
     return np.where(is_void, np.nan, excess), expected[0], (n_all > 0) & ~is_ratio_of_sums
 
 
-def run_spread(records: pd.DataFrame, series_count: int) -> Array:
-    """The largest detected run over the smallest, in the reported unit in which that is least."""
-    rows = records[records["skip"].eq("") & ~records["is_held"] & ~records["is_average"] & ~records["is_overruled"]]
-    rows = rows[rows["detection"].isin(["detected", "estimated"]) & (rows["amount"] > 0) & ~rows["is_rack"]]
-    ids, firsts = group(rows["series"], rows["unit_id"])
-    amount, rounding = rows["amount"].to_numpy(), rows["rounding"].to_numpy()
-    high, low = np.zeros(len(firsts)), np.full(len(firsts), np.inf)
-    np.maximum.at(high, ids, amount - rounding)
-    np.minimum.at(low, ids, amount + rounding)
+def run_spread(records: pd.DataFrame, runs: dict[str, pd.DataFrame], series_count: int) -> Array:
+    """The largest detected run over the smallest: as reported or, where a flow is astray, in lb/hr."""
+    counts = records["skip"].eq("") & ~(records["is_held"] | records["is_average"] | records["is_overruled"])
+    counts &= records["detection"].isin(["detected", "estimated"]) & (records["amount"] > 0) & ~records["is_rack"]
+    at = np.flatnonzero(counts)
+    series = records["series"].to_numpy()[at]
+    ids, firsts = group(series, records["unit_id"].to_numpy()[at])
+    # Of several reported units, the steadiest counts: a slip in one of them has its own finding.
     spread = np.full(series_count, np.nan)
-    np.fmin.at(spread, rows["series"].to_numpy()[firsts], np.where(np.bincount(ids) > 1, high / low, np.nan))
-    return spread
+    by_unit = _ratio(ids, records["amount"].to_numpy()[at], records["rounding"].to_numpy()[at], len(firsts))
+    np.fmin.at(spread, series[firsts], by_unit)
+    if RATE not in runs:
+        return spread
+    used = counts.to_numpy()[runs[RATE]["record"]]
+    ids, value, error = (runs[RATE][name].to_numpy()[used] for name in ("series", "value", "error"))
+    return np.fmax(spread, _ratio(ids, value, error, series_count))
+
+
+def _ratio(ids: Array, values: Array, rounding: Array, size: int) -> Array:
+    high, low = np.zeros(size), np.full(size, np.inf)
+    np.maximum.at(high, ids, values - rounding)
+    np.minimum.at(low, ids, values + rounding)
+    return np.where(np.bincount(ids, minlength=size) > 1, high / low, np.nan)

@@ -1,7 +1,8 @@
-"""A file's decimal mark and date order, from the evidence of its own values."""
+"""What holds for a whole file, on the evidence of its own text: the decimal mark, the date order, a stray basis."""
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -9,9 +10,13 @@ import numpy as np
 from transforms.layouts.entries import FileReading
 from transforms.layouts.source import Source, cell_place
 from transforms.vocabulary.dates import day_first_evidence
+from transforms.vocabulary.headers import Headers
 from transforms.vocabulary.numbers import decimal_evidence
-from transforms.vocabulary.values import split_value
+from transforms.vocabulary.units import strip_basis
+from transforms.vocabulary.values import split_value, unit_with_basis
 from warehouse.errors import FileError
+
+_MAY_GIVE_BASIS = re.compile(r"O2|O₂|oxygen|wet basis", re.I)
 
 
 def decimal_marks(reading: FileReading, source: Source, given: str | None) -> list[str]:
@@ -61,3 +66,21 @@ def day_first(reading: FileReading, source: Source, given: str | None) -> bool |
     dates = reading.facts["text"][reading.facts["field"] == source.pool.id("test_date")]
     votes = {day_first_evidence(text) for text in source.pool.distinct(dates, len(dates))} - {None}
     return votes.pop() if len(votes) == 1 else None
+
+
+def stray_basis(reading: FileReading, source: Source, headers: Headers) -> str:
+    """A title, note or fact that gives a reference O2 or a wet basis, which no concentration's unit or label has."""
+    results, pool = reading.results, source.pool
+    units = pool.each(unit_with_basis, results["unit"], results["label"])[0]
+    units = [unit for unit in units if unit and unit.kind in ("fraction", "mass_concentration")]
+    if not units or any(unit.reference_o2 is not None or unit.basis == "wet" for unit in units):
+        return ""
+    used = {code for name in ("label", "unit") for code in np.unique(reading.conditions[name]).tolist()}
+    used |= {code for name in ("label", "unit") for code in np.unique(results[name][results["skip"] > 0]).tolist()}
+    for code, text in enumerate(pool.texts):
+        if len(text) > 8 and _MAY_GIVE_BASIS.search(text) and code not in used:
+            said = strip_basis(text[:300])[1]
+            is_wet = said.get("basis") == "wet" and not all(unit.basis for unit in units)
+            if is_wet or "reference_o2" in said or headers.role(text.partition(":")[0]) == "reference_o2":
+                return text[:120]
+    return ""

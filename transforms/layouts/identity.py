@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from transforms.columns import Array, group, total
+from transforms.columns import Array, group, scatter, total
 from transforms.layouts.entries import Entries, select
 from transforms.layouts.meaning import KEYS
 from transforms.layouts.source import Pool
@@ -43,8 +43,20 @@ def _first_spelling(codes: Array, pool: Pool) -> Array:
     return pool.map(lambda text: first.setdefault(text.casefold(), text), codes) if len(codes) > 1 else codes
 
 
+def _adopt_from_same_part(tests: Entries) -> None:
+    """A sheet may name its one test in a small table of facts, above the results."""
+    listed = np.flatnonzero((tests["is_listed"] > 0) & (tests["test_id"] > 0))
+    size = tests["part"].max() + 1
+    only = scatter(size, tests["part"][listed], tests["test_id"][listed], 0)
+    only = (only * (np.bincount(tests["part"][listed], minlength=size) == 1))[tests["part"]]
+    adopts = (tests["has_no_id"] > 0) & (only > 0)
+    tests["test_id"] = np.where(adopts, only, tests["test_id"]).astype(np.int32)
+    tests["has_no_id"] = np.where(adopts, 0, tests["has_no_id"])
+
+
 def _name_unnamed(tests: Entries, results: Entries, pool: Pool, file_stem: str, part_names: dict[int, str]) -> None:
     """Tables with no test ID join the file's only test, unless they repeat its results; else the file names them."""
+    _adopt_from_same_part(tests)
     unnamed = tests["has_no_id"] > 0
     measured = select(results, results["skip"] == 0)
     slots = group(*(measured[name] for name in ("name", "unit", "run", "location")))[0]

@@ -24,6 +24,8 @@ def inspect_grids(grids: Sequence[Grid], knowledge: Knowledge, stem: str, decima
     reading = read_file(grids, knowledge, stem, decimal=decimal)
     tables = [_table(table, grids, found.source.pool.texts, knowledge.headers) for table in found.tables]
     claimed = {table.block.table for table in found.tables if table.block.header.layout is not BY_SYNONYMS}
+    left_over = {at for at, _, _ in found.scan.unread} | {table.block.table for table in found.tables}
+    unclaimed = [at for at in range(len(grids)) if at not in claimed and (at in left_over or not claimed)]
     return {
         "recognized": bool(reading.size),
         "tables": tables,
@@ -32,7 +34,7 @@ def inspect_grids(grids: Sequence[Grid], knowledge: Knowledge, stem: str, decima
             {"table": grids[at].name, "rows": [first + 1, last + 1]} for at, first, last in found.scan.unread
         ],
         "notes": list(dict.fromkeys(note for grid in grids for note in grid.notes)),
-        "draft": draft_layout(stem, [at for at in range(len(grids)) if at not in claimed], found, knowledge.headers),
+        "draft": draft_layout(stem, unclaimed, found, knowledge.headers),
     }
 
 

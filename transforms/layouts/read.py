@@ -100,6 +100,7 @@ def read_file(
     )
     if reading.size:
         reading.decimals = conventions.decimal_marks(reading, source, decimal)
+        tests["stray_basis"][:] = source.pool.id(conventions.stray_basis(reading, source, headers))
         reading.day_first = conventions.day_first(reading, source, date_order)
     return reading
 
@@ -156,7 +157,7 @@ def _shows_a_source_test(table: Table, parts: dict[str, list[Entries]], source: 
         return True
     if is_of_a_stack:
         # With most columns unknown, what tells one test from another may be among them.
-        is_mostly_known = 2 * sum(column.codes.any() for column in table.all(UNKNOWN)) < len(table.columns)
+        is_mostly_known = 2 * sum(bool(column.codes.any()) for column in table.all(UNKNOWN)) < len(table.columns)
         return has_runs or has_id or (is_mostly_known and table.one("facility", "source_id", "test_date") is not None)
     # To a laboratory, a bare "Test" is a method.
     says_test_id = any(re.search(r"test.*\w", column.label, re.I) for column in table.all("test_id"))

@@ -11,6 +11,7 @@ from transforms.columns import Array
 from transforms.layouts.facts import FactReader, Line, Scope, read_line
 from transforms.layouts.header import MOST_ROWS, Header, claim, find_header, is_data
 from transforms.layouts.meaning import ANCHORS, FACTS, KEYS
+from transforms.layouts.patterns import matches
 from transforms.layouts.points import find_points
 from transforms.layouts.source import Source, cell_id, cell_place
 from transforms.layouts.spec import Layout
@@ -30,6 +31,8 @@ class Block:
     titles: list[str]
     start: int
     stop: int = 0
+    # What tells a data sheet's later sections from its first.
+    section: str = ""
 
 
 @dataclass
@@ -128,8 +131,9 @@ class _Walker:
 
     def _header_at(self, table: int, row: int, columns: slice, texts: list[str]) -> Header | None:
         name, height = self.source.grids[table].name, self.source.grids[table].height
-        in_points = self.is_open and self.current and self.current.header.spec.rows
-        if not in_points and (points := find_points(self.source, table, row, columns, self.layouts)):
+        if self._may_start_points(table, row, columns) and (
+            points := find_points(self.source, table, row, columns, self.layouts)
+        ):
             return points
         if sum(map(bool, texts)) < 2 and texts[0]:
             return None
@@ -137,6 +141,18 @@ class _Walker:
         header = find_header(lines, name, self.layouts, self.headers)
         later = find_header(lines[1:], name, self.layouts, self.headers) if header and header.height > 1 else None
         return None if later and header and later.score >= header.score else header
+
+    def _may_start_points(self, table: int, row: int, columns: slice) -> bool:
+        """Rows under a real header are that table's. A data sheet starts again where its first row comes back."""
+        block = self.current
+        if block is None or not block.header.spec.rows:
+            return block is None
+        name = next(filter(None, self.source.line(table, row, columns)))
+        first = block.header.spec.rows[0]
+        if table != block.table:
+            names = self.source.pool.distinct(self.source.codes[table][:, block.header.labels.index("Parameter")])
+            return not self.is_open and any(matches(first, name) for name in names)
+        return row > block.start and name == next(filter(None, self.source.line(table, block.start, columns)), "")
 
     def _header_line(self, table: int, row: int, columns: slice) -> list[str]:
         """A row with each merged cell's text repeated across its columns, unless it is a title over them all."""
@@ -174,7 +190,14 @@ class _Walker:
         self, table: int, columns: slice, header: Header, row: int, start: int, after: Block | None = None
     ) -> None:
         titles = after.titles if after else self.titles
-        self.current = Block(table, columns, header, row, self.facts.scope_for_table(), titles, start)
+        scope = self.facts.scope_for_table()
+        earlier = [
+            block for block in self.found.blocks[-50:] if block.header.spec.rows and block.scope.part == scope.part
+        ]
+        section = (titles[-1][:60] if titles else f"section {len(earlier) + 1}") if earlier else ""
+        self.current = Block(
+            table, columns, header, row, scope, titles, start, section=after.section if after else section
+        )
         self.found.blocks.append(self.current)
         self.is_open, self.titles = True, []
 

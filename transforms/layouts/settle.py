@@ -158,7 +158,7 @@ def _fill_dittos(column: Column, table: Table, source: Source, headers: Headers)
     codes = column.codes[has_values]
     never_repeats = not ((codes[1:] == codes[:-1]) & (codes[1:] > 0)).any()
     is_ditto = np.full(
-        table.size, never_repeats and 5 * (codes == 0).sum() >= 2 * len(codes) and column.field != "parameter"
+        table.size, never_repeats and (codes == 0).sum() >= max(2, 0.4 * len(codes)) and column.field != "parameter"
     )
     if (runs := table.one("run")) and column is not runs:
         is_ditto |= source.pool.test(lambda text: run_label(text, headers).startswith("(*"), runs.codes)

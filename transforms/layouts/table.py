@@ -117,7 +117,7 @@ def split_by_column(table: Table, source: Source, headers: Headers) -> Iterator[
     for value in values:
         for role, row in key_rows.items():
             if text := source.pool.texts[value.codes[row]]:
-                text = f"load {text}" if spec.rows else text
+                text = ", ".join(filter(None, [f"load {text}", table.block.section])) if spec.rows else text
                 cell = int(value.cells(np.array([row]))[0])
                 latest[role] = table.constant(role, Meaning(role), source.pool.id(text), cell)
         yield replace(table, columns=[*latest.values(), *shared, value])

@@ -47,7 +47,8 @@ def normalize_conditions(combined: Combined, knowledge: Knowledge) -> pd.DataFra
     is_electrical = units.mask(lambda unit: unit and unit.electrical) | Distinct(
         words["electrical"].search, stated["label"]
     ).mask(bool)
-    is_void = stated["kind"].eq("absent") | (fields.mask(lambda rule: rule.zero_is_missing) & stated["number"].eq(0))
+    is_zero = stated["number"].eq(0) & ~(stated["value"] > 0)  # 0 °C is a temperature
+    is_void = stated["kind"].eq("absent") | (fields.mask(lambda rule: rule.zero_is_missing) & is_zero)
     is_void = (is_void & (stated["doubtful_cell"] < 0)) | stated["text"].eq(REJECTED)
     return stated[~is_void & ~(is_electrical & stated["field"].isin(["power_hp", "rated_hp"]))].reset_index(drop=True)
 

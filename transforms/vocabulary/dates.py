@@ -1,7 +1,7 @@
 """Dates as reports print them. A date that reads two ways is None until the caller says which."""
 
 import re
-from datetime import date, timedelta
+from datetime import date
 
 _MONTHS = (
     "january", "february", "march", "april", "may", "june",
@@ -38,8 +38,6 @@ _DAY_FIRST_BY_PATTERN = (False, True, None)
 def parse_date(text: str, day_first: bool | None = None) -> date | None:
     """The date, or the first day of a range. `day_first` only settles dates that read both ways."""
     text = _tidy(text)
-    if re.fullmatch(r"[2-5]\d{4}(\.\d+)?", text):  # a spreadsheet's day number, from 1954 to 2064
-        return date(1899, 12, 30) + timedelta(int(float(text)))
     for pattern in _UNAMBIGUOUS:
         if found := pattern.fullmatch(text):
             month, last_month = _month(found["month"]), _month(found.groupdict().get("last_month") or "12")

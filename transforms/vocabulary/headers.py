@@ -200,6 +200,8 @@ def _name_and_unit(label: str, unit_text: str, is_analyte: bool) -> tuple[str, s
     name, label_unit = split_label(label)
     if not label_unit or (is_analyte and not name):
         return label, unit_text
+    if not re.search(r"[^\W_]|%", unit_text):  # a stray mark, such as a misread "%"
+        return name, label_unit
     given, labelled = unit_with_basis(unit_text), unit_with_basis(label_unit)
     if given and labelled and given.kind in RESULT_KINDS and labelled.kind not in RESULT_KINDS:
         return label, unit_text  # the "OC" of "Backup OC" is no temperature

@@ -77,6 +77,10 @@ class Pollutants:
         """The pollutant with this canonical name."""
         return self._by_name.get(name)
 
+    def is_symbol(self, text: str) -> bool:
+        """Whether it is a symbol in its proper case."""
+        return text in self._symbols
+
     def spellings(self) -> list[str]:
         """Every name and synonym, in lower case and without blanks."""
         return list(self._names)

@@ -55,7 +55,7 @@ def test_spellings_that_look_alike_do_not_split_a_test(load, other):
 
 @pytest.mark.parametrize(
     ("text", "order", "expected"),
-    [("14/03/2019", None, "2019-03-14"), ("43538", None, "2019-03-14"), ("01/02/2024", "dmy", "2024-02-01")],
+    [("14/03/2019", None, "2019-03-14"), ("01/02/2024", "dmy", "2024-02-01")],
 )
 def test_dates(load, text, order, expected):
     (test,) = load(grid(["1", "2"], date=text), date_order=order).rows("tests")

@@ -133,7 +133,7 @@ def test_efficiency_of_a_catalyst_compares_the_runs_made_at_the_same_time(load):
 SHEET = """Model,X-9
     Test ID,X
     RATED SPEED DATA
-    PERCENT LOAD,,%,100,75,50,25
+    PERCENT LOAD,,*,100,75,50,25
     GENSET POWER,,EKW,700,525,350,175
     ENGINE POWER,,BHP,"1,000",750,500,250
     TOTAL CO,,G/HR,"4,536","3,402","2,268","1,134"
@@ -155,6 +155,17 @@ def test_a_data_sheet_gives_one_vendor_test_per_load(sheet):
     ]
     per_work = [row["value"] for row in sheet.rows("test_factors", pollutant="CO", unit="lb/hp-hr")]
     assert per_work == pytest.approx([0.01] * 4, rel=1e-3)
+
+
+def test_a_second_section_of_a_data_sheet_gives_tests_of_its_own(load):
+    section = "{}\nPERCENT LOAD,%,100,50\nENGINE POWER,BHP,1000,500\nTOTAL CO,LB/HR,{}\n"
+    loaded = load("Test ID,X\n" + section.format("NOMINAL", "4,2") + section.format("SITE VARIATION", "8,6"))
+    assert {row["test_id"]: row["value"] for row in loaded.rows("test_factors", unit="lb/hr")} == {
+        "X / load 100": 4,
+        "X / load 50": 2,
+        "X / load 100, SITE VARIATION": 8,
+        "X / load 50, SITE VARIATION": 6,
+    }
 
 
 def test_misreadings_get_their_likely_value_and_never_become_a_factor(sheet):

@@ -28,6 +28,7 @@ SHAPES = {
     "numbers under Run": FACTS + f",,Run,,\nParameter,Units,1,2,3\n{BODY}",
     "numbers alone": FACTS + f"Parameter,Units,1,2,3\n{BODY}",
     "no label headers": FACTS + f",,Run 1,Run 2,Run 3\n{BODY}",
+    "load and power rows": FACTS + ACROSS + "\nEngine load,%,90,91,92\nEngine power,hp,900,910,920",
     "R1": FACTS + f"Parameter,Units,R1,R2,R3\n{BODY}",
     "Test 1": FACTS + f"Parameter,Units,Test #1,Test #2,Test #3\n{BODY}",
     "dates in headers": FACTS + f"Parameter,Units,Run 1 3/14/91,Run 2 3/14/91,Run 3 3/15/91\n{BODY}",
@@ -159,6 +160,12 @@ def test_a_row_of_test_ids_parts_the_columns(load):
 def test_sheets_with_no_test_id_are_named_after_the_file(load):
     sheets = {name: f"Run,NOx (lb/hr)\n1,{value}" for name, value in (("East", 1), ("West", 2))}
     assert [row["test_id"] for row in load(sheets).rows("tests")] == ["sample / East", "sample / West"]
+
+
+def test_each_sheet_may_name_its_test_in_a_table_of_facts(load):
+    sheet = "Test ID,Facility,Fuel\n{0},Mill,Diesel\n\nRun,NOx (lb/hr)\n1,{1}"
+    loaded = load({"One": sheet.format("A", 1), "Two": sheet.format("B", 2)})
+    assert [loaded.value("NOx", "lb/hr", test_id=test, facility="Mill") for test in "AB"] == [1, 2]
 
 
 def test_two_facilities_may_both_call_a_test_1(load):
