@@ -14,10 +14,15 @@ POLLUTANTS = ("NOx", "CO", "Formaldehyde")
 def content(warehouse):
     """Every row of every table, counted, so that a doubled row shows."""
     tables = {}
-    for name in fields.tables():
-        rows = reader.query(warehouse, f'FROM "{name}"')
-        tables[name] = Counter(repr({k: v for k, v in row.items() if k not in RUN_COLUMNS}) for row in rows)
+    for name, table in fields.tables().items():
+        # Derived tables hold sums, whose last digits depend on the order of the rows.
+        digits = 9 if table.kept == "derived" else 17
+        tables[name] = Counter(_text(row, digits) for row in reader.query(warehouse, f'FROM "{name}"'))
     return tables
+
+
+def _text(row, digits):
+    return repr({k: f"{v:.{digits}g}" if isinstance(v, float) else v for k, v in row.items() if k not in RUN_COLUMNS})
 
 
 def assert_same_content(first, second):

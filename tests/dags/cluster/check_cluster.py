@@ -16,6 +16,7 @@ import stackfactor
 from loaders.verify import verify
 from stackfactor.api import EXAMPLES
 from stackfactor.scheduling.local import LOOPBACK, Services, airflow_environment, is_listening
+from stackfactor.scheduling.workload import costs
 from tests.dags.support import assert_same_content, write_runs
 from warehouse import reader
 
@@ -65,7 +66,7 @@ class Cluster(Services):
             "STACKFACTOR_WAREHOUSE": str(self.warehouse),
             "STACKFACTOR_SCHEDULE": "none",
             "STACKFACTOR_SETTLE_SECONDS": "0",
-            "STACKFACTOR_BATCH_SECONDS": "60",
+            "STACKFACTOR_BATCH_SECONDS": str(N_FILES * costs()["per_file"] / 5),
             "STACKFACTOR_RETRY_SECONDS": "1",
             "PGPASSWORD": self.secrets["POSTGRES_PASSWORD"],
         }
