@@ -5,6 +5,7 @@ from __future__ import annotations
 from base64 import b64encode
 from dataclasses import dataclass
 from functools import lru_cache
+from threading import Lock
 
 from markupsafe import Markup
 
@@ -13,6 +14,9 @@ from stackfactor.dashboard.visit import Visit
 from stackfactor.review import Place, Sources
 from stackfactor.review.cells import Excerpt
 from stackfactor.review.sheet import render_excerpt
+
+# Each browser has a thread of its own, and PDFium draws for one at a time.
+_ONE_AT_A_TIME = Lock()
 
 
 @dataclass(frozen=True)
@@ -30,15 +34,15 @@ def sources_of(visit: Visit) -> Sources:
 
 @lru_cache(maxsize=32)
 def source_cell(visit: Visit, place: Place) -> SourceCell:
-    with sources_of(visit) as sources:
+    with _ONE_AT_A_TIME, sources_of(visit) as sources:
         return SourceCell(sources.text(place), sources.excerpt(place), sources.grid(place).page, sources.image(place))
 
 
 def show_cell(cell: SourceCell) -> None:
-    note(f"{cell.excerpt.place}" + (f", on page {cell.page}" if cell.page else ""))
+    note(str(cell.excerpt.place))
     if cell.image:
         picture = Markup('<img class="crop" alt="The cell on its page" src="data:image/png;base64,{}">')
         html(picture.format(b64encode(cell.image).decode()))
     elif cell.page:
-        note("There is no crop, because the input file has moved or changed. This is what was read:")
+        note("There is no crop: the cell is blank, or its file has moved or changed. This is what was read:")
     html(Markup('<div class="wide">{}</div>').format(Markup(render_excerpt(cell.excerpt))))

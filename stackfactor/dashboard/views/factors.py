@@ -54,7 +54,7 @@ def show(visit: Visit) -> None:
     if len(found.excluded):
         heading("Left out")
         columns: display.Columns = {"Test": trace_link, "Facility": "facility", "Pollutant": "pollutant"}
-        table(_page(found.excluded, "excluded"), {**columns, "Why": "reason", "File": "file"})
+        _frame_table(found.excluded, {**columns, "Why": "reason", "File": "file"}, "excluded")
     if found.notes:
         notice("plain", *(remark.replace("`", "") for remark in found.notes))
 
@@ -68,10 +68,11 @@ def _records(rows: pd.DataFrame) -> list[Any]:
     return rows.astype(object).where(rows.notna(), None).to_dict("records")
 
 
-def _page(rows: pd.DataFrame, key: str) -> list[Any]:
-    size = display.ROWS_PER_PAGE
+def _frame_table(rows: pd.DataFrame, columns: display.Columns, key: str) -> None:
+    size, place = display.ROWS_PER_PAGE, st.container()
     start = display.pager(key, len(rows), size) if len(rows) > size else 0
-    return _records(rows.iloc[start : start + size])
+    with place:
+        table(_records(rows.iloc[start : start + size]), columns)
 
 
 def _key_text(factor: Row, key: str) -> Any:
@@ -155,6 +156,7 @@ def _show_factor(visit: Visit, found: FactorSet, factor: Row) -> None:
         "Rated (hp)": "rated_hp",
         "Load (%)": "load_percent",
         "Method": "method",
+        "Sampled at": lambda test: "the control's inlet" if test["location"] == "inlet" else "",
         f"Value ({unit})": lambda test: amount(test["value"], "", test["qualifier"]),
         "Runs": "n_runs",
         "Non-detects": "n_nondetect",
@@ -162,7 +164,7 @@ def _show_factor(visit: Visit, found: FactorSet, factor: Row) -> None:
         "Outlier": lambda test: tag("outlier", "warning") if test["is_outlier"] else "",
         "File": "file",
     }
-    table(_page(tests.iloc[::-1], "tests"), columns)
+    _frame_table(tests.iloc[::-1], columns, "tests")
 
 
 def _statistics(factor: Row, names: tuple[str, ...], with_meaning: bool) -> None:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import shlex
+from collections import Counter
 from datetime import UTC, datetime
 
 import streamlit as st
 from markupsafe import Markup
 
 from stackfactor.dashboard import charts
-from stackfactor.dashboard.display import code, heading, joined, link, note, notice, percent, table, tag, tiles
+from stackfactor.dashboard.display import Columns, code, heading, joined, link, note, notice, percent, table, tag, tiles
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.review.outcome import counted
 
@@ -60,16 +61,16 @@ def show(visit: Visit) -> None:
     )
     if troubled:
         heading("Files that did not load")
-        columns = {"File": "file", "Status": lambda row: tag(row["status"]), "What happened": "message"}
-        table(troubled, columns | {"Next step": lambda row: _next_step(row, visit)}, "troubled", 10)
+        columns: Columns = {"File": "file", "Status": lambda row: tag(row["status"]), "What happened": _message}
+        table(troubled, {**columns, "Next step": lambda row: _next_step(row, visit)}, "troubled", 10)
     heading("Batches")
     plot, listing = st.columns(2, gap="large")
     with plot:
         charts.batches(batches[:_BATCHES_PLOTTED][::-1])
     with listing:
-        columns = {"Batch": "number", "Published (UTC)": "finished_at", "Files loaded": "files_loaded"}
-        columns |= {"Records loaded": "records_loaded", "Quarantined": "records_quarantined"}
-        table(batches, columns, "batches", 6)
+        counts = {"Batch": "number", "Published (UTC)": "finished_at", "Files loaded": "files_loaded"}
+        counts |= {"Records loaded": "records_loaded", "Quarantined": "records_quarantined"}
+        table(batches, counts, "batches", 6)
         note("A batch counts the files that it processed, so a corrected or changed file counts again.")
     if totals["files_loaded"]:
         heading("Files that loaded")
@@ -82,7 +83,7 @@ def show(visit: Visit) -> None:
                 "Records loaded": "records_loaded",
                 "Quarantined": "records_quarantined",
                 "Processed (UTC)": "ingested_at",
-                "Remark": "message",
+                "Remark": _message,
             },
             "files",
             10,
@@ -90,10 +91,10 @@ def show(visit: Visit) -> None:
 
 
 def _verdict(totals: Row, troubled: list[Row], latest: datetime | None) -> None:
-    broken = sum(row["status"] != "unrecognized" for row in troubled)
+    statuses = Counter(row["status"] for row in troubled)
+    broken = statuses["failed"] + statuses["blocked"]
     problems = [
-        f"{counted(broken, 'file')} failed or blocked." if broken else "",
-        f"{counted(len(troubled) - broken, 'file')} not recognised." if len(troubled) > broken else "",
+        *(f"{counted(count, 'file')} {status}." for status, count in statuses.items()),
         joined(f"{counted(totals['quarantined'], 'record')} in quarantine:", link("review them.", "review"))
         if totals["quarantined"]
         else "",
@@ -109,6 +110,10 @@ def _ago(then: datetime) -> str:
         if seconds >= length:
             return f"{counted(int(seconds // length), unit)} ago"
     return "just now"
+
+
+def _message(file: Row) -> str:
+    return (file["message"] or "").replace("`", "")
 
 
 def _next_step(file: Row, visit: Visit) -> Markup:

@@ -56,7 +56,7 @@ def _expectations(visit: Visit) -> None:
     by_code = defaultdict(list)
     for row in results:
         by_code[row["code"]].append(row)
-    rules = [
+    rules: list[Row] = [
         rows[-1] | {name: sum(row[name] for row in rows) for name in ("checked", "failed")} | {"history": rows}
         for rows in by_code.values()
     ]
@@ -73,7 +73,7 @@ def _expectations(visit: Visit) -> None:
         "Checks": "checked",
         "Failed": "failed",
         "Pass rate": _pass_rate,
-        "Last batch": lambda rule: _pass_rate(rule["history"][-1]),
+        "Latest": lambda rule: _pass_rate(rule["history"][-1]),
         "Trend": lambda rule: _trend(rule["history"], batches),
     }
     if failing:
@@ -141,7 +141,11 @@ def _findings(visit: Visit) -> None:
         )
         with place:
             described: display.Columns = {"Severity": lambda row: tag(row["severity"]), "Test": trace_link}
-            table(rows, {**described, "Pollutant": "pollutant", "Finding": "message", "Cell": cell_link})
+            table(rows, {**described, "Finding": "message", "Source": _source})
+
+
+def _source(row: Row) -> Markup:
+    return display.joined(row["file"], cell_link(row), by=", ")
 
 
 def _comparison(visit: Visit) -> None:
@@ -150,7 +154,8 @@ def _comparison(visit: Visit) -> None:
     if not by_unit:
         note("No report gives both a rate or factor and the measurements behind it.")
         return
-    unit = choose("Unit", {unit: unit for unit in by_unit}, "compared-unit", width=180)
+    worst = max(by_unit, key=lambda unit: sum(bool(pair["has_finding"]) for pair in by_unit[unit]))
+    unit = choose("Unit", {unit: unit for unit in by_unit}, "compared-unit", worst, width=180)
     points = [
         {name: pair[name] for name in ("pollutant", "reported", "recomputed")}
         | {"test": pair["test_id"], "url": display.trace_address(pair)}
@@ -160,9 +165,7 @@ def _comparison(visit: Visit) -> None:
     charts.reported_against_recomputed(points, unit)
     count = by_unit[unit][0]["n_pairs"]
     which = f"The {MOST_POINTS:,} of {count:,} that differ most" if count > MOST_POINTS else f"All {count:,}"
-    note(
-        f"{which} of the run and test values that can be compared. On the line, they agree. Click a point to trace it."
-    )
+    note(f"{which} reported values that other figures can check. On the line, they agree. Click a point to trace it.")
 
 
 def _nondetects(visit: Visit) -> None:

@@ -156,7 +156,7 @@ def _form(visit: Visit, places: list[Place], suggestion: str, can_accept: bool) 
         with st.spinner("Passing the file through the gate again, after any ingest that is running"):
             outcome = apply_decisions(visit.warehouse, decisions)
             is_good = outcome.ok and outcome.n_stored and not outcome.still_held and not outcome.n_newly_held
-            reports[:] = [("good" if is_good else "warn", *outcome.lines())]
+            reports[:] = [("good" if is_good else "warn", f"Your last decision, on {places[0]}:", *outcome.lines())]
     except StackfactorError as error:
         notice("bad", str(error))
         return

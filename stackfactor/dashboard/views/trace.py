@@ -103,7 +103,7 @@ def _summary(traced: Row) -> None:
 
 def _inputs(traced: Row) -> list[Row]:
     """Show the cells behind the value, and the others beside them. Return them all."""
-    used, unused = [], []
+    used, unused = list[Row](), list[Row]()
     for run in traced["runs"]:
         used.append(run["record"] | {"name": run["record"]["pollutant_as_reported"]})
         for condition in run["conditions"]:

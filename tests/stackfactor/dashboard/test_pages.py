@@ -66,7 +66,7 @@ def test_each_page_shows_on_the_demo_and_with_no_test_loaded(name, demo_warehous
 
 def test_the_overview_counts_records_and_gives_each_bad_file_a_next_step(troubled):
     shown = words(opened("overview", troubled))
-    assert "2 files failed or blocked" in shown
+    assert "1 file failed. 1 file blocked." in shown
     assert re.search("Records loaded 6 .* Flagged 4 .* Quarantined 2 ", shown)
     assert re.search("broken.pdf failed .* stackfactor ingest .*blocked.csv blocked .* Review its held cells", shown)
 
