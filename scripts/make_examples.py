@@ -3,9 +3,11 @@
 import random
 from datetime import datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from tests.builders.access import write_access
 from tests.builders.pdf import PdfBuilder
+from tests.builders.scans import Wear, simulate_scan
 from tests.builders.sheets import write_workbook
 
 EXAMPLES = Path("stackfactor/examples")
@@ -92,8 +94,25 @@ def turbine_report() -> None:
     pdf.table(rows, rules="header").save()
 
 
+def heater_scan() -> None:
+    rows = [
+        ["Parameter", "Units", "Run 1", "Run 2", "Run 3", "Average"],
+        ["O2", "%vd", "4.1", "4.4", "4.2", "4.2"],
+        ["Stack flow", "dscfm", "5,210", "5,340", "5,280", "5,277"],
+        ["NOx", "ppmvd", "48.2", "46.9", "47.7", "47.6"],
+        ["CO", "ppmvd", "12.4", "13.1", "11.8", "12.4"],
+    ]
+    with TemporaryDirectory() as scratch:
+        pdf = PdfBuilder(Path(scratch, "typed.pdf"), font="Courier", size=11, page=(480, 290))
+        pdf.lines(["SIMULATED SCAN OF A MADE-UP TEST", "", "Test ID: H-3", "Facility: Example Refinery"])
+        pdf.lines(["Source type: Process heater", "Fuel: Natural gas", "Control device: None", ""])
+        wear = Wear(skew=1.1, specks=40, threshold=185)
+        simulate_scan(pdf.table(rows, rules="header").save(), EXAMPLES / "heater_scan.tif", wear)
+
+
 if __name__ == "__main__":
     EXAMPLES.mkdir(exist_ok=True)
     engine_database()
     boiler_workbook()
     turbine_report()
+    heater_scan()

@@ -14,13 +14,16 @@ from extractors.ocr.recogniser import ALPHABET
 Readings = dict[str, float]
 LEAST_CHANCE = 0.001
 # Some faces print these alike, so the recogniser's faintest proposals among them are kept for the vocabulary to judge.
-LOOK_ALIKES = ("Il1i|", "O0o°", "S5s", "Cc", "B8", "Z2", "uµ")
-LEAST_FOR_LOOK_ALIKES = 1e-7
+LOOK_ALIKES = ("Il1i|", "O0o°", "S5s", "Cce", "B8", "Z2", "uµ", ".,")
+LEAST_FOR_LOOK_ALIKES = 1e-8
 BEAM, MOST_READINGS = 10, 16
 _PLACES = {character: place for place, character in enumerate(ALPHABET)}
 _ALIKE = {_PLACES[c]: [_PLACES[other] for other in group if other != c] for group in LOOK_ALIKES for c in group}
 _AS_DIGITS = str.maketrans("OoQlI|~", "000111-")
 _NUMBER = re.compile(r"[<>(]?[-+]?(?:\d[\d,]*\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?[%)]?")
+# Dots where none can be: before a word, or at the end of a number that has its point already.
+_SPECKS = re.compile(r"^[.·](?=[A-Za-z]|\d+\.\d+(?:E|$))|^·|·$|(?<=\.)\.(?=\d)|(?<=\dE[-+]\d\d)[.']$")
+_LOCANTS = re.compile(r"\d(?:[.,+]\w)+(?=-(?:di|tri|tetra|penta|hexa|hepta))", re.I)
 
 
 def likely_readings(frames: np.ndarray) -> Readings:
@@ -69,16 +72,24 @@ def _beam_search(frames: np.ndarray) -> Readings:
 
 
 def _look_alikes(frames: np.ndarray, chance: float) -> Readings:
-    """The likeliest path with one character changed for one like it. Longer numbers have no need of this."""
+    """The likeliest path with one character changed for one like it."""
     path = frames.argmax(axis=1)
     peaks = np.flatnonzero((path > 0) & (np.diff(path, prepend=0) != 0))
     letters = [ALPHABET[place] for place in path[peaks]]
-    if len(letters) > 3 and is_number("".join(letters)):
-        return {}
+    is_figure = len(letters) > 3 and is_number("".join(letters))
+
+    def alike(index: int) -> list[int]:
+        letter = letters[index]
+        if is_figure and letter not in ".,":
+            return []
+        # A symbol's case matters, and a typewriter's per cent sign is a blot that could be anything.
+        others = letter.swapcase() * (len(letters) <= 3) + "%" * (index == 0 and len(letters) <= 5)
+        return [*_ALIKE.get(_PLACES[letter], ()), *(_PLACES[c] for c in others if c != letter and c in _PLACES)]
+
     return {
         "".join([*letters[:index], ALPHABET[other], *letters[index + 1 :]]): chance * odds
         for index, frame in enumerate(frames[peaks])
-        for other in _ALIKE.get(int(frame.argmax()), ())
+        for other in alike(index)
         if (odds := float(frame[other] / frame.max())) >= LEAST_FOR_LOOK_ALIKES
     }
 
@@ -86,6 +97,10 @@ def _look_alikes(frames: np.ndarray, chance: float) -> Readings:
 def _tidied(text: str) -> str:
     """Within a decimal number, a round letter is a zero and a stroke is a one. Names such as O2 are left alone."""
     text = re.sub("°+", "°", text.replace("℃", "°C").replace("℉", "°F"))
+    text = _SPECKS.sub("", text)
+    text = re.sub(r"^(\d)[:;·](?=\d+E[-+]\d+$)", r"\1.", text)
+    if locants := _LOCANTS.match(text):
+        text = locants[0].replace(".", ",") + text[locants.end() :]
     digits = text.translate(_AS_DIGITS)
     if digits != text and re.search(r"\d\.\d", digits) and is_number(digits):
         is_plain = sum(map(str.isdigit, text)) >= 2 and not text.endswith(("l", "o")) and text[0] != "~"

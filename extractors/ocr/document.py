@@ -11,7 +11,10 @@ import numpy as np
 
 from extractors.ocr.cache import PageCache
 from extractors.options import ReadOptions
-from extractors.structure import Box, Page
+from extractors.structure import Box, Page, PageReader
+from warehouse.grid import Grid
+
+LEGIBLE = 0.7
 
 
 class Scan:
@@ -22,6 +25,14 @@ class Scan:
     def _cache(self) -> PageCache:
         with self._path.open("rb") as file:
             return PageCache(self._options.cache, hashlib.file_digest(file, "sha256").hexdigest())
+
+    def grids(self, number: int, structure: PageReader) -> list[Grid]:
+        page = self.page(number)
+        grids = structure.read(page, "scan")
+        confidences = [word.confidence or 0 for word in page.words]
+        if len(confidences) > 10 and np.mean(confidences) < LEGIBLE:
+            grids[0].notes.append(f"Page {number} is hard to read, and results on it may be missing. Scan it again.")
+        return grids
 
     def page(self, number: int, pictures: Sequence[Box] = ()) -> Page:
         """The page's words and rules. With `pictures`, as shares of a PDF's page, only those parts are read."""

@@ -99,6 +99,10 @@ def _joined(lines: list[TypeLine], size: float) -> list[TypeLine]:
         same = (np.abs(baselines[:count] - line.baseline) < 0.2 * size) & (
             line.letters[0].left - ends[:count] < 2 * size
         )
+        if len(line.letters) <= 2:
+            top = min(glyph.top for glyph in line.letters)
+            within = (baselines[:count] - 1.2 * size < top) & (line.baseline < baselines[:count])
+            same |= within & (line.letters[0].left - ends[:count] < 0.5 * size)
         index = int(same.argmax()) if same.any() else count
         if index == count:
             joined.append(line)

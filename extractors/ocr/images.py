@@ -18,7 +18,7 @@ from warehouse.grid import Grid
 def read_image(path: Path, options: ReadOptions) -> list[Grid]:
     scan, structure = Scan(path, options, "image"), PageReader()
     pages = range(1, count_frames(path, options) + 1)
-    return [grid for number in pages for grid in structure.read(scan.page(number), "scan")]
+    return [grid for number in pages for grid in scan.grids(number, structure)]
 
 
 def count_frames(path: Path, options: ReadOptions) -> int:

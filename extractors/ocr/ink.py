@@ -63,6 +63,19 @@ def capital_height(blots: Blots) -> float:
     return float(heights[np.searchsorted(weights, 0.6 * weights[-1])])
 
 
+def whole_letters(ink: np.ndarray, size: float) -> tuple[Blots, bool]:
+    """The patches, and whether the type is so faint that the pieces of its letters had to be joined."""
+    blots = find_blots(ink)
+    if np.count_nonzero((blots.height > 0.15 * size) & (blots.height < 0.55 * size)) < 0.15 * np.count_nonzero(
+        blots.height >= 0.55 * size
+    ):
+        return blots, False
+    bridge = np.ones((round(0.2 * size) | 1, 3), np.uint8)
+    joined = find_blots(cv2.morphologyEx(ink.view(np.uint8), cv2.MORPH_CLOSE, bridge).view(bool))
+    is_broken = np.count_nonzero(joined.height > 0.15 * size) < 0.85 * np.count_nonzero(blots.height > 0.15 * size)
+    return (joined, True) if is_broken else (blots, False)
+
+
 def stroke_width(ink: np.ndarray) -> float:
     """Twice the area over the length of the outline."""
     outline = np.count_nonzero(ink[1:] != ink[:-1]) + np.count_nonzero(ink[:, 1:] != ink[:, :-1])

@@ -14,12 +14,12 @@ from extractors.ocr.paragraphs import worth_reading
 from extractors.ocr.phrases import Sheet, take_apart
 from extractors.ocr.raised import with_loose_marks
 from extractors.ocr.recogniser import recognise
-from extractors.ocr.strips import FIRST_VIEW, cut_strip
+from extractors.ocr.strips import SECOND_VIEWS, cut_strip
 from extractors.ocr.upright import straightened
 from extractors.ocr.words import read_phrases
 from extractors.structure import Page
 
-SAMPLES = 8
+SAMPLES = (3, 12)
 
 
 def read_page(grey: np.ndarray, number: int) -> tuple[Page, np.ndarray]:
@@ -46,13 +46,17 @@ def upright_sheet(grey: np.ndarray) -> Sheet:
 
 
 def _legibility(sheet: Sheet) -> tuple[float, float]:
-    """How well a few phrases read as they are, and upside down."""
+    """How well a few phrases read as they are, and upside down. More are tried only if the first leave it open."""
     phrases = [p for p in sheet.phrases if len(p.glyphs) >= 4] or sheet.phrases
-    samples = [replace(p, glyphs=p.glyphs[:8]) for p in phrases[:: len(phrases) // SAMPLES + 1]]
-    strips = [cut_strip(sheet, phrase, FIRST_VIEW).pixels for phrase in samples]
 
     def score(images: list[np.ndarray]) -> float:
         best = [next(iter(likely_readings(frames).items())) for frames in recognise(images)]
         return sum(chance for text, chance in best if len(text) > 1) / max(len(best), 1)
 
-    return score(strips), score([strip[::-1, ::-1] for strip in strips])
+    for count in SAMPLES:
+        samples = [replace(p, glyphs=p.glyphs[:7]) for p in phrases[:: len(phrases) // count + 1]]
+        strips = [cut_strip(sheet, phrase, SECOND_VIEWS[0]).pixels for phrase in samples]
+        scores = score(strips), score([strip[::-1, ::-1] for strip in strips])
+        if max(scores) > 0.8 and max(scores) - min(scores) > 0.4:
+            break
+    return scores

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
 
 from extractors.ocr.glyphs import Glyph, TypeLine, find_type_lines
-from extractors.ocr.ink import INK, capital_height, find_blots, stroke_width
+from extractors.ocr.ink import INK, capital_height, find_blots, stroke_width, whole_letters
 from extractors.ocr.raised import raised_runs
 from extractors.ocr.rules import lift_rules
+from extractors.ocr.specks import printed_glyphs
 from extractors.structure import Box, Rule
 
 # In ems of white paper.
@@ -46,6 +47,7 @@ class Sheet:
     size: float = 0
     stroke: float = 1
     is_typed: bool = False  # every character has the same width
+    is_broken: bool = False  # the hairlines have gaps
     phrases: list[Phrase] = field(default_factory=list)
     dashes: list[Box] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
@@ -63,11 +65,11 @@ def take_apart(grey: np.ndarray) -> Sheet:
     if not size:
         return Sheet(grey, blots.labels)
     ink, rules = lift_rules(ink, size)
-    blots = find_blots(ink)
+    blots, is_broken = whole_letters(ink, size)
     lines, strays, drawings = find_type_lines(blots, size)
     lettered = np.r_[False, (blots.height > 0.5 * size) & (blots.height < 2 * size)]
     ink[ink] = lettered[blots.labels[ink]]
-    sheet = Sheet(grey, blots.labels, size, stroke_width(ink), rules=rules, drawings=drawings)
+    sheet = Sheet(grey, blots.labels, size, stroke_width(ink), rules=rules, drawings=drawings, is_broken=is_broken)
     pitch, sheet.is_typed = _pitch(lines, size)
     for line in lines:
         _split(line, pitch * line.size, sheet)
@@ -97,10 +99,13 @@ def _pitch(lines: list[TypeLine], size: float) -> tuple[float, bool]:
 def _split(line: TypeLine, pitch: float, sheet: Sheet) -> None:
     em = Phrase([], 0, line.size, pitch).em
     walls = [r.position for r in sheet.rules if not r.horizontal and r.start < line.baseline - line.size / 2 < r.end]
-    marks = [mark for mark in line.marks if _is_print(mark, line, sheet)]
+    size = line.size
+    underlines = [g for g in line.marks if g.width > 0.8 * size > 2.5 * g.height and g.top > line.baseline - 0.1 * size]
+    sheet.dashes += [Box(*glyph[:4]) for glyph in underlines]
+    line.marks = [mark for mark in line.marks if mark not in underlines]
     groups: list[list[Glyph]] = []
     end = -np.inf
-    for glyph in _without_leaders(sorted(line.letters + marks), line):
+    for glyph in printed_glyphs(line, sheet.stroke, sheet.is_typed):
         apart = glyph.left - end > (TYPED_PHRASE_GAP if sheet.is_typed else PHRASE_GAP) * em
         if apart or any(end - 2 <= wall <= glyph.left + 2 for wall in walls):
             groups.append([])
@@ -111,66 +116,11 @@ def _split(line: TypeLine, pitch: float, sheet: Sheet) -> None:
             for glyph in group:
                 _keep_dash(glyph, sheet)
             continue
-        group = _trimmed(group, line, sheet)
         feet = [g.bottom for g in group if abs(g.bottom - line.baseline) < 0.25 * line.size < g.height]
         phrase = Phrase(group, median(feet) if len(feet) > 3 else line.baseline, line.size, pitch)
         phrase.raised = raised_runs(group, phrase.baseline, phrase.size)
         phrase.glyphs = [glyph for glyph in group if not any(glyph in run for run in phrase.raised)]
         sheet.phrases.append(phrase)
-
-
-def _is_print(mark: Glyph, line: TypeLine, sheet: Sheet) -> bool:
-    """Whether a small mark is punctuation or part of a letter, rather than a speck."""
-    size, dot = line.size, sheet.stroke**2
-    rise = (line.baseline - (mark.top + mark.bottom) / 2) / size
-    if mark.width > 0.8 * size and rise < 0.05 and mark.height < 0.3 * size:
-        sheet.dashes.append(Box(*mark[:4]))
-        return False
-    if mark.area >= 1.5 * dot or (-0.15 < rise < 0.75 and mark.area >= 0.45 * dot):
-        return True
-    reach = 0.1 * size
-    return any(
-        g.left - reach < mark.right
-        and mark.left < g.right + reach
-        and g.top - (3 if mark.area > 0.4 * dot else 1) * reach < mark.bottom
-        and mark.top < g.bottom + reach
-        for g in line.letters
-    )
-
-
-def _is_dot(glyph: Glyph, size: float) -> bool:
-    return max(glyph.width, glyph.height) < 0.36 * size and glyph.width < 1.7 * glyph.height
-
-
-def _without_leaders(glyphs: list[Glyph], line: TypeLine) -> list[Glyph]:
-    def leads(glyph: Glyph) -> bool:
-        return _is_dot(glyph, line.size) and abs(glyph.bottom - line.baseline) < 0.15 * line.size
-
-    runs = [(is_dots, list(run)) for is_dots, run in groupby(glyphs, leads)]
-    return [
-        glyph
-        for is_dots, run in runs
-        if not (is_dots and len(run) >= 3 and run[-1].right - run[0].left > 0.8 * line.size)
-        for glyph in run
-    ]
-
-
-def _trimmed(group: list[Glyph], line: TypeLine, sheet: Sheet) -> list[Glyph]:
-    """Without the specks at either end. A full stop stands on the baseline, close to its word."""
-
-    def is_speck(glyph: Glyph, others: list[Glyph]) -> bool:
-        gap = -Box(*glyph[:4]).shared_width(around(others)) / line.size
-        if not _is_dot(glyph, line.size) or gap < 0.1:
-            return False
-        stands = abs(glyph.bottom - line.baseline) < 0.3 * line.size and glyph.area > 0.7 * sheet.stroke**2
-        colon = any(_is_dot(other, line.size) and abs(other.left - glyph.left) < 0.15 * line.size for other in others)
-        return not colon and not (stands and gap < (0.75 if sheet.is_typed else 0.5))
-
-    while len(group) > 1 and is_speck(group[0], group[1:]):
-        group = group[1:]
-    while len(group) > 1 and is_speck(group[-1], group[:-1]):
-        group = group[:-1]
-    return group
 
 
 def _keep_dash(mark: Glyph, sheet: Sheet) -> None:

@@ -65,7 +65,6 @@ def _model() -> tuple[Any, np.ndarray, np.ndarray]:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.log_severity_level = 3
-    options.enable_mem_pattern = False
     session = onnxruntime.InferenceSession(str(models[-1]), options, providers=["CPUExecutionProvider"])
     classes = ["", *session.get_modelmeta().custom_metadata_map["character"].removesuffix("\n").split("\n"), " "]
     places = {character: place for place, character in enumerate(ALPHABET)}

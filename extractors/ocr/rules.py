@@ -16,12 +16,13 @@ THICKEST = 0.45
 def lift_rules(ink: np.ndarray, size: float) -> tuple[np.ndarray, list[Rule]]:
     """The ink without its rules, and the rules."""
     flat, flats = _long_strokes(ink, size, SHORTEST_FLAT, horizontal=True)
-    upright, uprights = _long_strokes(np.ascontiguousarray(ink.T), size, SHORTEST_UPRIGHT, horizontal=False)
+    upright, uprights = _long_strokes(cv2.transpose(ink.view(np.uint8)), size, SHORTEST_UPRIGHT, horizontal=False)
     upright = cv2.transpose(upright)
     writing = (ink & ((flat | upright) == 0)).view(np.uint8)
     # A letter that a rule ran through gets its stroke back.
+    stems = cv2.morphologyEx(writing, cv2.MORPH_OPEN, np.ones((3, 1), np.uint8))
     bridge = np.ones((int(0.3 * size) | 1, 1), np.uint8)
-    writing |= cv2.morphologyEx(writing, cv2.MORPH_CLOSE, bridge) & flat & ~upright & ink.view(np.uint8)
+    writing |= cv2.morphologyEx(stems, cv2.MORPH_CLOSE, bridge) & flat & ~upright & ink.view(np.uint8)
     rules = flats + uprights
     return _without_crumbs(writing.view(bool), flat | upright, rules, size), rules
 
@@ -36,12 +37,17 @@ def _long_strokes(ink: np.ndarray, size: float, shortest: float, *, horizontal: 
     # Thickened first, because a thin line steps from one row of pixels to the next.
     thick = np.ones((3, 1), np.uint8)
     pieces = opened(ink.view(np.uint8), 0.45)
-    strokes = opened(cv2.dilate(pieces, thick), shortest)
+    # Long strokes are sought in every fourth column, which is much quicker and finds the same.
+    strokes = cv2.dilate(pieces, thick)
+    coarse = opened(cv2.resize(strokes, None, fx=0.25, fy=1, interpolation=cv2.INTER_NEAREST), shortest / 4)
+    strokes &= cv2.resize(cv2.dilate(coarse, thick.T), strokes.shape[::-1], interpolation=cv2.INTER_NEAREST)
     mask, rules = np.zeros_like(strokes), []
     for outline in cv2.findContours(strokes, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         x, y, length, breadth = cv2.boundingRect(outline)
         window = np.s_[y : y + breadth, x : x + length]
         own = strokes[window]
+        if length < 0.8 * shortest * size:
+            continue
         if length < 10 * size and (own.sum() / length > THICKEST * size + 2 or _is_writing(ink, own, x, y, 0.36)):
             continue
         # Stems of single-spaced lines touch too. A short upright rule stands clear between its ends.
@@ -64,6 +70,7 @@ def _without_crumbs(writing: np.ndarray, lifted: np.ndarray, rules: list[Rule], 
     blots = find_blots(writing)
     beside = cv2.dilate(lifted, np.ones((5, 5), np.uint8)).view(bool) & writing
     dropped = np.bincount(blots.labels[beside], minlength=len(blots.area) + 1)[1:] > 0.6 * blots.area
+    dropped &= np.minimum(blots.width, blots.height) < 0.35 * size
     sides = {
         True: (blots.top + blots.height / 2, blots.height, blots.left, blots.width),
         False: (blots.left + blots.width / 2, blots.width, blots.top, blots.height),

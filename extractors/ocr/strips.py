@@ -19,10 +19,10 @@ class View(NamedTuple):
     blur: float = 0
 
 
-FIRST_VIEW = View(30, 17)
+FIRST_VIEW = View(30, 15)
 SECOND_VIEWS = (View(25, 20, 0.7), View(33, 24))
 LATER_VIEWS = (View(21, 16), View(29, 28, 1.0), View(36, 20, 0.7))
-MARGIN = 7
+MARGIN = 4
 
 
 class Strip(NamedTuple):
@@ -43,11 +43,13 @@ def cut_strip(sheet: Sheet, phrase: Phrase, view: View) -> Strip:
             sheet.labels[g.top : g.bottom, g.left : g.right] == g.label
         )
     grey = np.where(cv2.dilate(own, np.ones((3, 3), np.uint8)), grey, np.uint8(255))
+    if sheet.is_broken:
+        grey = cv2.erode(grey, np.ones((2, 2), np.uint8))
     down = min(view.capital / phrase.size, (HEIGHT - 2) / len(grey))
     across = view.pitch / phrase.pitch
     width, height = max(round(grey.shape[1] * across), 1), max(round(len(grey) * down), 1)
     scaled = cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA if across < 0.8 else cv2.INTER_LINEAR)
-    frames = max(-(-(width + 2 * MARGIN) // STEP), 5)
+    frames = max(-(-(width + 2 * MARGIN) // STEP), 4)
     x = (frames * STEP - width) // 2
     y = int(np.clip(HEIGHT / 2 - 1 - (phrase.baseline - phrase.size / 2 - top) * down, 0, HEIGHT - height))
     pixels = np.full((HEIGHT, frames * STEP), 255, np.uint8)

@@ -45,7 +45,7 @@ def read_phrases(
         pieces[phrase] = _parted(phrase, frames, xs, sheet.is_typed)
         _take(pieces[phrase], frames, xs)
     for view in more:
-        unsure = [(phrase, run) for phrase in everything if (run := _unsure(pieces[phrase]))]
+        unsure = [(phrase, run) for phrase in everything if (run := _unsure(phrase, pieces[phrase], view is more[0]))]
         parts = [replace(phrase, glyphs=[g for piece in run for g in piece.glyphs]) for phrase, run in unsure]
         for (_, run), (frames, xs) in zip(unsure, _look(sheet, parts, view), strict=True):
             _take(run, frames, xs)
@@ -56,6 +56,9 @@ def read_phrases(
             before = [glyph for glyph in phrase.glyphs if glyph.left < run.box.left][-1:]
             after_arm = any(has_arm(glyph, sheet.labels, phrase.size) for glyph in before)
             add_raised(words, [_word(piece, run, sheet) for piece in pieces[run]], run.box, after_arm)
+        # A dot that stands apart from letters is a speck. Beside digits it may be their point.
+        if not any(word.text[:1].isdigit() for word in words):
+            words = [word for word in words if word.text not in (".", "'")]
         read.append(words)
     return read
 
@@ -70,9 +73,16 @@ def _as_phrase(run: list[Glyph]) -> Phrase:
     return Phrase(run, box.bottom, box.height, 0.75 * box.height)
 
 
-def _unsure(pieces: list[Piece]) -> list[Piece]:
+def _unsure(phrase: Phrase, pieces: list[Piece], after_first: bool) -> list[Piece]:
     """The stretch of a phrase that holds its doubtful words."""
-    doubtful = [i for i, piece in enumerate(pieces) if max(piece.readings.values()) < SURE]
+    doubtful = []
+    for index, piece in enumerate(pieces):
+        text, chance = next(iter(piece.readings.items()))
+        # The first look is narrow, and may take 00 for 0. Its word does not count against the ink.
+        if after_first and is_number(text) and len(characters(piece.glyphs, phrase.size)) > len(text):
+            piece.looks.clear()
+        if chance < SURE or not piece.looks:
+            doubtful.append(index)
     return pieces[doubtful[0] : doubtful[-1] + 1] if doubtful else []
 
 

@@ -26,7 +26,7 @@ def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
     structure, scan = PageReader(), Scan(path, options, "pdf")
     for number, content, pictures in _pages(path, options):
         if content is None:
-            grids += structure.read(scan.page(number), "scan")
+            grids += scan.grids(number, structure)
             continue
         grids += structure.read(content, "pdf")
         if pictures:

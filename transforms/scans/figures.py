@@ -55,11 +55,14 @@ class Jury:
         repairs = {}
         for check in self.failed:
             suspects = self._suspects(check)
+            # Text that is no number at all is surely wrong, so even a faint proposal beats it.
+            is_garbled = len(suspects) == 1 and self.figures[suspects[0]].kind == "unreadable"
             cures = [(place, *cure) for place in suspects for cure in self._fitting(place, WORTH_HEEDING)]
+            cures = cures or [(place, *cure) for place in suspects if is_garbled for cure in self._fitting(place, 0)]
             if len(cures) == 1:
                 place, text, chance = cures[0]
                 others = [other for other in suspects if other != place]
-                if chance >= WORTH_TAKING and all(self._belief(other) >= SURE for other in others):
+                if (is_garbled or chance >= WORTH_TAKING) and all(self._belief(other) >= SURE for other in others):
                     repairs[place] = text
         for place, figure in self.figures.items():
             # Unreadable text has no ratio yet. It will be tested by any once it is repaired.
@@ -91,7 +94,7 @@ class Jury:
         """The cells that could be to blame by themselves; failing that, those that nothing else confirms."""
         places = [p for p in (*check.cells, *check.inputs) if self.cells[p].reviewed is None]
         if unreadable := [place for place in places if self.figures[place].kind == "unreadable"]:
-            return places if len(unreadable) > 1 or not self._fitting(unreadable[0], WORTH_HEEDING) else unreadable
+            return places if len(unreadable) > 1 or not self._fitting(unreadable[0], 0) else unreadable
         alone = [place for place in places if self._could_be_to_blame(place, check)]
         if alone or not isinstance(check, Average):
             return alone or [place for place in places if not self._is_confirmed(place)]

@@ -14,7 +14,7 @@ from transforms.vocabulary.headers import RESULT
 from transforms.vocabulary.numbers import parse_number
 from transforms.vocabulary.values import split_value, unit_with_basis
 
-_ALIKE = str.maketrans("I1|0", "lllO")
+_ALIKE = str.maketrans("I1|0e", "lllOc")
 _RUN = 4
 
 
@@ -51,7 +51,9 @@ def of_label(text: str, unit_text: str, knowledge: Knowledge) -> Sense:
     # As a solid, "Co" and "CO" differ; in ppm both are the gas.
     is_gas = bool(unit and unit.kind == "fraction") or None
     if pollutant := headers.pollutants.match(headers.pollutant_name(quantity.name), is_gas).pollutant:
-        return Sense(1 + has_unit, (pollutant.name, unit, quantity.location))
+        return Sense(
+            1 + has_unit + headers.pollutants.is_symbol(quantity.name), (pollutant.name, unit, quantity.location)
+        )
     return Sense(has_unit, (_unknown(quantity.name).meaning, unit))
 
 
@@ -64,6 +66,16 @@ def of_header(text: str, knowledge: Knowledge) -> Sense:
     if meaning.field != UNKNOWN:
         return Sense(1, (meaning.field, meaning.run))
     return of_unit(text.strip("()[]"))
+
+
+def is_element(text: str, knowledge: Knowledge) -> bool:
+    pollutant = knowledge.pollutants.match(text).pollutant
+    return pollutant is not None and pollutant.group in ("metal", "element")
+
+
+def run_number(text: str, knowledge: Knowledge) -> int | None:
+    run = meaning_of(text, knowledge.headers).run
+    return int(run) if run.isdigit() else None
 
 
 def of_facts(texts: list[str], knowledge: Knowledge) -> Sense:

@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
-from functools import cache, partial
+from collections import defaultdict
+from collections.abc import Hashable
 
 from transforms.batch import Batch
 from transforms.knowledge import Knowledge
-from transforms.layouts.header import is_data
-from transforms.layouts.source import cell_id, cell_place
+from transforms.layouts.source import cell_place
 from transforms.scans import senses
 from transforms.scans.cells import ScannedCell, ScannedCells
 from transforms.scans.senses import Sense
+from transforms.scans.texts import LabelSense, Text, texts_of
 from transforms.vocabulary.values import kind_of, unit_with_basis
 
-SURE = 0.9
+CERTAIN, SURE, FAINT = 0.97, 0.9, 0.05
 # How much likelier a reading becomes by being in the vocabulary. Most faces leave I, l and 1 to context alone, and
 # a unit or a symbol has few ways to be right; but many a real compound is one letter from a listed one.
-FOR_LOOK_ALIKES, FOR_SHORT_WORDS, FOR_NAMES = 1e7, 1e3, 20
-FOR_USUAL_SPELLING, FOR_REPEATING = 3, 5
+FOR_LOOK_ALIKES, FOR_SHORT_WORDS, FOR_NAMES = 1e9, 1e3, 20
+FOR_USUAL_SPELLING, FOR_REPEATING, FOR_AN_ELEMENT = 3, 5, 100
 # A reading with another known meaning casts doubt if it has this share of the best one's weight.
 RIVAL = 0.15
 # The least share of the weight for a name that is not in the vocabulary.
@@ -28,20 +26,9 @@ UNLISTED = 0.5
 _NEEDED = {"percent": "o2_percent", "gas_flow": "gas_flow_cfm", "heat_rate": "heat_input_mmbtu_per_hr"}
 
 
-@dataclass
-class _Text:
-    place: int
-    role: str  # header, label, unit or fact
-    sense: Callable[[str], Sense]
-    # The values under a header or beside a label. They are held with it, as it may not be recognised at all.
-    values: list[int]
-    # The texts that its column has elsewhere.
-    column: Counter[str]
-
-
 def settle_wording(cells: ScannedCells, knowledge: Knowledge) -> list[tuple[int, str]]:
     """Repairs and holds cells. Returns each held row label that means nothing known, with its unit."""
-    texts = [text for table in range(len(cells.grids)) for text in _texts_of(table, cells, knowledge)]
+    texts = [text for table in range(len(cells.grids)) for text in texts_of(table, cells, knowledge)]
     unknown = []
     # A label's meaning depends on its unit.
     for batch in ([t for t in texts if t.role == "unit"], [t for t in texts if t.role != "unit"]):
@@ -55,7 +42,7 @@ def settle_wording(cells: ScannedCells, knowledge: Knowledge) -> list[tuple[int,
                 if text.role == "header" or not text.sense(cell.text).known:
                     for place in text.values:
                         cells[place].hold(f"its {text.role} is in doubt: {problem}")
-                    if isinstance(text.sense, _LabelSense):
+                    if isinstance(text.sense, LabelSense):
                         unknown.append((text.place, text.sense.unit))
     return unknown
 
@@ -73,100 +60,64 @@ def hold_tests_short_of_a_condition(cells: ScannedCells, unknown_labels: list[tu
                 cells[value].hold(f'the row "{cells[place].text}" is hard to read, and may be a condition of the run')
 
 
-def _choose(text: _Text, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, str | None, str | None]:
+def _choose(text: Text, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, str | None, str | None]:
     """The best reading, why it is in doubt if it is, and its rival."""
     first = cell.first_reading
-    weights: dict[str, float] = {}
-    for reading, chance in cell.proposals.items():
-        is_short = text.role in ("unit", "header") or len(first) <= 4
-        bonus = FOR_SHORT_WORDS if is_short else FOR_NAMES
-        if senses.skeleton(reading) == senses.skeleton(first):
-            bonus = FOR_LOOK_ALIKES
-        weight = chance * bonus ** min(text.sense(reading).known - text.sense(first).known, 1)
-        if text.role == "label" and len(reading) == len(first):
-            stranger = senses.strangeness(reading, knowledge) - senses.strangeness(first, knowledge)
-            weight /= FOR_USUAL_SPELLING**stranger
-        weights[reading] = weight * (FOR_REPEATING if text.column[reading] > (reading == first) else 1)
-    shares: Counter[Hashable] = Counter()
-    for reading, weight in weights.items():
-        shares[text.sense(reading)] += weight  # type: ignore[assignment]
-    ranked = sorted(weights, key=lambda reading: (-shares[text.sense(reading)], -weights[reading]))
-    best, sense = ranked[0], text.sense(ranked[0])
-    rivals = [reading for reading in ranked if text.sense(reading) != sense]
+    senses_of = {reading: text.sense(reading) for reading in cell.proposals}
+    weights = {reading: chance * _favour(reading, first, text, knowledge) for reading, chance in cell.proposals.items()}
+    shares: dict[Hashable, float] = defaultdict(float)
+    for reading, sense in senses_of.items():
+        shares[sense.meaning] += weights[reading]
+    best, *rest = sorted(weights, key=lambda reading: (-shares[senses_of[reading].meaning], -weights[reading]))
+    sense = senses_of[best]
     if text.role == "fact" and not sense.known:
         return first, None, None
+    rivals = [reading for reading in rest if senses_of[reading].meaning != sense.meaning]
     for rival in rivals:
-        other = text.sense(rival)
-        if other.known and other.known >= sense.known and shares[other] > _rival_share(text, sense) * shares[sense]:
+        other = senses_of[rival]
+        if other.known and shares[other.meaning] > _rival_share(text, sense) * shares[sense.meaning]:
             return best, f'the scan reads "{best}" or "{rival}"', rival
-    belief = sum(chance for reading, chance in cell.proposals.items() if text.sense(reading) == sense)
-    is_faint = belief < SURE if text.role == "unit" else belief < UNLISTED and shares[sense] < 0.8 * shares.total()
-    if not sense.known and is_faint:
-        return best, f'the scan\'s "{best}" is hard to read', next(iter(rivals), None)
-    return best, None, None
+    belief = sum(chance for reading, chance in cell.proposals.items() if senses_of[reading].meaning == sense.meaning)
+    if text.role == "header" and (run := senses.run_number(best, knowledge)) is not None:
+        is_faint = belief < (FAINT if run == text.run_number else CERTAIN)
+    elif sense.known:
+        is_faint = belief < FAINT and not text.column[best] and _changes(best, first) > 1
+    elif text.role == "label":
+        is_faint = belief < UNLISTED and shares[sense.meaning] < 0.8 * sum(shares.values())
+    else:
+        is_faint = belief < SURE or (text.role == "unit" and any(_changes(best, other) == 1 for other in text.column))
+    return best, f'the scan\'s "{best}" is hard to read' if is_faint else None, None
 
 
-def _rival_share(text: _Text, sense: Sense) -> float:
+def _favour(reading: str, first: str, text: Text, knowledge: Knowledge) -> float:
+    """How much the vocabulary and the rest of the table favour a reading over the first."""
+    changes, gain = _changes(reading, first), text.sense(reading).known - text.sense(first).known
+    if changes == 0 or (changes == 1 and text.role == "unit"):
+        favour = FOR_LOOK_ALIKES
+    else:
+        favour = FOR_SHORT_WORDS if text.role in ("unit", "header") or len(first) <= 4 else FOR_NAMES
+    if gain < 0 and text.sense(reading).known:
+        favour = FOR_NAMES  # one real word does not rule out another
+    favour = favour ** max(min(gain, 1), -1) * (FOR_SHORT_WORDS if gain > 1 else 1)
+    if text.role == "label" and len(reading) == len(first):
+        favour /= FOR_USUAL_SPELLING ** (senses.strangeness(reading, knowledge) - senses.strangeness(first, knowledge))
+    if text.column[reading] > (reading == first):
+        favour *= FOR_REPEATING
+    if text.role == "header" and senses.run_number(reading, knowledge) == text.run_number:
+        favour *= FOR_NAMES
+    if text.is_among_elements and senses.is_element(reading, knowledge):
+        favour *= FOR_AN_ELEMENT
+    return favour
+
+
+def _changes(first: str, second: str) -> int:
+    """How many characters differ, look-alikes apart. Texts of two lengths are simply far apart."""
+    first, second = senses.skeleton(first), senses.skeleton(second)
+    if len(first) != len(second):
+        return 9
+    return 0 if len(first) <= 2 and first.lower() == second.lower() else sum(map(str.__ne__, first, second))
+
+
+def _rival_share(text: Text, sense: Sense) -> float:
     """An ID or a maker's name is no figure, and holding it would hold a whole test, so it gets more rope."""
     return 0.7 if text.role == "fact" and sense.known == 1 else RIVAL
-
-
-class _LabelSense:
-    def __init__(self, unit: ScannedCell | None, knowledge: Knowledge) -> None:
-        self._unit, self._knowledge = unit, knowledge
-
-    @property
-    def unit(self) -> str:
-        return self._unit.current if self._unit else ""
-
-    def __call__(self, text: str) -> Sense:
-        return senses.of_label(text, self.unit, self._knowledge)
-
-
-def _texts_of(table: int, cells: ScannedCells, knowledge: Knowledge) -> list[_Text]:
-    grid = cells.grids[table]
-    rows = [
-        {column: place for column in range(grid.width) if (place := cell_id(table, row, column)) in cells}
-        for row in range(grid.height)
-    ]
-    if not grid.is_table:
-        return [text for row in rows for text in _facts_of(list(row.values()), cells, knowledge)]
-
-    def is_figure(place: int) -> bool:
-        return is_data(cells[place].current)
-
-    figures = Counter(column for row in rows for column, place in row.items() if is_figure(place))
-    filled = Counter(column for row in rows for column in row)
-    numeric = {column for column in filled if 2 * figures[column] >= filled[column] - 1 and figures[column]}
-    is_body = [any(is_figure(place) for column, place in row.items() if column in numeric) for row in rows]
-    top = is_body.index(True) if any(is_body) else 0
-    body = rows[top:]
-    columns = {column: Counter(cells[row[column]].current for row in body if column in row) for column in filled}
-    units = next((column for column in sorted(filled.keys() - numeric - {0}) if _are_units(columns[column])), None)
-    labels = [c for c in filled.keys() - numeric if c != units and c < max(numeric, default=1)]
-    header_sense, unit_sense = cache(partial(senses.of_header, knowledge=knowledge)), cache(senses.of_unit)
-    texts = [
-        _Text(place, "header", header_sense, [below[column] for below in body if column in below], Counter())
-        for row in rows[:top]
-        for column, place in row.items()
-    ]
-    for row in body:
-        values = [place for column, place in row.items() if column in numeric]
-        unit = row[units] if units in row else None
-        if units is not None and unit is not None:
-            texts.append(_Text(unit, "unit", unit_sense, values, columns[units]))
-        sense = _LabelSense(None if unit is None else cells[unit], knowledge)
-        texts += [_Text(row[column], "label", sense, values, columns[column]) for column in labels if column in row]
-    return texts
-
-
-def _are_units(texts: Counter[str]) -> bool:
-    return 2 * sum(count for text, count in texts.items() if senses.of_unit(text).known) >= max(texts.total(), 1)
-
-
-def _facts_of(places: list[int], cells: ScannedCells, knowledge: Knowledge) -> list[_Text]:
-    def sense(own: int, text: str) -> Sense:
-        return senses.of_facts([text if place == own else cells[place].current for place in places], knowledge)
-
-    short = [place for place in places if len(cells[place].current) < 80]
-    return [_Text(place, "fact", cache(partial(sense, place)), [], Counter()) for place in short]

@@ -1,0 +1,98 @@
+"""CPU time of reading simulated scans, against RapidOCR's stock pipeline on the same pages; and memory on a long one.
+
+python -m benchmarks.bench_ocr [PAGES]    PAGES is the long scan's length: 200 for the figure in the docs, 0 for none.
+"""
+
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pypdfium2
+
+from extractors import extract
+from extractors.options import ReadOptions
+from extractors.pdf.rendering import render_page
+from tests.builders.pdf import PdfBuilder
+from tests.builders.scans import Wear, simulate_scan
+
+STYLES = [
+    ("Helvetica", "grid", Wear(dpi=300, skew=0.8)),
+    ("Courier", "header", Wear(dpi=200, skew=-1.2, threshold=175)),
+    ("Times-Roman", "none", Wear(dpi=300, skew=0.4, threshold=170)),
+]
+POLLUTANTS = ["NOx", "CO", "Formaldehyde", "Acetaldehyde", "Acrolein", "Benzene", "Toluene", "Naphthalene"]
+POLLUTANTS += ["Phenanthrene", "Filterable PM"]
+SENTENCE = "The sampling train was checked for leaks before and after each run, and the probe was kept at its set"
+MOST_CPU_SHARE, MOST_GIB = 1 / 3, 2
+
+
+def made_up_rows() -> list[list[str]]:
+    noise = random.Random(1)
+    rows = [["Parameter", "Units", "Run 1", "Run 2", "Run 3", "Average"]]
+    for name in POLLUTANTS:
+        level = 10 ** noise.uniform(-3, 2)
+        runs = np.array([level * noise.uniform(0.8, 1.2) for _ in range(3)])
+        for unit, scale in (("mg/dscm", 1), ("lb/hr", 0.0315), ("lb/MMBtu", 0.00175)):
+            rows.append([name, unit, *(f"{value * scale:.2E}" for value in (*runs, runs.mean()))])
+    return rows
+
+
+def compare(folder: Path) -> float:
+    from rapidocr import RapidOCR
+
+    stock = RapidOCR(params={"Global.log_level": "error"})
+    rows = made_up_rows()
+    numbers = Counter(cell for row in rows[1:] for cell in row[2:])
+    ours = theirs = 0.0
+    for font, rules, wear in STYLES:
+        printed = PdfBuilder(folder / "printed.pdf", font=font).table(rows, rules=rules).save()
+        scan = simulate_scan(printed, folder / f"{font}.pdf", wear)
+        pixels = np.dstack([render_page(scan, 1, ReadOptions())] * 3)
+        start = time.process_time()
+        found = Counter(text for grid in extract(scan) for row in grid.rows() for text in row)
+        middle = time.process_time()
+        stock_found = Counter(word for text in stock(pixels).txts or () for word in text.split())
+        end = time.process_time()
+        ours, theirs = ours + middle - start, theirs + end - middle
+        print(
+            f"{font}, {wear.dpi} dpi: {middle - start:.1f} CPU s and {(found & numbers).total()} of {numbers.total()} "
+            f"numbers; stock {end - middle:.1f} CPU s and {(stock_found & numbers).total()}"
+        )
+    print(f"CPU time is {ours / theirs:.2f} of the stock pipeline's")
+    return ours / theirs
+
+
+def peak_gib(folder: Path, pages: int) -> float:
+    """Of ingesting a report in which every tenth page is a table of results and the rest are running text."""
+    pdf = PdfBuilder(folder / "printed.pdf", size=10).lines(["Test ID: B-1", ""]).table(made_up_rows())
+    sheets = simulate_scan(pdf.new_page().lines([SENTENCE] * 45).save(), folder / "sheets.pdf", Wear(dpi=300, skew=0.5))
+    report = pypdfium2.PdfDocument.new()
+    for number in range(pages):
+        report.import_pages(pypdfium2.PdfDocument(sheets), [min(number % 10, 1)])
+    report.save(folder / "report.pdf")
+    command = ["-m", "stackfactor", "ingest", folder / "report.pdf", "--warehouse", folder / "warehouse"]
+    subprocess.run([sys.executable, *command], check=True, stdout=subprocess.DEVNULL)
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    gib = usage.ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20)
+    print(f"{pages} pages at 300 dpi: {gib:.2f} GiB at most, {usage.ru_utime + usage.ru_stime:.0f} CPU s")
+    return gib
+
+
+def main() -> None:
+    pages = int(sys.argv[1]) if sys.argv[1:] else 20
+    with tempfile.TemporaryDirectory() as scratch:
+        # First, because a child process starts out with the peak of its parent.
+        gib = peak_gib(Path(scratch), pages) if pages else 0
+        share = compare(Path(scratch))
+    if share > MOST_CPU_SHARE or gib > MOST_GIB:
+        sys.exit("Reading scans is over its budget.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,100 @@
+"""Which cells of a scanned grid are headers, labels, units and facts. Position decides, as any may be misread."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+
+from transforms.knowledge import Knowledge
+from transforms.layouts.header import is_data
+from transforms.layouts.source import cell_id
+from transforms.scans import senses
+from transforms.scans.cells import ScannedCell, ScannedCells
+from transforms.scans.senses import Sense
+
+
+@dataclass
+class Text:
+    place: int
+    role: str  # header, label, unit or fact
+    sense: Callable[[str], Sense]
+    # The values under a header or beside a label. They are held with it, as it may not be recognised at all.
+    values: list[int]
+    # The texts that its column has elsewhere.
+    column: Counter[str]
+    # The run that a header would name by its position.
+    run_number: int = -1
+    # The rows above and below name elements, so "CO" is likelier to be cobalt.
+    is_among_elements: bool = False
+
+
+class LabelSense:
+    def __init__(self, unit: ScannedCell | None, knowledge: Knowledge) -> None:
+        self._unit, self._knowledge = unit, knowledge
+
+    @property
+    def unit(self) -> str:
+        return self._unit.current if self._unit else ""
+
+    def __call__(self, text: str) -> Sense:
+        return senses.of_label(text, self.unit, self._knowledge)
+
+
+def texts_of(table: int, cells: ScannedCells, knowledge: Knowledge) -> list[Text]:
+    grid = cells.grids[table]
+    rows = [
+        {column: place for column in range(grid.width) if (place := cell_id(table, row, column)) in cells}
+        for row in range(grid.height)
+    ]
+    if not grid.is_table:
+        return [text for row in rows for text in _facts_of(list(row.values()), cells, knowledge)]
+
+    def is_figure(place: int) -> bool:
+        return is_data(cells[place].current)
+
+    figures = Counter(column for row in rows for column, place in row.items() if is_figure(place))
+    filled = Counter(column for row in rows for column in row)
+    numeric = {column for column in filled if 2 * figures[column] >= filled[column] - 1 and figures[column]}
+    is_body = [any(is_figure(place) for column, place in row.items() if column in numeric) for row in rows]
+    top = is_body.index(True) if any(is_body) else 0
+    body = rows[top:]
+    columns = {column: Counter(cells[row[column]].current for row in body if column in row) for column in filled}
+    units = next((column for column in sorted(filled.keys() - numeric - {0}) if _are_units(columns[column])), None)
+    labels = [c for c in filled.keys() - numeric if c != units and c < max(numeric, default=1)]
+    header_sense, unit_sense = cache(partial(senses.of_header, knowledge=knowledge)), cache(senses.of_unit)
+    runs = Counter({column: number for number, column in enumerate(sorted(numeric), 1)})
+    texts = [
+        Text(
+            place, "header", header_sense, [below[column] for below in body if column in below], Counter(), runs[column]
+        )
+        for row in rows[:top]
+        for column, place in row.items()
+    ]
+    for number, row in enumerate(body):
+        values = [place for column, place in row.items() if column in numeric]
+        unit = None if units is None else row.get(units)
+        if units is not None and unit is not None:
+            texts.append(Text(unit, "unit", unit_sense, values, columns[units]))
+        sense = LabelSense(None if unit is None else cells[unit], knowledge)
+        around = [*body[max(number - 1, 0) : number], *body[number + 1 : number + 2]]
+        for column in sorted(row.keys() & labels):
+            names = [cells[other[column]].current for other in around if column in other]
+            is_among_elements = len(names) == 2 and all(senses.is_element(name, knowledge) for name in names)
+            texts.append(
+                Text(row[column], "label", sense, values, columns[column], is_among_elements=is_among_elements)
+            )
+    return texts
+
+
+def _are_units(texts: Counter[str]) -> bool:
+    return 2 * sum(count for text, count in texts.items() if senses.of_unit(text).known) >= max(texts.total(), 1)
+
+
+def _facts_of(places: list[int], cells: ScannedCells, knowledge: Knowledge) -> list[Text]:
+    def sense(own: int, text: str) -> Sense:
+        return senses.of_facts([text if place == own else cells[place].current for place in places], knowledge)
+
+    short = [place for place in places if len(cells[place].current) < 80]
+    return [Text(place, "fact", cache(partial(sense, place)), [], Counter()) for place in short]
