@@ -7,10 +7,13 @@ from typing import Any
 
 import streamlit as st
 
+from stackfactor.dashboard.display import go_to
+
 Row = Mapping[str, Any]
 BLUE, AMBER, RED, GREY = "#1f6aa5", "#d98e04", "#b3261e", "#9aa7b2"
 DETECTION = {"": "Detected", "<": "Some runs not detected", "<<": "Not detected"}
 _LEGEND = {"orient": "top", "offset": 6, "title": None, "labelLimit": 260}
+_PICK = {"name": "picked", "select": {"type": "point", "fields": ["url"]}}
 _NUMBERS = {"format": ".3~g", "labelOverlap": True}
 
 
@@ -65,15 +68,15 @@ def reported_against_recomputed(points: Sequence[Row], unit: str) -> None:
     }
     marks = {
         "data": {"values": list(points)},
-        "mark": {"type": "point", "filled": True, "size": 60, "opacity": 0.75},
+        "params": [_PICK],
+        "mark": {"type": "point", "filled": True, "size": 60, "opacity": 0.75, "cursor": "pointer"},
         "encoding": position
         | {
             "color": _by("verdict", {"No finding": BLUE, "Has a finding": RED}),
-            "href": {"field": "url"},
             "tooltip": _tips("test", "pollutant") + _tips("reported", "recomputed", format=".4~g"),
         },
     }
-    _draw({"layer": [diagonal, marks]}, 400)
+    _draw({"layer": [diagonal, marks]}, 400, leads_on=True)
 
 
 def tests_on_log_axis(points: Sequence[Row], lines: Sequence[Row], unit: str) -> None:
@@ -97,13 +100,19 @@ def tests_on_log_axis(points: Sequence[Row], lines: Sequence[Row], unit: str) ->
     layers: list[dict[str, Any]] = [
         {
             "data": {"values": list(points)},
-            "mark": {"type": "point", "filled": True, "size": 130 if is_few else 36, "opacity": 0.9},
+            "params": [_PICK],
+            "mark": {
+                "type": "point",
+                "filled": True,
+                "size": 130 if is_few else 36,
+                "opacity": 0.9,
+                "cursor": "pointer",
+            },
             "encoding": {
                 "x": x | {"title": "Tests, lowest first"},
                 "y": y,
                 "color": _by("detection", dict(zip(DETECTION.values(), (BLUE, AMBER, RED), strict=True))),
                 "shape": _by("detection", shapes),
-                "href": {"field": "url"},
                 "tooltip": _tips("test", "facility", "detection") + _tips("value", format=".4~g"),
             },
         }
@@ -111,14 +120,17 @@ def tests_on_log_axis(points: Sequence[Row], lines: Sequence[Row], unit: str) ->
     for line in lines:
         is_own = line["kind"] == "own"
         colour, data = "#1c2733" if is_own else "#2e7d52", {"data": {"values": [line]}}
-        label = {"type": "text", "color": colour, "dy": -8, "fontSize": 12}
-        label |= {"align": "left", "x": 4} if is_own else {"align": "right", "x": "width"}
+        label = {"type": "text", "color": colour, "fontSize": 12}
+        # The points rise to the right, which leaves room at the upper left and the lower right.
+        is_high = line["value"] >= points[len(points) // 2]["value"]
+        label |= {"align": "left", "x": 4} if is_high else {"align": "right", "x": "width"}
+        label["dy"] = -8 if line is max(lines, key=lambda line: line["value"]) else 10
         layers += [
             data
             | {"mark": {"type": "rule", "color": colour, "strokeDash": [] if is_own else [6, 4]}, "encoding": {"y": y}},
             data | {"mark": label, "encoding": {"y": y, "text": {"field": "name"}}},
         ]
-    _draw({"layer": layers}, 400)
+    _draw({"layer": layers[::-1]}, 400, leads_on=True)
 
 
 def _log_axis(low: float, high: float) -> dict[str, Any]:
@@ -137,6 +149,9 @@ def _tips(*fields: str, **more: str) -> list[dict[str, str]]:
     return [{"field": field, "title": field.capitalize(), **more} for field in fields]
 
 
-def _draw(spec: dict[str, Any], height: int) -> None:
+def _draw(spec: dict[str, Any], height: int, leads_on: bool = False) -> None:
     colours = {"labelColor": "#44525f", "titleColor": "#44525f"}
-    st.vega_lite_chart(spec | {"config": {"axis": colours, "legend": colours}}, width="stretch", height=height)
+    spec = spec | {"config": {"axis": colours, "legend": colours}}
+    event = st.vega_lite_chart(spec, width="stretch", height=height, on_select="rerun" if leads_on else "ignore")
+    if leads_on and (picked := event["selection"].get("picked")):
+        go_to(picked[0]["url"])

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from numbers import Integral, Real
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import streamlit as st
 from markupsafe import Markup, escape
@@ -67,6 +67,12 @@ def link(text: Any, page: str, **query: Any) -> Markup:
 
 def address(page: str, **query: Any) -> str:
     return f"{page}?{urlencode({name: value for name, value in query.items() if not is_missing(value)})}".rstrip("?")
+
+
+def go_to(target: str) -> None:
+    """Open an `address` from the script, where no link can be."""
+    page, _, query = target.partition("?")
+    st.switch_page(st.session_state["pages"][page], query_params=dict(parse_qsl(query)))
 
 
 def trace_address(row: Row) -> str:

@@ -26,6 +26,7 @@ def show_dashboard(visit: Visit) -> None:
         st.Page(_named(partial(show_page, name, visit), name), title=name.title(), default=name == PAGES[0])
         for name in PAGES
     ]
+    st.session_state["pages"] = dict(zip(PAGES, pages, strict=True))
     st.navigation(pages, position="top").run()
     st.fragment(_follow, run_every=SECONDS_BETWEEN_LOOKS)(visit)
 

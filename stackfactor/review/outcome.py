@@ -33,7 +33,7 @@ class Snapshot:
     def of(cls, warehouse: Path, files: Sequence[str]) -> Snapshot:
         where = "list_contains(?::VARCHAR[], file)"
         records = f"SELECT {', '.join(_CELL)}, outcome FROM records WHERE {where} AND outcome <> 'loaded'"
-        factors = f"SELECT {', '.join(_FACTOR)}, value FROM test_factors WHERE {where} AND value IS NOT NULL"
+        factors = f"SELECT {', '.join(_FACTOR)}, value, qualifier FROM test_factors WHERE {where} AND value IS NOT NULL"
         return cls(*(reader.query_frame(warehouse, sql, [list(files)]) for sql in (records, factors)))
 
     def cells(self, outcome: str) -> set[tuple[Any, ...]]:
@@ -107,7 +107,8 @@ def _some(lines: list[str]) -> list[str]:
 def _changes(before: pd.DataFrame, after: pd.DataFrame) -> list[Row]:
     import numpy as np
 
-    both = before.rename(columns={"value": "before"}).merge(after.rename(columns={"value": "after"}), "outer", _FACTOR)
+    both = before.merge(after, "outer", _FACTOR, suffixes=("_before", "_after"))
+    both = both.rename(columns={"value_before": "before", "value_after": "after"})
     changed = both[~np.isclose(both["before"].astype(float), both["after"].astype(float), rtol=1e-9, atol=0)]
     rank = changed["unit"].map({unit: index for index, unit in enumerate(_USUAL_UNITS)})
     usual = changed.assign(rank=rank).sort_values([*_FACTOR[:-1], "rank"]).drop_duplicates(_FACTOR[:-1])
@@ -116,6 +117,9 @@ def _changes(before: pd.DataFrame, after: pd.DataFrame) -> list[Row]:
 
 
 def _change_line(change: Row) -> str:
-    before, after = ("no value" if change[key] is None else format_number(change[key]) for key in ("before", "after"))
+    before, after = (
+        "no value" if change[key] is None else f"{change[f'qualifier_{key}'] or ''}{format_number(change[key])}"
+        for key in ("before", "after")
+    )
     inlet = " at the inlet" if change["location"] == "inlet" else ""
     return f"test {change['test_id']}, {change['pollutant']}{inlet}, {change['unit']}: from {before} to {after}"

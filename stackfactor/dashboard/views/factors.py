@@ -197,7 +197,7 @@ def _published(visit: Visit, selection: Selection, factor: Row, tests: pd.DataFr
         heating_value=selection.heating_value,
         fuel_consumption=selection.fuel_consumption,
     )
-    return _records(matches)
+    return _records(matches.replace({"control": {"None": "uncontrolled"}}))
 
 
 def _plot(tests: pd.DataFrame, factor: Row, published: list[Row]) -> None:
@@ -218,7 +218,9 @@ def _plot(tests: pd.DataFrame, factor: Row, published: list[Row]) -> None:
     for point, name in zip(points, display.told_apart([point["test"] for point in points]), strict=True):
         point["test"] = name
     usable = [row for row in published if row["marks"] is None and row["value"] is not None]
-    lines = [{"name": f"Mean {amount(factor['mean'])}", "value": factor["mean"], "kind": "own"}]
+    lines = [
+        {"name": f"Mean {amount(factor['mean'], '', factor['qualifier'])}", "value": factor["mean"], "kind": "own"}
+    ]
     lines += [
         {
             "name": f"{row['source']}{', ' + row['control'] if row['control'] else ''}: {amount(row['value'])}",

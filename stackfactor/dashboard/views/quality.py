@@ -127,8 +127,8 @@ def _findings(visit: Visit) -> None:
         columns = {by: "name", "Errors": "errors", "Warnings": "warnings", "Remarks": "remarks"}
         table(counts, columns, f"findings-by-{by}", 10)
     with right:
-        names = {None: "All"} | {row["name"]: row["name"] for row in counts}
-        name = choose("Show", names, f"findings-of-{by}", placeholder="All")
+        names = {"": "All"} | {row["name"]: row["name"] for row in counts}
+        name = choose("Show", names, f"findings-of-{by}") or None
         total = sum(row["n"] for row in counts if name in (None, row["name"]))
         place = st.container()
         start = display.pager("findings", total, _FINDINGS_PER_PAGE) if total > _FINDINGS_PER_PAGE else 0

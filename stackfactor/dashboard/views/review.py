@@ -78,8 +78,8 @@ def _with_repeats(visit: Visit, place: Place) -> list[Place]:
 def _show_queue(visit: Visit, asked_file: str | None) -> None:
     item, which, more = st.columns([5, 2, 2], vertical_alignment="bottom")
     with which:
-        files = {None: "All files"} | {row["file"]: row["file"] for row in visit.rows(_FILES)}
-        file = choose("File", files, "review-file", asked_file, placeholder="All files")
+        files = {"": "All files"} | {row["file"]: row["file"] for row in visit.rows(_FILES)}
+        file = choose("File", files, "review-file", asked_file) or None
     findings = more.toggle("Include findings", help="Findings hold nothing back, but their cells can be corrected too.")
     doubts = _doubts(visit, findings, file, _DOUBTS_PER_PAGE, 0)
     if not doubts:

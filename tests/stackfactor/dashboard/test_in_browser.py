@@ -3,9 +3,10 @@ import io
 
 import openpyxl
 import pytest
+from playwright.sync_api import expect
 
 import stackfactor
-from benchmarks.browser import browser_page, dashboard, find_browser, open_page, wait_until_drawn
+from benchmarks.browser import SECONDS_ALLOWED, browser_page, dashboard, find_browser, open_page, wait_until_drawn
 from stackfactor.dashboard.frame import PAGES
 
 pytestmark = pytest.mark.skipif(not find_browser(), reason="needs Chromium or Chrome")
@@ -53,8 +54,8 @@ def test_from_an_empty_warehouse_to_a_corrected_factor(tmp_path):
     requests = []
 
     def stays_text(*texts):
-        shown = page.locator("[data-testid=stMain]").inner_text()
-        assert [text for text in texts if text not in shown] == []
+        for text in texts:  # a page arrives piece by piece
+            expect(page.locator("[data-testid=stMain]")).to_contain_text(text, timeout=SECONDS_ALLOWED * 1000)
         assert page.locator("[data-testid=stMain] :is(script, b, .katex, img:not(.crop))").count() == 0
         assert page.title() != "ran"
 
@@ -106,7 +107,8 @@ def test_from_an_empty_warehouse_to_a_corrected_factor(tmp_path):
         assert {"=1+1", SCRIPT} <= {cell.value for cell in cells if cell.data_type == "s"}
         assert "f" not in {cell.data_type for cell in cells}
 
-        page.locator(".rows a", has_text="planted").click()
+        assert page.locator(".rows a", has_text="planted").get_attribute("href").startswith("trace?test=")
+        page.locator(".mark-symbol.role-mark path").last.click(force=True)
         wait_until_drawn(page, "trace")
         stays_text(SCRIPT, "lb/MMBtu = C × Fd × 20.9 / (20.9 − O2)", 'Corrected to "10" by =2+2')
         page.get_by_role("link", name="table, row 5, column 6").first.click()
