@@ -37,7 +37,8 @@ class Jury:
             if place in cells and not re.search(r"[A-Za-z].*[:=]", cells[place].first_reading)
         }
         self.checks: list[Check] = [*find_averages(batch, self.figures), *find_ratios(batch, self.figures)]
-        self.failed = [check for check in self.checks if not check.passes(self.figures)]
+        # A dictionary, to look up quickly and keep the order.
+        self.failed = dict.fromkeys(check for check in self.checks if not check.passes(self.figures))
         self._checks_of: dict[int, list[Check]] = defaultdict(list)
         self._input_of: dict[int, list[Check]] = defaultdict(list)
         for check in self.checks:
@@ -96,8 +97,12 @@ class Jury:
         if unreadable := [place for place in places if self.figures[place].kind == "unreadable"]:
             return places if len(unreadable) > 1 or not self._fitting(unreadable[0], 0) else unreadable
         alone = [place for place in places if self._could_be_to_blame(place, check)]
-        if alone or not isinstance(check, Average):
-            return alone or [place for place in places if not self._is_confirmed(place)]
+        if alone:
+            # One slip that explains two failures is far likelier than two slips.
+            explained = {p: sum(c in self.failed for c in self._checks_of[p] + self._input_of[p]) for p in alone}
+            return [p for p in alone if explained[p] == max(explained.values()) or self._belief(p) < SURE]
+        if not isinstance(check, Average):
+            return [place for place in places if not self._is_confirmed(place)]
         return [place for place in places if self._belief(place) < BEYOND_DOUBT or not self._is_confirmed(place)]
 
     def _could_be_to_blame(self, place: int, check: Check) -> bool:

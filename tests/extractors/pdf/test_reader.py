@@ -3,6 +3,7 @@ import random
 import pytest
 from PIL import Image
 
+from extractors.ocr import scanned_pages
 from extractors.options import Limits, ReadOptions
 from extractors.pdf import read_pdf
 from tests.builders.pdf import PdfBuilder
@@ -50,20 +51,19 @@ def test_page_limit(report):
         read_pdf(report, ReadOptions(limits=Limits(pages=1)))
 
 
-def test_scanned_pages_are_noted_and_blank_ones_are_not(tmp_path):
+def test_scanned_pages_are_read_as_images_and_blank_ones_are_not(tmp_path):
     pdf = PdfBuilder(tmp_path / "mixed.pdf").picture().new_page().new_page().table(ROWS).new_page()
-    scan, table, stamped = read_pdf(pdf.picture().lines(["EPA-000123"]).save(), ReadOptions())
+    path = pdf.picture().lines(["EPA-000123"]).save()
+    table, stamp = read_pdf(path, ReadOptions())
     assert (table.page, table.rows()) == (3, ROWS)
-    for grid, page in ((scan, 1), (stamped, 4)):
-        assert (grid.page, grid.is_table, grid.height) == (page, False, 0)
-        assert "scan" in grid.notes[0]
+    assert (stamp.page, stamp.origin, stamp.rows()) == (4, "scan", [["EPA-000123"]])
+    assert scanned_pages(path, ReadOptions()) == [1, 4]
 
 
 def test_hidden_text_over_a_scan_is_not_trusted(tmp_path):
     pdf = PdfBuilder(tmp_path / "recognised.pdf").picture()
     pdf.canvas.addLiteral("3 Tr")
-    (grid,) = read_pdf(pdf.table(ROWS * 10, rules="none").save(), ReadOptions())
-    assert (grid.height, "scan" in grid.notes[0]) == (0, True)
+    assert read_pdf(pdf.table(ROWS * 10, rules="none").save(), ReadOptions()) == []
 
 
 def test_text_printed_on_a_backdrop_is_read(tmp_path):
@@ -73,5 +73,5 @@ def test_text_printed_on_a_backdrop_is_read(tmp_path):
 
 @pytest.mark.parametrize(("picture", "height"), [(Image.new("L", (8, 8)), 0), (Image.new("RGBA", (8, 8)), 20)])
 def test_text_under_a_picture_is_read_only_if_it_shows_through(tmp_path, picture, height):
-    (grid,) = read_pdf(PdfBuilder(tmp_path / "a.pdf").table(ROWS * 10).picture(picture).save(), ReadOptions())
-    assert grid.height == height
+    grids = read_pdf(PdfBuilder(tmp_path / "a.pdf").table(ROWS * 10).picture(picture).save(), ReadOptions())
+    assert sum(grid.height for grid in grids) == height
