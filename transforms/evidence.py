@@ -136,12 +136,15 @@ def withheld_series(batch: Batch, factors: Factors) -> Array:
     return held[best_in_group(series[held], records["is_average"].to_numpy()[held])]
 
 
+@quietly
 def of_tests(batch: Batch, is_loaded: Array) -> pd.DataFrame:
     """The tests that have a loaded record."""
     tests = batch.tests
-    return tests.assign(has_id=tests["has_no_id"] == 0)[
-        scatter(len(tests), batch.records["test"].to_numpy()[is_loaded], True, False)
-    ]
+    power = batch.stack.power
+    level = np.where(power.exists, power.value, batch.stack.column("load_percent", "value"))
+    by_test = pd.Series(level).where(level > 0).groupby(batch.sets["test"].to_numpy())
+    tests = tests.assign(has_id=tests["has_no_id"] == 0, load_spread=by_test.max() / by_test.min())
+    return tests[scatter(len(tests), batch.records["test"].to_numpy()[is_loaded], True, False)]
 
 
 def _on_first_record(per_series: Array, factors: Factors, size: int) -> Array:

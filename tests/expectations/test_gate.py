@@ -109,6 +109,7 @@ def test_a_file_is_blocked_whole_past_the_share(load, bad_rows, share, blocked):
         (across("CO,lb/hr,4.0,ND,4.0,4.0"), []),
         (across("CO,lb/hr,1.0,1.1,9.0"), ["wide_run_spread"]),
         (across("CO,ppmvd,100,100,100", "Flow,dscfm,5000,5000,50000"), ["wide_run_spread"]),
+        (across("CO,lb/hr,1,1,1", "Load,%,100,100,50"), ["mixed_loads"]),
         (across("CO,lb/hr,1.0,-1.1,-1.2"), ["negative_value"]),
         (across("CO,lb/hr,1.0,1.0,>1.2"), ["above_range"]),
         (across("Co,lb/hr,1,1,1"), ["ambiguous_pollutant"]),
@@ -158,7 +159,7 @@ def test_a_correction_is_gated_again_and_keeps_the_reported_text(load):
 
 
 def suite_of_tests(count):
-    columns = {"is_suspect": True, "conflicting_fact": pd.Categorical([""] * count), "has_id": True}
+    columns = {"is_suspect": True, "conflicting_fact": pd.Categorical([""] * count), "has_id": True, "load_spread": 1.0}
     return pd.DataFrame(
         {
             **columns,

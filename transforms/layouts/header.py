@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
+from transforms.layouts.facts import read_line
 from transforms.layouts.meaning import ANCHORS, FACTS, IGNORE, KEYS, UNKNOWN, VALUE, Meaning, meaning_of
 from transforms.layouts.spec import BY_SYNONYMS, Layout, TableSpec
-from transforms.vocabulary.headers import Headers
+from transforms.vocabulary.headers import Headers, key
 from transforms.vocabulary.numbers import parse_number
 from transforms.vocabulary.runs import AVERAGE, split_run
 
 MOST_ROWS = 3
-_SHORT_RUN = re.compile(r"#?\d{1,2}[A-Za-z]?")
+# Such as 1, #2, 3A or C-4.
+_SHORT_LABEL = re.compile(r"#?\d{1,2}[A-Za-z]?|(?:[A-Za-z][A-Za-z\d]{0,5}-){1,2}\d{1,2}[A-Za-z]?")
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,8 @@ def find_header(
 ) -> Header | None:
     """The best header that starts on the first of these lines."""
     best = None
-    for height in range(1, min(MOST_ROWS, len(lines)) + 1):
+    most_rows = 1 if lines and _states_facts(lines[0], headers) else MOST_ROWS
+    for height in range(1, min(most_rows, len(lines)) + 1):
         rows = [list(line) for line in lines[:height]]
         if not any(rows[-1]):
             break
@@ -49,7 +52,7 @@ def find_header(
         found = claim(_labels(rows, headers), height, table_name, layouts, headers, by_synonyms=is_text)
         if found and (best is None or found.score > best.score):
             best = found
-    return best
+    return best or (_tests_across(lines, headers) if lines else None)
 
 
 def claim(
@@ -71,6 +74,15 @@ def claim(
     if by_synonyms and _is_header(meanings):
         return Header(tuple(labels), height, BY_SYNONYMS, BY_SYNONYMS.tables[0], sum(map(_worth, meanings)))
     return None
+
+
+def _states_facts(texts: Sequence[str], headers: Headers) -> bool:
+    """Such a line is never the upper row of the header under it."""
+    if sum(map(bool, texts)) > 8:
+        return False
+    line = read_line(texts, 0, headers)
+    values = [meaning_of(fact.text, headers).field for fact in line.facts if not fact.unit]
+    return line.is_only_facts and bool(line.facts) and (line.has_colon or set(values) <= {UNKNOWN})
 
 
 def _is_header(meanings: Sequence[Meaning]) -> bool:
@@ -106,21 +118,43 @@ def _is_header_word(text: str, headers: Headers) -> bool:
 
 
 def _with_run_words(row: list[str], above: Sequence[list[str]], headers: Headers) -> list[str]:
-    """Spell out run numbers that stand bare: beside or under "Run", or counting up from a parameter column."""
-    bare = [index for index, text in enumerate(row) if _SHORT_RUN.fullmatch(text)]
+    """Spell out run labels that stand bare: beside or under "Run", or counting up from a parameter column."""
+    bare = [index for index, text in enumerate(row) if _is_bare_label(text, headers)]
     if len(bare) < 2 or len({row[index] for index in bare}) < 2:
         return row
     before = [headers.role(text) for text in row[: bare[0]] if text]
     over = [headers.role(text) for line in above for text in line[bare[0] : bare[-1] + 1] if text]
     counts_up = [row[index] for index in bare] == [str(number + 1) for number in range(len(bare))]
+    has_average = any(headers.words["average"].fullmatch(text.rstrip(".")) for text in row[bare[-1] :])
+    says_id = "id" in key(" ".join(row[: bare[0]])).split()
     if set(over) == {"run"}:
         for line in above:
             line[:] = ["" if headers.role(text) == "run" else text for text in line]
-    elif before[:1] in (["run"], ["test_id"]) and ("run" in before or counts_up):
+    elif "run" in before[:1] or ("test_id" in before[:1] and (has_average or (counts_up and not says_id))):
         row = ["Parameter" if headers.role(text) in ("run", "test_id") else text for text in row]
     elif not (counts_up and {"parameter", "pollutant"} & set(before)):
         return row
-    return [f"Run {text}" if index in bare else text for index, text in enumerate(row)]
+    return [f"Run {text.lstrip('#')}" if index in bare else text for index, text in enumerate(row)]
+
+
+def _is_bare_label(text: str, headers: Headers) -> bool:
+    return bool(_SHORT_LABEL.fullmatch(text)) and (text[0].isdigit() or meaning_of(text, headers).field == UNKNOWN)
+
+
+def _tests_across(lines: Sequence[Sequence[str]], headers: Headers) -> Header | None:
+    """ "Test ID, A, B" over rows of values. That row stays in the body, where it names each column's test."""
+    roles = [headers.role(text) if text else "" for text in lines[0]]
+    tests = [column for column, role in enumerate(roles) if role is None]
+    if next(filter(None, roles), "") != "test_id" or len(tests) < 2 or set(roles) - {"test_id", "unit", "", None}:
+        return None
+    if any(meaning_of(lines[0][column], headers).field != UNKNOWN for column in tests):
+        return None
+    label = roles.index("test_id")
+    below = [line for line in lines[1:] if line[label] and all(line[column] for column in tests)]
+    if not any(headers.role(line[label]) or headers.quantity(line[label]).is_known for line in below):
+        return None
+    labels = [{"test_id": "Parameter", "unit": "Unit", "": "", None: "Value"}[role] for role in roles]
+    return Header(tuple(labels), 0, BY_SYNONYMS, BY_SYNONYMS.tables[0], 0)
 
 
 def _labels(rows: Sequence[Sequence[str]], headers: Headers) -> list[str]:

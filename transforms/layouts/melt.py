@@ -112,7 +112,7 @@ class _TableMelter:
         if self.table.one("run"):
             labels = set(self.pool.distinct(runs, len(runs)))
             # Among numbered runs, a word such as "Guarantee" is some other figure.
-            if any(label[:1].isdigit() for label in labels):
+            if any(label[-1:].isdigit() for label in labels):
                 runs = np.where(
                     self.pool.test(lambda label: re.fullmatch(r"(?!\(\*)\D{2,}", label), runs),
                     self.pool.id(SUMMARY),

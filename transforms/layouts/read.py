@@ -144,6 +144,7 @@ def _shows_a_source_test(table: Table, parts: dict[str, list[Entries]], source: 
         for unit in units
     )
     is_of_a_stack |= any(unit.per in ("ton", "MMscf") and unit.scale >= 0.1 for unit in units)
+    is_of_a_stack |= bool(units) and "inlet" in pool.distinct(results["location"]) and table.one("run") is not None
     is_of_a_gas = any(unit.kind in ("fraction", "mass_concentration") and not unit.is_percent for unit in units)
     has_runs = any(not run.startswith("(*") for run in pool.distinct(results["run"][kept]))
     has_id = table.one("test_id") is not None

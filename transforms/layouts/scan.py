@@ -139,6 +139,8 @@ class _Walker:
             return None
         lines = [self._header_line(table, at, columns) for at in range(row, min(height, row + MOST_ROWS + 1))]
         header = find_header(lines, name, self.layouts, self.headers)
+        if header and not header.height and self.is_open and self.source.codes[table][row - 1, columns].any():
+            return None  # a row of test IDs within a table
         later = find_header(lines[1:], name, self.layouts, self.headers) if header and header.height > 1 else None
         return None if later and header and later.score >= header.score else header
 
@@ -173,7 +175,7 @@ class _Walker:
             self._close(cell_place(first_cell)[1])
             self.current = None
             return False
-        return self.is_open or filled > 1 or not after_fact
+        return True
 
     def _is_foreign_header(self, texts: list[str]) -> bool:
         """Words where the block has values: the head of some other table."""

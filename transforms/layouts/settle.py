@@ -18,6 +18,7 @@ from transforms.vocabulary.runs import AVERAGE, run_label
 from transforms.vocabulary.units import strip_basis
 from transforms.vocabulary.values import unit_with_basis
 
+_LETTER = re.compile("[A-Ea-e]")
 _LABELS = (*KEYS, *NAMES, "run", "location", "method")
 
 
@@ -88,7 +89,7 @@ def _settle_column(column: Column, texts: list[str], table: Table, source: Sourc
         is_numbered = all(run_label(text, headers) == AVERAGE or run_label(text, headers).isdigit() for text in texts)
         if is_numbered and not any(value.meaning.run for value in values):
             column.becomes("run")
-    elif column.meaning.family == "rated_hp" and all(re.fullmatch("[A-Ea-e]", text) for text in texts):
+    elif column.meaning.family == "rated_hp" and not column.meaning.unit and any(map(_LETTER.fullmatch, texts)):
         column.meaning = Meaning("reported_rating")
     elif column.meaning.family == "molecular_weight" and not _is_pollutant_weight(column, table, source, headers):
         column.meaning = Meaning(UNKNOWN)

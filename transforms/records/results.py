@@ -7,7 +7,7 @@ import pandas as pd
 
 from transforms.columns import Array, Distinct, best_in_group, choose, constant, group, scatter, total
 from transforms.knowledge import Knowledge
-from transforms.layouts.source import REJECTED
+from transforms.layouts.source import REJECTED, cell_place
 from transforms.records.cells import read_values, units_of
 from transforms.records.combine import Combined
 from transforms.records.detection import ABSENT, classify
@@ -124,6 +124,10 @@ def _without_repeats(records: pd.DataFrame) -> pd.DataFrame:
     kept = scatter(len(firsts), ids[np.searchsorted(live, best)], best, 0)[ids]
     detection = records["detection"].array.codes
     is_close = np.abs(amount[live] - amount[kept]) <= np.maximum(rounding[live], rounding[kept]) * (1 + 1e-9)
+    # Another table may print a result with fewer digits; the same column may not.
+    table, _, column = cell_place(records["cell"].to_numpy())
+    is_same_column = (table[live] == table[kept]) & (column[live] == column[kept])
+    is_close &= ~is_same_column | (amount[live] == amount[kept])
     agrees = (is_close | (text.codes[live] == text.codes[kept])) & (detection[live] == detection[kept])
     other = scatter(len(firsts), ids[~agrees], live[~agrees], -1)[ids]
     rival = scatter(len(records), live, np.where(agrees, other, kept), -1)

@@ -10,7 +10,7 @@ SUMMARY = "(*summary)"
 
 _SPELLED = {word: str(number) for number, word in enumerate(["one", "two", "three", "four", "five", "six"], 1)}
 _SPELLED |= {word: str(number) for number, word in enumerate(["i", "ii", "iii", "iv"], 1)}
-_LABEL = rf"\d[\w.-]*?|{'|'.join(_SPELLED)}|[a-f]"
+_LABEL = rf"\d[\w.-]*?|(?:[a-z][a-z\d]{{0,5}}-){{1,2}}\d{{1,2}}[a-z]?|{'|'.join(_SPELLED)}|[a-f]"
 _PREFIX = r"(?:test[\s_]*)?(?:run|test|replicate|trial)[\s_.-]*(?:(?:no|number|num)[\s_.]*|#\s*)?"
 _IN_HEADER = re.compile(
     rf"(?<![^\W_])(?:{_PREFIX}(?:(?<=[\W_])|(?=\d))({_LABEL})|r-?(\d{{1,2}}))(?![^\W_]|[.-]\d)", re.I

@@ -29,6 +29,10 @@ SHAPES = {
     "numbers alone": FACTS + f"Parameter,Units,1,2,3\n{BODY}",
     "no label headers": FACTS + f",,Run 1,Run 2,Run 3\n{BODY}",
     "load and power rows": FACTS + ACROSS + "\nEngine load,%,90,91,92\nEngine power,hp,900,910,920",
+    "runs with IDs": FACTS + f"Test Number,Units,C-1,C-2,C-3,Averages\n{BODY}",
+    "a fact inside the table": FACTS.replace("Fuel: Natural gas", "")
+    + ACROSS.replace("NOx,ppmvd", "Fuel,Natural gas\nNitrogen oxides\nConcentration,ppmvd"),
+    "facts right above the header": "Test ID,T1,Facility,Mill\nFuel,Natural gas,Rating,500 hp\n" + DOWN,
     "R1": FACTS + f"Parameter,Units,R1,R2,R3\n{BODY}",
     "Test 1": FACTS + f"Parameter,Units,Test #1,Test #2,Test #3\n{BODY}",
     "dates in headers": FACTS + f"Parameter,Units,Run 1 3/14/91,Run 2 3/14/91,Run 3 3/15/91\n{BODY}",
@@ -155,6 +159,17 @@ def test_tables_side_by_side_are_read_apart(load):
 def test_a_row_of_test_ids_parts_the_columns(load):
     loaded = load("Parameter,Units,Run 1,Run 2,Run 1,Run 2\nTest ID,,A,A,B,B\nNOx,lb/hr,2,4,6,8")
     assert [loaded.value("NOx", "lb/hr", test_id=test) for test in "AB"] == [3, 7]
+
+
+def test_tests_may_stand_across_with_one_value_each(load):
+    loaded = load("Test ID,Units,North,South\nFuel,,Diesel,Propane\nNOx,lb/hr,2,6")
+    assert [loaded.value("NOx", "lb/hr", test_id=test) for test in ("North", "South")] == [2, 6]
+    assert [row["fuel"] for row in loaded.rows("tests")] == ["Diesel", "Propane"]
+
+
+def test_a_rating_column_with_letters_is_the_tests_quality(load):
+    loaded = load("Test ID,Rating,NOx (lb/hr)\nA,D,1\nB,80,1")
+    assert [row["reported_rating"] for row in loaded.rows("tests")] == ["D", "80"]
 
 
 def test_sheets_with_no_test_id_are_named_after_the_file(load):
