@@ -122,7 +122,7 @@ def tests_on_log_axis(points: Sequence[Row], lines: Sequence[Row], unit: str) ->
         colour, data = "#1c2733" if is_own else "#2e7d52", {"data": {"values": [line]}}
         label = {"type": "text", "color": colour, "fontSize": 12}
         # The points rise to the right, which leaves room at the upper left and the lower right.
-        is_high = line["value"] >= points[len(points) // 2]["value"]
+        is_high = line["value"] >= points[(len(points) - 1) // 2]["value"]
         label |= {"align": "left", "x": 4} if is_high else {"align": "right", "x": "width"}
         label["dy"] = -8 if line is max(lines, key=lambda line: line["value"]) else 10
         layers += [
