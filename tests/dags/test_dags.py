@@ -77,7 +77,7 @@ def test_parsing_is_light_and_the_asset_joins_the_dags(airflow, given, schedule)
     assert parsed["triggers"] == ["stackfactor_warehouse"]
 
 
-def test_three_nights(airflow, tmp_path):
+def test_four_nights(airflow, tmp_path):
     """One story, since making Airflow's database takes as long as a run."""
     assert airflow("airflow", "db", "migrate").returncode == 0
 
@@ -113,3 +113,15 @@ def test_three_nights(airflow, tmp_path):
     reports = airflow.warehouse / "reports"
     assert "Formaldehyde" in (reports / "factors.html").read_text()
     assert len(list(reports.glob("data-docs/batch-*.html"))) == 2
+
+    # A passing fault uses up the retries, and only then counts against the file.
+    shutil.rmtree(airflow.inbox)
+    airflow.inbox.mkdir()
+    write_runs(airflow.inbox / "slow.csv", "S-1")
+    (tmp_path / "limits.toml").write_text("[limits]\nseconds_per_file = 0.001")
+    output, state, tasks = airflow.ingest(
+        STACKFACTOR_CONFIG=str(tmp_path / "limits.toml"), STACKFACTOR_WAREHOUSE=str(tmp_path / "another")
+    )
+    assert (state, tasks["extract_transform_gate"]) == ("failed", [("success", 2)])
+    assert tasks["report_bad_files"] == [("failed", 1)]
+    assert "slow.csv (failed)" in output

@@ -50,7 +50,8 @@ def test_an_empty_inbox_makes_a_warehouse_once(warehouse):
     assert "No records" in Path(reports.refresh_data_docs()).read_text()
 
 
-def test_five_thousand_files_pass_as_a_few_paths(inbox):
+def test_five_thousand_files_pass_as_a_few_paths(inbox, monkeypatch):
+    monkeypatch.setenv("STACKFACTOR_BATCH_SECONDS", str(1000 * workload.costs()["per_file"]))
     for number in range(5000):
         write_runs(inbox / f"{number}.csv", number)
     found = ingest.discover()
