@@ -22,7 +22,7 @@ _ALIKE = {_PLACES[c]: [_PLACES[other] for other in group if other != c] for grou
 _AS_DIGITS = str.maketrans("OoQlI|~", "000111-")
 _NUMBER = re.compile(r"[<>(]?[-+]?(?:\d[\d,]*\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?[%)]?")
 # Dots where none can be: before a word, or at the end of a number that has its point already.
-_SPECKS = re.compile(r"^[.·](?=[A-Za-z]|\d+\.\d+(?:E|$))|^·|·$|(?<=\.)\.(?=\d)|(?<=\dE[-+]\d\d)[.']$")
+_SPECKS = re.compile(r"^[.·](?=[A-Za-z]|\d+\.\d+(?:E|$))|^·|·$|(?<=\.)\.(?=\d)|(?<=\dE[-+]\d\d)[.:']$")
 _LOCANTS = re.compile(r"\d(?:[.,+]\w)+(?=-(?:di|tri|tetra|penta|hexa|hepta))", re.I)
 
 

@@ -34,16 +34,16 @@ def without_dirt(words: list[Word], width: float) -> list[Word]:
     return [word for word in words if not is_dirt(word)]
 
 
-def placed_dashes(dashes: list[Box], words: list[Word]) -> list[Word]:
+def placed_dashes(dashes: dict[Box, int], words: list[Word]) -> list[Word]:
     """The dashes that stand in a row of words, for "no value"."""
     if not words:
         return []
     em, right = type_size(words), max(word.box.right for word in words)
     found = []
-    for dash in dashes:
+    for dash, pieces in dashes.items():
         level = [word.box for word in words if abs(word.box.y - dash.y) < 0.35 * em]
         if level and min(box.left for box in level) < dash.left < right + em:
             y = min(level, key=lambda box: abs(box.x - dash.x)).y
-            text = "-" * min(4, max(1, round(dash.width / (0.6 * em) + 0.1)))
+            text = "-" * min(4, pieces)
             found.append(Word(text, Box(dash.left, y - em / 2, dash.right, y + em / 2), 1.0))
     return found

@@ -47,6 +47,22 @@ def levelled(grey: np.ndarray) -> np.ndarray:
     return cv2.LUT(flat, shades.astype(np.uint8))
 
 
+def with_dark_bands_reversed(grey: np.ndarray) -> np.ndarray:
+    """White letters on a dark header become black on white. The page must be level."""
+    if min(grey.shape) < 100:
+        return grey
+    dark = (grey[::4, ::4] < INK).view(np.uint8)
+    solid = cv2.morphologyEx(dark, cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8))
+    solid = cv2.morphologyEx(solid, cv2.MORPH_OPEN, np.ones((9, 31), np.uint8), borderValue=(0,))
+    for outline in cv2.findContours(solid, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        x, y, width, height = cv2.boundingRect(outline)
+        if 0.66 < dark[y : y + height, x : x + width].mean() < 0.99:
+            grey = grey.copy()
+            band = grey[4 * y + 2 : 4 * (y + height) - 5, 4 * x + 2 : 4 * (x + width) - 5]
+            band[:] = 255 - band
+    return grey
+
+
 def letter_like(blots: Blots) -> np.ndarray:
     """Which patches could be letters, whichever way up the page is."""
     long, short = np.maximum(blots.width, blots.height), np.minimum(blots.width, blots.height)

@@ -9,7 +9,7 @@ import numpy as np
 
 from extractors.ocr.decoding import likely_readings
 from extractors.ocr.dirt import placed_dashes, without_dirt
-from extractors.ocr.ink import levelled
+from extractors.ocr.ink import levelled, with_dark_bands_reversed
 from extractors.ocr.paragraphs import worth_reading
 from extractors.ocr.phrases import Sheet, take_apart
 from extractors.ocr.raised import with_loose_marks
@@ -35,7 +35,7 @@ def read_page(grey: np.ndarray, number: int) -> tuple[Page, np.ndarray]:
 def upright_sheet(grey: np.ndarray) -> Sheet:
     # The recogniser has all the cores; OpenCV's threads would only add CPU time.
     cv2.setNumThreads(1)
-    grey = straightened(levelled(grey))
+    grey = with_dark_bands_reversed(straightened(levelled(grey)))
     sheet = take_apart(grey)
     as_it_is, turned = _legibility(sheet)
     if max(as_it_is, turned) < 0.75 and sheet.phrases:

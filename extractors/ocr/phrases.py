@@ -49,7 +49,7 @@ class Sheet:
     is_typed: bool = False  # every character has the same width
     is_broken: bool = False  # the hairlines have gaps
     phrases: list[Phrase] = field(default_factory=list)
-    dashes: list[Box] = field(default_factory=list)
+    dashes: dict[Box, int] = field(default_factory=dict)  # with the number of hyphens in each
     rules: list[Rule] = field(default_factory=list)
     drawings: list[Box] = field(default_factory=list)
 
@@ -101,7 +101,7 @@ def _split(line: TypeLine, pitch: float, sheet: Sheet) -> None:
     walls = [r.position for r in sheet.rules if not r.horizontal and r.start < line.baseline - line.size / 2 < r.end]
     size = line.size
     underlines = [g for g in line.marks if g.width > 0.8 * size > 2.5 * g.height and g.top > line.baseline - 0.1 * size]
-    sheet.dashes += [Box(*glyph[:4]) for glyph in underlines]
+    sheet.dashes |= {Box(*glyph[:4]): 1 for glyph in underlines}
     line.marks = [mark for mark in line.marks if mark not in underlines]
     groups: list[list[Glyph]] = []
     end = -np.inf
@@ -125,24 +125,26 @@ def _split(line: TypeLine, pitch: float, sheet: Sheet) -> None:
 
 def _keep_dash(mark: Glyph, sheet: Sheet) -> None:
     if mark.width > max(0.3 * sheet.size, 2 * mark.height) and mark.area > sheet.stroke**2:
-        sheet.dashes.append(Box(*mark[:4]))
+        sheet.dashes[Box(*mark[:4])] = 1
 
 
 def _underlines_to_rules(sheet: Sheet) -> None:
     """Join dashes in a row. A long row is a rule, and so is one under a word; the rest stand for "no value"."""
-    rows: list[Box] = []
+    rows: list[list[Box]] = []
     for dash in sorted(sheet.dashes):
-        for index, row in enumerate(rows):
-            if abs(row.y - dash.y) < 0.2 * sheet.size and dash.left - row.right < 0.7 * sheet.size:
-                rows[index] = Box.around([row, dash])
+        for row in rows:
+            if abs(row[-1].y - dash.y) < 0.2 * sheet.size and dash.left - row[-1].right < 0.7 * sheet.size:
+                row.append(dash)
                 break
         else:
-            rows.append(dash)
-    sheet.dashes = []
+            rows.append([dash])
+    sheet.dashes = {}
     boxes = [(phrase.box, phrase.baseline) for phrase in sheet.phrases]
     for row in rows:
-        under = any(box.shared_width(row) > 0 and -0.1 < (row.y - base) / sheet.size < 0.8 for box, base in boxes)
-        if under or row.width > 3.6 * sheet.size:
-            sheet.rules.append(Rule(True, row.y, row.left, row.right))
+        whole = Box.around(row)
+        under = any(box.shared_width(whole) > 0 and -0.1 < (whole.y - base) / sheet.size < 0.8 for box, base in boxes)
+        if under or whole.width > 3.6 * sheet.size:
+            sheet.rules.append(Rule(True, whole.y, whole.left, whole.right))
         else:
-            sheet.dashes.append(row)
+            # A typewriter's hyphens can run together.
+            sheet.dashes[whole] = max(len(row), round(whole.width / sheet.size) if sheet.is_typed else 1)

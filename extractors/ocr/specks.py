@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from extractors.ocr.glyphs import Glyph, TypeLine
+
+LEADING_DOTS, LEADING_DASHES = 3, 5
 
 
 def printed_glyphs(line: TypeLine, stroke: float, is_typed: bool) -> list[Glyph]:
     """From the left."""
     size = line.size
-    marks = [mark for mark in line.marks if _is_print(mark, line, stroke, is_typed)]
+    marks = [mark for mark in line.marks if mark.area > 0.3 * stroke**2]
 
-    def leads(glyph: Glyph) -> bool:
-        return _is_dot(glyph, size) and abs(glyph.bottom - line.baseline) < 0.15 * size
+    def fewest_to_lead(glyph: Glyph) -> int:
+        if _is_dot(glyph, size) and abs(glyph.bottom - line.baseline) < 0.15 * size:
+            return LEADING_DOTS
+        return LEADING_DASHES if glyph.height < 0.25 * size and glyph.width > 1.5 * glyph.height else 0
 
-    runs = [(is_dots, list(run)) for is_dots, run in groupby(sorted(line.letters + marks), leads)]
+    runs = [(fewest, list(run)) for fewest, run in groupby(sorted(line.letters + marks), fewest_to_lead)]
     leaders = {
         glyph
-        for is_dots, run in runs
-        if is_dots and len(run) >= 3 and run[-1].right - run[0].left > 0.8 * size
+        for fewest, run in runs
+        if 0 < fewest <= len(run) and run[-1].right - run[0].left > 0.8 * size and _is_unbroken(run[:fewest], size)
         for glyph in run
     }
-    return [glyph for _, run in runs for glyph in run if glyph not in leaders]
+    printed = [mark for mark in line.marks if _is_print(mark, line, stroke, is_typed)]
+    return sorted(glyph for glyph in line.letters + printed if glyph not in leaders)
+
+
+def _is_unbroken(run: list[Glyph], size: float) -> bool:
+    """Unlike the dashes of several empty cells."""
+    return all(b.left - a.right < (2 if _is_dot(a, size) else 0.7) * size for a, b in pairwise(run))
 
 
 def _is_dot(glyph: Glyph, size: float) -> bool:

@@ -56,8 +56,8 @@ def read_phrases(
             before = [glyph for glyph in phrase.glyphs if glyph.left < run.box.left][-1:]
             after_arm = any(has_arm(glyph, sheet.labels, phrase.size) for glyph in before)
             add_raised(words, [_word(piece, run, sheet) for piece in pieces[run]], run.box, after_arm)
-        # A dot that stands apart from letters is a speck. Beside digits it may be their point.
-        if not any(word.text[:1].isdigit() for word in words):
+        # A dot that stands apart is a speck. Beside bare digits it may be their point.
+        if not any(word.text[:1].isdigit() and "." not in word.text for word in words):
             words = [word for word in words if word.text not in (".", "'")]
         read.append(words)
     return read
@@ -130,8 +130,8 @@ def _word(piece: Piece, phrase: Phrase, sheet: Sheet) -> Word:
     before, after = (max(0.04 * em, (phrase.pitch - g.width) / 2 if sheet.is_typed else 0) for g in (first, last))
     middle = phrase.baseline - phrase.size / 2
     box = Box(*(round(v, 1) for v in (ink.left - before, middle - em / 2, ink.right + after, middle + em / 2)))
-    if not text:
-        is_small = ink.height < 0.6 * phrase.size and ink.width < phrase.size
+    if not text or (readings.get("", 0) > 0.6 and ink.height < 0.75 * phrase.size):
+        is_small = ink.height < 0.75 * phrase.size and ink.width < phrase.size
         return Word("" if is_small else "?", box, 0.0, problem=None if is_small else UNREAD)
     chances = tuple(float(f"{readings[other]:.3g}") for other in others)
     problem = _lost_sign(text, piece.glyphs, phrase)

@@ -34,7 +34,7 @@ class Jury:
         self.figures = {
             place: self._reading(place, cells[place].current)
             for place in places.tolist()
-            if place in cells and not re.search(r"[A-Za-z].*[:=]", cells[place].first_reading)
+            if place in cells and not re.match(r"[A-Za-z].*[:=]", cells[place].first_reading)
         }
         self.checks: list[Check] = [*find_averages(batch, self.figures), *find_ratios(batch, self.figures)]
         # A dictionary, to look up quickly and keep the order.

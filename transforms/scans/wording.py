@@ -23,6 +23,7 @@ FOR_USUAL_SPELLING, FOR_REPEATING, FOR_AN_ELEMENT = 3, 5, 100
 RIVAL = 0.15
 # The least share of the weight for a name that is not in the vocabulary.
 UNLISTED = 0.5
+SHORT = 4  # characters
 _NEEDED = {"percent": "o2_percent", "gas_flow": "gas_flow_cfm", "heat_rate": "heat_input_mmbtu_per_hr"}
 
 
@@ -80,6 +81,9 @@ def _choose(text: Text, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, s
     belief = sum(chance for reading, chance in cell.proposals.items() if senses_of[reading].meaning == sense.meaning)
     if text.role == "header" and (run := senses.run_number(best, knowledge)) is not None:
         is_faint = belief < (FAINT if run == text.run_number else CERTAIN)
+    elif sense.known and text.role == "label" and len(best) <= SHORT:
+        # Nearly any slip makes one symbol of another, so the recogniser itself must have seen these shapes.
+        is_faint = sum(chance for reading, chance in cell.proposals.items() if not _changes(reading, best)) < UNLISTED
     elif sense.known:
         is_faint = belief < FAINT and not text.column[best] and _changes(best, first) > 1
     elif text.role == "label":
@@ -95,13 +99,13 @@ def _favour(reading: str, first: str, text: Text, knowledge: Knowledge) -> float
     if changes == 0 or (changes == 1 and text.role == "unit"):
         favour = FOR_LOOK_ALIKES
     else:
-        favour = FOR_SHORT_WORDS if text.role in ("unit", "header") or len(first) <= 4 else FOR_NAMES
+        favour = FOR_SHORT_WORDS if text.role in ("unit", "header") or len(first) <= SHORT else FOR_NAMES
     if gain < 0 and text.sense(reading).known:
         favour = FOR_NAMES  # one real word does not rule out another
     favour = favour ** max(min(gain, 1), -1) * (FOR_SHORT_WORDS if gain > 1 else 1)
     if text.role == "label" and len(reading) == len(first):
         favour /= FOR_USUAL_SPELLING ** (senses.strangeness(reading, knowledge) - senses.strangeness(first, knowledge))
-    if text.column[reading] > (reading == first):
+    if text.column[reading] > (reading == first) and (text.role == "unit" or len(reading) > SHORT):
         favour *= FOR_REPEATING
     if text.role == "header" and senses.run_number(reading, knowledge) == text.run_number:
         favour *= FOR_NAMES

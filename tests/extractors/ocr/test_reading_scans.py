@@ -69,6 +69,21 @@ def test_a_blot_in_a_cell_is_not_an_empty_cell(tmp_path):
     assert grid.details[2, 2].confidence < 0.9
 
 
+def test_a_white_header_on_black_and_leaders_are_read(tmp_path):
+    pdf = PdfBuilder(tmp_path / "printed.pdf", font="Courier-Bold", size=10, page=SMALL)
+    pdf.canvas.rect(50, SMALL[1] - 68, 300, 18, fill=1)
+    pdf.canvas.setFillGray(1)
+    pdf.lines(["Compound        Inlet     Outlet"]).skip(8).canvas.setFillGray(0)
+    pdf.lines(["Benzene......   12.5      0.31", "Toluene------   8.25      --", "Methane         310       295"])
+    (grid,) = tables(simulate_scan(pdf.save(), tmp_path / "a.png", Wear(dpi=300, skew=1, specks=0)))
+    assert grid.rows() == [
+        ["Compound", "Inlet", "Outlet"],
+        ["Benzene", "12.5", "0.31"],
+        ["Toluene", "8.25", "--"],
+        ["Methane", "310", "295"],
+    ]
+
+
 def test_each_frame_of_a_tiff_is_a_page_and_a_blank_one_gives_nothing(tmp_path):
     pdf = PdfBuilder(tmp_path / "printed.pdf", size=10, page=SMALL).new_page().table(ROWS).save()
     scan = simulate_scan(pdf, tmp_path / "a.tif", FEW_SPECKS)
