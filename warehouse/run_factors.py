@@ -15,10 +15,10 @@ _TEXTS = "unit, equation, assumed"
 def create_statements() -> list[str]:
     columns = ", ".join(f'"{column.name}"' for column in tables()[NAME].columns)
     values = "test_key BIGINT, record_id INTEGER, derivation UBIGINT, value DOUBLE, is_nondetect BOOLEAN"
-    derivations = "derivation UBIGINT PRIMARY KEY, unit VARCHAR, equation VARCHAR, assumed VARCHAR"
+    derivations = "derivation UBIGINT, unit VARCHAR, equation VARCHAR, assumed VARCHAR"
     return [
         f"CREATE TABLE {VALUES} ({values})",
-        # Should two derivations ever share a hash, the key makes the load fail rather than mix them.
+        # No primary key: DuckDB 1.0 cannot open a file with an index that a later release wrote.
         f"CREATE TABLE {_DERIVATIONS} ({derivations})",
         f"""CREATE VIEW {NAME} AS SELECT {columns}
             FROM {VALUES} JOIN {_DERIVATIONS} USING (derivation) JOIN records USING (test_key, record_id)""",
@@ -30,6 +30,8 @@ def insert_statements(source: str) -> list[str]:
         f"INSERT INTO {VALUES} SELECT test_key, record_id, hash({_TEXTS}), value, is_nondetect FROM {source}",
         f"""INSERT INTO {_DERIVATIONS}
             SELECT hash({_TEXTS}), {_TEXTS} FROM (SELECT DISTINCT {_TEXTS} FROM {source}) EXCEPT FROM {_DERIVATIONS}""",
+        f"""SELECT error('Two derivations share a hash, so their run factors would be mixed')
+            FROM {_DERIVATIONS} GROUP BY derivation HAVING count(*) > 1""",
     ]
 
 
