@@ -34,12 +34,12 @@ REFUSALS = {
 
 def extract(path: Path, options: ReadOptions = ReadOptions()) -> list[Grid]:  # noqa: B008 - frozen
     """Read every table of a file, whatever the file is called."""
+    with reading("file"):
+        options.limits.check_file_size(path.stat().st_size)
     kind = detect_format(path)
     if kind not in READERS:
         raise type(REFUSALS[kind])(*REFUSALS[kind].args)
     module, function = READERS[kind]
     reader = getattr(import_module(module), function)
     with reading("file"):
-        megabytes = path.stat().st_size / 1e6
-        options.limits.check("file_megabytes", megabytes, f"it takes {megabytes:,.1f} MB")
         return reader(path, options)

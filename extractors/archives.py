@@ -32,8 +32,7 @@ def unpack(path: Path, into: Path, limits: Limits) -> list[tuple[str, Path]]:
     A member of a nested archive is named like "inner.zip/runs.csv". A refused archive leaves nothing behind.
     """
     with reading("archive"):
-        megabytes = path.stat().st_size / 1e6
-        limits.check("file_megabytes", megabytes, f"it takes {megabytes:,.1f} MB")
+        limits.check_file_size(path.stat().st_size)
         into.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(dir=into))
         try:

@@ -19,6 +19,11 @@ def reading(what: str) -> Iterator[None]:
     except MemoryError as error:
         raise PassingError(f"memory ran out while reading the {what}. Free some, or split the file.") from error
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise PassingError(
+                f"there was no room on the disk to unpack or copy the {what} ({error.strerror}). "
+                "Free some space, then run again."
+            ) from error
         # EINVAL is a seek to an offset that the file itself gave.
         if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
             raise PassingError(f"the {what} could not be read: {error.strerror}. Put that right and retry.") from error

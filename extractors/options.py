@@ -27,6 +27,9 @@ class Limits:
                 f"Split the file, or raise `{limit}` under [limits] in stackfactor.toml."
             )
 
+    def check_file_size(self, size_bytes: int) -> None:
+        self.check("file_megabytes", size_bytes / 1e6, f"it takes {size_bytes / 1e6:,.1f} MB")
+
 
 @dataclass(frozen=True)
 class ReadOptions:

@@ -20,6 +20,7 @@ from warehouse.grid import CellDetail, Grid, Span
 
 VERSION = 1
 CODES_PER_ROW = 1 << 20
+_READ_AGAIN = "Ingest its source again with `--force`."
 PLAIN_FIELDS = [field.name for field in fields(Grid) if field.name not in ("codes", "texts", "spans", "details")]
 
 
@@ -46,7 +47,8 @@ def save_grids(grids: list[Grid], path: Path) -> None:
         partial.replace(path)
     except OSError as error:
         raise PassingError(
-            f"{path} could not be written: {error}. Free some disk space or check the folder."
+            f"its tables could not be stored in {path.parent} ({error.strerror or error}). "
+            "Check the free space and permissions, then run again."
         ) from error
     finally:
         if partial.exists():
@@ -60,7 +62,7 @@ def load_grids(path: Path) -> list[Grid]:
             parts = (part.as_buffer() for part in file.read(use_threads=False)["part"])
         header = json.loads(next(parts).to_pybytes())
         if header["version"] != VERSION:
-            raise FileError(f"{path} is a stored extraction of version {header['version']}. Ingest its source again.")
+            raise FileError(f"{path} is a stored extraction of version {header['version']}. {_READ_AGAIN}")
         grids = []
         for facts in header["grids"]:
             height, width = facts["shape"]
@@ -70,7 +72,7 @@ def load_grids(path: Path) -> list[Grid]:
             grids.append(_restore(facts, codes, texts))
         return grids
     except (OSError, ValueError, KeyError, TypeError, StopIteration, pa.ArrowException) as error:
-        raise FileError(f"the stored extraction {path} is missing or damaged. Ingest its source again.") from error
+        raise FileError(f"the stored extraction {path} is missing or damaged. {_READ_AGAIN}") from error
 
 
 def _binary_array(parts: list[bytes]) -> pa.Array:

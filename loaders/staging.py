@@ -7,8 +7,9 @@ import os
 import shutil
 import time
 from collections import defaultdict
-from collections.abc import Collection, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote
@@ -23,7 +24,27 @@ if TYPE_CHECKING:
 
 # An Airflow run holds no lock between its tasks, so only long silence shows that a batch was abandoned.
 ABANDONED_AFTER_SECONDS = 14 * 24 * 3600
+_LONGEST_WRITE_SECONDS = 3600
 _TABLES_AT_ONCE = 2
+_LOCAL = "-local"
+
+
+@contextmanager
+def local_batch(warehouse: Path) -> Iterator[str]:
+    """Name a batch whose writer holds the lock from start to end, and remove what it leaves. Use under `writer_lock`.
+
+    Any other batch so named belongs to a writer that was killed, and is removed too.
+    """
+
+    def clear() -> None:
+        for folder in (warehouse / "staging").glob(f"*{_LOCAL}"):
+            shutil.rmtree(folder, ignore_errors=True)
+
+    clear()
+    try:
+        yield f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}Z{_LOCAL}"
+    finally:
+        clear()
 
 
 def staging_folder(warehouse: Path, batch: str) -> Path:
@@ -83,12 +104,16 @@ def staged_parts(folder: Path) -> dict[str, list[Part]]:
 
 
 def clear_stale(warehouse: Path, published: Collection[str]) -> None:
-    """Remove the folders of batches that are published or long abandoned."""
+    """Remove the folders of batches that are published or long abandoned, and long abandoned halves of extractions."""
     done = set(map(_file_name, published))
     for folder in (warehouse / "staging").glob("*"):
         with suppress(OSError):  # a file that vanishes meanwhile shows that the folder is in use
             if folder.name in done or _idle_seconds(folder) > ABANDONED_AFTER_SECONDS:
                 shutil.rmtree(folder)
+    for partial in (warehouse / "extractions").glob(".*.partial"):
+        with suppress(OSError):
+            if time.time() - partial.stat().st_mtime > _LONGEST_WRITE_SECONDS:
+                partial.unlink()
 
 
 def _idle_seconds(folder: Path) -> float:

@@ -8,6 +8,7 @@ import zlib
 from pathlib import Path
 
 from extractors import extract
+from stackfactor.pipeline.recipe import with_kept_layouts
 from stackfactor.settings import Settings
 from transforms.knowledge import Knowledge, load_knowledge
 from warehouse import reader
@@ -36,6 +37,7 @@ def knowledge_for(warehouse: Path | None, settings: Settings) -> Knowledge:
     if warehouse is not None:
         last = reader.query(warehouse, "SELECT settings FROM batches ORDER BY batch DESC LIMIT 1")
         settings = settings.remembering(last[0]["settings"] if last else None)
+        settings = with_kept_layouts(settings, warehouse)
     folder = Path(settings.layouts) if settings.layouts else None
     return load_knowledge(folder if folder and folder.is_dir() else None)
 

@@ -95,7 +95,12 @@ def examine(
     """The file, or the members of an archive."""
     found = Found(_storable(name), _storable(str(path)), str(path))
     try:
-        found.sha256, found.size_bytes = hash_file(path), path.stat().st_size
+        size = path.stat().st_size
+        limits.check_file_size(size)
+        found.sha256, found.size_bytes = hash_file(path), size
+    except FileError as error:
+        found.size_bytes, found.error = size, str(error)
+        return [found]
     except OSError as error:
         found.error = f"it cannot be opened ({error.strerror}). Check its permissions."
         return [found]

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from loaders.disk import disk_faults
 from loaders.lock import writer_lock
 from loaders.publish import publish, recover
 from loaders.staging import clear_stale, write_part
@@ -87,7 +88,8 @@ def finish(plan: Plan) -> IngestResult:
             "corrections": plan.new_corrections,
         }
         write_part(plan.folder, "ledgers", {name: _arrow(rows) for name, rows in ledgers.items()})
-        keep_layouts(plan.settings, warehouse)
+        with disk_faults(warehouse):
+            keep_layouts(plan.settings, warehouse)
         replaced = [report for report in reports if report["replaces"]]
         changed = [report["row"]["file"] for report in replaced if report["is_changed"]]
         publish(warehouse, plan.batch, plan.folder, [report["row"]["file"] for report in replaced], changed)

@@ -179,7 +179,7 @@ class _Planner:
             else:
                 plan.jobs.append(job)
         for row in self.by_path.values():
-            if row["file"] not in met and row["status"] != "failed":
+            if row["file"] not in met and (row["status"] != "failed" or _can_be_retried(row, plan.warehouse)):
                 job = self._job(row["file"], None, row)
                 plan.jobs += [] if _is_current(row, job) else [job]
 
@@ -229,6 +229,11 @@ class _Planner:
 
 def _is_current(row: Row, job: Job) -> bool:
     return (row["recipe"] or "").partition(":")[0] == job.recipe
+
+
+def _can_be_retried(row: Row, warehouse: Path) -> bool:
+    """Whether a failed file met only a passing fault, and its stored extraction is at hand."""
+    return row["recipe"] is None and bool(row["format"]) and any((warehouse / "extractions").glob(f"{row['sha256']}*"))
 
 
 def _is_still_there(path: str, found: dict[str, Found]) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,7 +13,7 @@ from stackfactor.pipeline.plan import Job, Plan, Row
 from stackfactor.pipeline.reading import Outcome, describe_bug, knowledge_for
 from stackfactor.pipeline.shares import begin_attempt, end_attempt
 from stackfactor.pipeline.workers import read_jobs
-from warehouse.errors import StackfactorError
+from warehouse.errors import PassingError, StackfactorError
 
 # Called with the files done, the files in all, and the latest file's name.
 Progress = Callable[[int, int, str], None]
@@ -26,12 +27,12 @@ def process(plan: Plan, jobs: Sequence[Job], share: str = "all", progress: Progr
     """Stage these jobs' rows, and return a report per file. Running a share again replaces what it staged."""
     from expectations.gate import import_great_expectations
 
-    knowledge_for(plan)  # a slip in the user's layouts stops the run before any file is blamed for it
     reports: list[Row] = []
     results: list[Row] = []
     folder = begin_attempt(plan, share)
     with read_jobs(plan, jobs) as outcomes:
         import_great_expectations()
+        knowledge_for(plan)  # a slip in the user's layouts stops the run before any file is blamed for it
         for number, part in enumerate(_parts(outcomes, len(jobs), progress)):
             reports += _stage(plan, part, folder, f"{share}-{number}", results)
     end_attempt(plan, share, folder, reports, results)
@@ -61,8 +62,14 @@ def _stage(plan: Plan, outcomes: list[Outcome], folder: Path, part: str, results
     try:
         readings = [outcome.reading for outcome in read if outcome.reading]
         gated = transform_and_gate([outcome.job.file for outcome in read], readings, knowledge_for(plan), plan.settings)
-    except (StackfactorError, MemoryError):
+    except StackfactorError:
         raise
+    except (MemoryError, OSError) as error:
+        cause = "memory ran out" if isinstance(error, MemoryError) else str(error)
+        raise PassingError(
+            f"The records could not be checked: {cause}. Nothing was published. Free some memory or disk space, "
+            "then run again."
+        ) from error
     except Exception as error:
         # Halve the batch until the file that causes it stands alone.
         if len(read) == 1:
@@ -105,8 +112,9 @@ def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) 
         "sha256": job.sha256,
         "size_bytes": job.size_bytes,
         "status": status,
-        "message": message[:1].upper() + message[1:] or None,
-        "format": outcome.format,
+        "message": _sentence(message, job) or None,
+        # A file that was read before can be tried again from its stored extraction, which needs its format.
+        "format": outcome.format or (earlier["format"] if earlier and earlier["sha256"] == job.sha256 else None),
         "layout": layouts,
         "batch": plan.batch,
         "ingested_at": datetime.now(UTC).replace(tzinfo=None).isoformat(" "),
@@ -118,6 +126,14 @@ def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) 
         "is_changed": bool(earlier and (earlier["sha256"] != job.sha256 or earlier["status"] == "failed")),
         "is_passing": outcome.is_passing,
     }
+
+
+def _sentence(message: str, job: Job) -> str:
+    """With a capital, unless it opens with a name. A path in it need not have been valid UTF-8."""
+    names = (Path(job.source or job.path).name, "mdbtools", "stackfactor")
+    if re.match(r"[a-z]+,? ", message) and not message.startswith(tuple(f"{name} " for name in names)):
+        message = message[0].upper() + message[1:]
+    return message.encode(errors="backslashreplace").decode()
 
 
 def _blocked_message(counts: dict[str, Any]) -> str:

@@ -82,7 +82,8 @@ def _read(plan: Plan, job: Job) -> Outcome:
     from transforms.layouts.source import Correction
 
     if job.error:
-        return Outcome(job, "failed", job.error, is_passing=job.sha256 is None)
+        # With neither hash nor size, it could not be opened.
+        return Outcome(job, "failed", job.error, is_passing=job.sha256 is None and not job.size_bytes)
     if job.source is None and job.earlier and job.earlier["format"] is None:
         return Outcome(job, "unaffected")
     settings = replace(Settings(), limits=plan.settings.limits).remembering(job.read_settings)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import shutil
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 
 import expectations
 import transforms
+from loaders.disk import write_atomically
 from stackfactor.settings import WAREHOUSE_WIDE, Settings
 
 _USER_FILES = (".toml", ".csv")
@@ -60,7 +60,7 @@ def keep_layouts(settings: Settings, warehouse: Path) -> None:
     own = user_files(settings.layouts)
     kept.mkdir(exist_ok=True)
     for path in own:
-        shutil.copyfile(path, kept / path.name)
+        write_atomically(kept / path.name, path.read_bytes())
     for path in user_files(kept):
         if path.name not in {mine.name for mine in own}:
             path.unlink()

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from loaders.lock import writer_lock
 from loaders.publish import recover
+from loaders.staging import local_batch
 from stackfactor.pipeline.discover import require_paths
-from stackfactor.pipeline.finish import IngestResult, discard, finish
+from stackfactor.pipeline.finish import IngestResult, finish
 from stackfactor.pipeline.plan import Row, plan_ingest
 from stackfactor.pipeline.process import Progress, process
 from stackfactor.settings import Settings
@@ -24,12 +25,9 @@ def run_ingest(
     on_wait: Callable[[], None] | None = None,
 ) -> IngestResult:
     require_paths(paths)
-    with writer_lock(warehouse, on_wait):
+    with writer_lock(warehouse, on_wait), local_batch(warehouse) as batch:
         recover(warehouse)
-        plan = plan_ingest(paths, warehouse, settings, force=force, new_corrections=new_corrections)
-        try:
-            if plan.jobs:
-                process(plan, plan.jobs, progress=progress)
-            return finish(plan)
-        finally:
-            discard(plan)
+        plan = plan_ingest(paths, warehouse, settings, force=force, new_corrections=new_corrections, batch=batch)
+        if plan.jobs:
+            process(plan, plan.jobs, progress=progress)
+        return finish(plan)
