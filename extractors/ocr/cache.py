@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 # Raise it when the same page would be read differently.
-VERSION = 4
+VERSION = 7
 GREYS = 8
 
 

@@ -14,7 +14,7 @@ from extractors.ocr.recogniser import ALPHABET
 Readings = dict[str, float]
 LEAST_CHANCE = 0.001
 # Some faces print these alike, so the recogniser's faintest proposals among them are kept for the vocabulary to judge.
-LOOK_ALIKES = ("Il1i|", "O0o°", "S5s", "Cce", "B8", "Z2", "uµ", ".,")
+LOOK_ALIKES = ("Il1i|!", "O0o°", "S5s", "Cce", "B8", "Z2", "uµ", ".,")
 LEAST_FOR_LOOK_ALIKES = 1e-8
 BEAM, MOST_READINGS = 10, 16
 _PLACES = {character: place for place, character in enumerate(ALPHABET)}
@@ -23,7 +23,8 @@ _AS_DIGITS = str.maketrans("OoQlI|~", "000111-")
 _NUMBER = re.compile(r"[<>(]?[-+]?(?:\d[\d,]*\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?[%)]?")
 # Dots where none can be: before a word, or at the end of a number that has its point already.
 _SPECKS = re.compile(r"^[.·](?=[A-Za-z]|\d+\.\d+(?:E|$))|^·|·$|(?<=\.)\.(?=\d)|(?<=\dE[-+]\d\d)[.:']$")
-_LOCANTS = re.compile(r"\d(?:[.,+]\w)+(?=-(?:di|tri|tetra|penta|hexa|hepta))", re.I)
+# The numbers in a chemical's name are parted by commas.
+_LOCANTS = re.compile(r"\d(?:[.,+]\w\d?)+(?=-(?:di|tri|tetra|penta|hexa|hepta))|^(?:\d[.,]\d\+)+\d[.,]\d-$", re.I)
 
 
 def likely_readings(frames: np.ndarray) -> Readings:
@@ -99,8 +100,7 @@ def _tidied(text: str) -> str:
     text = re.sub("°+", "°", text.replace("℃", "°C").replace("℉", "°F"))
     text = _SPECKS.sub("", text)
     text = re.sub(r"^(\d)[:;·](?=\d+E[-+]\d+$)", r"\1.", text)
-    if locants := _LOCANTS.match(text):
-        text = locants[0].replace(".", ",") + text[locants.end() :]
+    text = _LOCANTS.sub(lambda locants: locants[0].replace(".", ","), text)
     digits = text.translate(_AS_DIGITS)
     if digits != text and re.search(r"\d\.\d", digits) and is_number(digits):
         is_plain = sum(map(str.isdigit, text)) >= 2 and not text.endswith(("l", "o")) and text[0] != "~"

@@ -167,7 +167,9 @@ def _attach(marks: list[Glyph], lines: list[TypeLine]) -> list[Glyph]:
         beyond = np.maximum(left - mark.right, mark.left - right).clip(0) / size
         cost = np.where((rise > -0.35) & (rise < 1.4) & (beyond < 2.2), np.abs(rise - 0.45) + 0.2 * beyond, np.inf)
         if np.isfinite(cost.min()):
-            lines[int(cost.argmin())].marks.append(mark)
+            index = int(cost.argmin())
+            lines[index].marks.append(mark)
+            right[index] = max(right[index], mark.right)  # a row of dots carries the line on
         else:
             strays.append(mark)
     return strays

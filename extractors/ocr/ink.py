@@ -95,4 +95,4 @@ def whole_letters(ink: np.ndarray, size: float) -> tuple[Blots, bool]:
 def stroke_width(ink: np.ndarray) -> float:
     """Twice the area over the length of the outline."""
     outline = np.count_nonzero(ink[1:] != ink[:-1]) + np.count_nonzero(ink[:, 1:] != ink[:, :-1])
-    return max(1.0, 2.4 * np.count_nonzero(ink) / max(outline, 1))
+    return max(1.0, 2.4 * int(np.count_nonzero(ink)) / max(int(outline), 1))

@@ -17,7 +17,7 @@ def lift_rules(ink: np.ndarray, size: float) -> tuple[np.ndarray, list[Rule]]:
     """The ink without its rules, and the rules."""
     flat, flats = _long_strokes(ink, size, SHORTEST_FLAT, horizontal=True)
     upright, uprights = _long_strokes(cv2.transpose(ink.view(np.uint8)), size, SHORTEST_UPRIGHT, horizontal=False)
-    upright = cv2.transpose(upright)
+    upright = np.asarray(cv2.transpose(upright), np.uint8)
     writing = (ink & ((flat | upright) == 0)).view(np.uint8)
     # A letter that a rule ran through gets its stroke back.
     stems = cv2.morphologyEx(writing, cv2.MORPH_OPEN, np.ones((3, 1), np.uint8))
@@ -38,7 +38,7 @@ def _long_strokes(ink: np.ndarray, size: float, shortest: float, *, horizontal: 
     thick = np.ones((3, 1), np.uint8)
     pieces = opened(ink.view(np.uint8), 0.45)
     # Long strokes are sought in every fourth column, which is much quicker and finds the same.
-    strokes = cv2.dilate(pieces, thick)
+    strokes: np.ndarray = cv2.dilate(pieces, thick)
     coarse = opened(cv2.resize(strokes, None, fx=0.25, fy=1, interpolation=cv2.INTER_NEAREST), shortest / 4)
     strokes &= cv2.resize(cv2.dilate(coarse, thick.T), strokes.shape[::-1], interpolation=cv2.INTER_NEAREST)
     mask, rules = np.zeros_like(strokes), []

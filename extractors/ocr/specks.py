@@ -15,9 +15,9 @@ def printed_glyphs(line: TypeLine, stroke: float, is_typed: bool) -> list[Glyph]
     marks = [mark for mark in line.marks if mark.area > 0.3 * stroke**2]
 
     def fewest_to_lead(glyph: Glyph) -> int:
-        if _is_dot(glyph, size) and abs(glyph.bottom - line.baseline) < 0.15 * size:
+        if max(glyph.width, glyph.height) < 0.5 * size and abs(glyph.bottom - line.baseline) < 0.15 * size:
             return LEADING_DOTS
-        return LEADING_DASHES if glyph.height < 0.25 * size and glyph.width > 1.5 * glyph.height else 0
+        return LEADING_DASHES if glyph.height < 0.35 * size and glyph.width > 1.5 * glyph.height else 0
 
     runs = [(fewest, list(run)) for fewest, run in groupby(sorted(line.letters + marks), fewest_to_lead)]
     leaders = {
@@ -32,7 +32,7 @@ def printed_glyphs(line: TypeLine, stroke: float, is_typed: bool) -> list[Glyph]
 
 def _is_unbroken(run: list[Glyph], size: float) -> bool:
     """Unlike the dashes of several empty cells."""
-    return all(b.left - a.right < (2 if _is_dot(a, size) else 0.7) * size for a, b in pairwise(run))
+    return all(b.left - a.right < (2 if a.width < 1.5 * a.height else 0.7) * size for a, b in pairwise(run))
 
 
 def _is_dot(glyph: Glyph, size: float) -> bool:

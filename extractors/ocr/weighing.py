@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from statistics import median
 
 from extractors.ocr.decoding import Readings, is_number
 from extractors.ocr.glyphs import Glyph
@@ -11,10 +12,13 @@ from extractors.structure import Box
 
 # Letters whose two cases differ only in size.
 _SAME_SHAPE = "cosuvwxz"
+# In capital heights below the baseline: a mark that hangs less is a point, and one that hangs more is a comma.
+POINT, COMMA = 0.055, 0.1
+_POINT_OR_COMMA = re.compile(r"[<>(-]*[1-9]\d{0,2}([.,])\d{3}\)?")
 _ODDITIES = [
     (re.compile(pattern), weight)
     for pattern, weight in (
-        (r"[a-z][I|1][a-z]{2}|[a-z]{3}[I|](?![A-Z])|[a-z]0[a-z]", 0.02),
+        (r"[a-z][I|1][a-z]{2}|[a-z]{3}[I|](?![A-Z])|[a-z]0[a-z]|[A-Za-z]!|[a-z]yi(?!ng|e)", 0.02),
         (r"[A-Z][A-BD-Z]l(?![a-z])|[A-Z]{2}[01][A-Z]|^l{2,3}$", 0.05),
         (r"^[1I|]bs?(?![A-Za-z])|[a-z]/[1I]\)?$", 0.02),
         (r"[|~`{}\\]|[α-λν-ωΔΣ][A-Za-z]|[A-Za-z][α-λν-ωΔΣ]", 0.1),
@@ -24,10 +28,11 @@ _ODDITIES = [
 
 
 def weighed(readings: Readings, glyphs: list[Glyph], phrase: Phrase) -> Readings:
-    """The same readings and the same total chance, likeliest first."""
+    """The readings with the same total chance, likeliest first."""
     letters = characters(glyphs, phrase.size)
     best = next(iter(readings))
     is_figure = sum(map(str.isdigit, best)) >= max(2, 0.6 * len(best))
+    tails = _tails(glyphs, phrase.size) if is_figure else []
     weights = {}
     for text, chance in readings.items():
         weight = chance
@@ -38,7 +43,16 @@ def weighed(readings: Readings, glyphs: list[Glyph], phrase: Phrase) -> Readings
                 weight *= 1 if _fits(character, box, phrase) else 0.01
         if is_figure and not is_number(text) and re.search(r"\d\.[\dA-Z]", best):
             weight *= 0.2
+        stops = re.findall("[.,]", text)
+        for stop, tail in zip(stops, tails, strict=True) if len(stops) == len(tails) else ():
+            weight *= 0.003 if (tail > COMMA if stop == "." else tail < POINT) else 1
         weights[text] = weight
+    # 4,280 or 4.280: the recogniser is often sure and wrong, so the ink must agree, or both stay open.
+    best = max(weights, key=weights.__getitem__)
+    if found := _POINT_OR_COMMA.fullmatch(best):
+        twin = best.translate(str.maketrans(".,", ",."))
+        if len(tails) != 1 or not (tails[0] < POINT if found[1] == "." else tails[0] > COMMA):
+            weights[twin] = max(weights.get(twin, 0), weights[best] * (0.5 if found[1] == "." or tails else 0.02))
     scale = sum(readings.values()) / (sum(weights.values()) or 1)
     return {text: weights[text] * scale for text in sorted(weights, key=lambda text: -weights[text])}
 
@@ -55,6 +69,16 @@ def characters(glyphs: list[Glyph], size: float) -> list[Box]:
                 continue
         groups.append([glyph])
     return [around(group) for group in groups]
+
+
+def _tails(glyphs: list[Glyph], size: float) -> list[float]:
+    """How far each point or comma hangs below the digits, in capital heights."""
+    feet = [glyph.bottom for glyph in glyphs if glyph.height > 0.7 * size]
+    if not feet:
+        return []
+    foot = median(feet)
+    low = [g for g in glyphs if g.top > foot - 0.4 * size and g.bottom > foot - 0.15 * size and g.width < 0.45 * size]
+    return [(box.bottom - foot) / size for box in characters(low, size)]
 
 
 def _fits(character: str, box: Box, phrase: Phrase) -> bool:

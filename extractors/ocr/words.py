@@ -45,10 +45,10 @@ def read_phrases(
         pieces[phrase] = _parted(phrase, frames, xs, sheet.is_typed)
         _take(pieces[phrase], frames, xs)
     for view in more:
-        unsure = [(phrase, run) for phrase in everything if (run := _unsure(phrase, pieces[phrase], view is more[0]))]
-        parts = [replace(phrase, glyphs=[g for piece in run for g in piece.glyphs]) for phrase, run in unsure]
-        for (_, run), (frames, xs) in zip(unsure, _look(sheet, parts, view), strict=True):
-            _take(run, frames, xs)
+        unsure = [(phrase, part) for phrase in everything if (part := _unsure(phrase, pieces[phrase], view is more[0]))]
+        parts = [replace(phrase, glyphs=[g for piece in part for g in piece.glyphs]) for phrase, part in unsure]
+        for (_, part), (frames, xs) in zip(unsure, _look(sheet, parts, view), strict=True):
+            _take(part, frames, xs)
     read = []
     for phrase in phrases:
         words = [_word(piece, phrase, sheet) for piece in pieces[phrase]]
@@ -88,7 +88,7 @@ def _unsure(phrase: Phrase, pieces: list[Piece], after_first: bool) -> list[Piec
 
 def _parted(phrase: Phrase, frames: np.ndarray, xs: np.ndarray, is_typed: bool) -> list[Piece]:
     """A space needs white paper, and unless that is wide, the recogniser's word for it too."""
-    ends = list(accumulate(phrase.glyphs, lambda last, glyph: max(last, glyph, key=lambda g: g.right)))
+    ends: list[Glyph] = list(accumulate(phrase.glyphs, lambda last, glyph: max(last, glyph, key=lambda g: g.right)))
     pairs = list(zip(ends, phrase.glyphs[1:], strict=False))
     gaps = np.array([(glyph.left - last.right) / phrase.pitch for last, glyph in pairs])
     middles = np.array([(glyph.left + last.right) / 2 for last, glyph in pairs])
@@ -104,7 +104,7 @@ def _parted(phrase: Phrase, frames: np.ndarray, xs: np.ndarray, is_typed: bool) 
         if is_typed:
             is_space = gap - narrow > 0.9 or (gap - narrow > 0.45 and chance > 0.5)
         else:
-            is_space = gap - narrow > 0.62 or (chance > 0 and gap - narrow / 3 > 0.22)
+            is_space = gap - narrow > 0.53 or (chance > 0 and gap - narrow / 3 > 0.22)
         if is_space:
             pieces.append(Piece([]))
         pieces[-1].glyphs.append(glyph)

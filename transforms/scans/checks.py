@@ -20,6 +20,7 @@ Figures = Mapping[int, Reading]
 # Reports differ in their constants, such as the standard temperature. Where several figures show how this one's
 # differ from ours, the rest must follow them closely.
 OTHER_CONSTANTS, SAME_CONSTANTS = 0.025, 0.005
+OUTLYING = 7
 _COMPARED_UNITS = ("lb/hr", "lb/MMBtu", "lb/hp-hr", "ppmvd", "mg/dscm", "mg/L", "mg")
 
 
@@ -147,6 +148,25 @@ def _without_hidden_limits(averages: list[Average], figures: Figures) -> list[Av
     return [check for check in averages if check not in mixed or check.passes(figures)]
 
 
+def find_outliers(batch: Batch) -> set[int]:
+    """The runs that are as far from all the others as a lost or added decimal point would put them."""
+    records = batch.records[batch.records["skip"].eq("") & ~batch.records["is_average"]]
+    groups = [
+        (records, "amount", ["series", "unit_id"]),
+        (batch.stated, "number", ["test", "field", "unit", "location"]),
+    ]
+    found = set()
+    for frame, column, keys in groups:
+        for _, runs in frame[frame[column].abs() > 0].groupby(keys, observed=True):
+            sizes = runs[column].abs().tolist()
+            for index, cell in enumerate(runs["cell"].tolist()):
+                others = sizes[:index] + sizes[index + 1 :]
+                is_apart = others and not min(others) / OUTLYING < sizes[index] < max(others) * OUTLYING
+                if is_apart and max(others) < OUTLYING * min(others):
+                    found.add(cell)
+    return found
+
+
 def find_ratios(batch: Batch, figures: Figures) -> list[Ratio]:
     records = batch.records
     cells, slots, units, tests, sets, series = (
@@ -172,7 +192,7 @@ def find_ratios(batch: Batch, figures: Figures) -> list[Ratio]:
                 inputs = tuple(sorted(cell for cell in a_used | b_used if cell in figures))
                 if a != b and ((a, b) not in pairs or len(inputs) < len(pairs[a, b][0])):
                     pairs[a, b] = (inputs, b_scale / a_scale, a_spread + b_spread)
-    offsets = defaultdict(list)
+    offsets: dict[tuple[int | None, ...], list[float]] = defaultdict(list)
     for (a, b), (_, expected, _) in pairs.items():
         offset = amounts[a] / amounts[b] / expected
         offsets[series[a], units[a], units[b]].append(offset)

@@ -12,7 +12,7 @@ import numpy as np
 from transforms.batch import Batch
 from transforms.records.cells import read_cell
 from transforms.scans.cells import ScannedCells
-from transforms.scans.checks import Average, Check, find_averages, find_ratios
+from transforms.scans.checks import Average, Check, find_averages, find_outliers, find_ratios
 from transforms.vocabulary.numbers import Reading
 
 # A figure that no check confirms is read again below the first confidence, and held below the second.
@@ -21,6 +21,7 @@ BEYOND_DOUBT, SURE = 0.995, 0.9
 WORTH_TAKING, WORTH_HEEDING = 0.02, 0.004
 # A reading that fits the checks as well as the first casts doubt if it has this share of the first one's chance.
 RIVAL = 0.08
+_THREE_DECIMALS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}$")
 
 
 class Jury:
@@ -39,6 +40,7 @@ class Jury:
         self.checks: list[Check] = [*find_averages(batch, self.figures), *find_ratios(batch, self.figures)]
         # A dictionary, to look up quickly and keep the order.
         self.failed = dict.fromkeys(check for check in self.checks if not check.passes(self.figures))
+        self._outliers = find_outliers(batch)
         self._checks_of: dict[int, list[Check]] = defaultdict(list)
         self._input_of: dict[int, list[Check]] = defaultdict(list)
         for check in self.checks:
@@ -125,6 +127,10 @@ class Jury:
     def _doubt(self, place: int, least: float) -> tuple[str, str | None] | None:
         """Why a figure cannot be trusted even if it fails no check, and the reading that rivals it."""
         cell, belief = self.cells[place], self._belief(place)
+        if place in self._outliers and not self._is_confirmed(place):
+            return f'"{cell.text}" is far from the other runs, so the scan may have lost or gained a point', None
+        if _THREE_DECIMALS.search(cell.text) and not self._is_confirmed(place) and self._has_faint_commas():
+            return f'the point in "{cell.text}" may be a comma, as this scan hardly tells them apart', None
         if belief >= BEYOND_DOUBT:
             return None
         if rivals := self._fitting(place, RIVAL * belief):
@@ -132,6 +138,13 @@ class Jury:
         if belief < least and not self._is_confirmed(place):
             return f'the scan\'s "{cell.text}" is hard to read, and no other figure confirms it', None
         return None
+
+    def _has_faint_commas(self) -> bool:
+        return any(
+            _THREE_DECIMALS.search(text) and min(chance, proposals.get(text.replace(".", ","), 0)) > 0.15
+            for proposals in (self.cells[place].proposals for place in self.figures)
+            for text, chance in proposals.items()
+        )
 
     def _fitting(self, place: int, least: float) -> list[tuple[str, float]]:
         """The readings that say something else and satisfy all the cell's checks, likeliest first."""

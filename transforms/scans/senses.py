@@ -14,7 +14,7 @@ from transforms.vocabulary.headers import RESULT
 from transforms.vocabulary.numbers import parse_number
 from transforms.vocabulary.values import split_value, unit_with_basis
 
-_ALIKE = str.maketrans("I1|i0e", "llllOc")
+_ALIKE = str.maketrans("I1|!i0e", "lllllOc")
 _RUN = 4
 
 

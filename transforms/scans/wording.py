@@ -18,7 +18,7 @@ CERTAIN, SURE, FAINT = 0.97, 0.9, 0.05
 # How much likelier a reading becomes by being in the vocabulary. Most faces leave I, l and 1 to context alone, and
 # a unit or a symbol has few ways to be right; but many a real compound is one letter from a listed one.
 FOR_LOOK_ALIKES, FOR_SHORT_WORDS, FOR_NAMES = 1e9, 1e3, 20
-FOR_USUAL_SPELLING, FOR_REPEATING, FOR_AN_ELEMENT = 3, 5, 100
+FOR_USUAL_SPELLING, FOR_REPEATING, FOR_AN_ELEMENT = 6, 5, 100
 # A reading with another known meaning casts doubt if it has this share of the best one's weight.
 RIVAL = 0.15
 # The least share of the weight for a name that is not in the vocabulary.
@@ -76,7 +76,8 @@ def _choose(text: Text, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, s
     rivals = [reading for reading in rest if senses_of[reading].meaning != sense.meaning]
     for rival in rivals:
         other = senses_of[rival]
-        if other.known and shares[other.meaning] > _rival_share(text, sense) * shares[sense.meaning]:
+        is_sound = other.known >= (sense.known if text.role == "fact" else 1)
+        if is_sound and shares[other.meaning] > _rival_share(text, sense) * shares[sense.meaning]:
             return best, f'the scan reads "{best}" or "{rival}"', rival
     belief = sum(chance for reading, chance in cell.proposals.items() if senses_of[reading].meaning == sense.meaning)
     if text.role == "header" and (run := senses.run_number(best, knowledge)) is not None:

@@ -32,10 +32,12 @@ def test_a_readings_chance_is_the_sum_over_all_its_paths(seed):
         ("5.96E~04", "5.96E-04"),
         ("3.30E-01.", "3.30E-01"),
         ("O2", "O2"),
+        ("2.4-dinitrophenol", "2,4-dinitrophenol"),
+        ("2.5-micron", "2.5-micron"),
         (".15", ".15"),
         ("~1.5", "~1.5"),
     ],
 )
-def test_letters_become_digits_only_inside_a_decimal_number(seen, read):
+def test_a_character_is_changed_only_where_it_cannot_be_right(seen, read):
     frames = np.eye(len(ALPHABET))[[place for character in seen for place in (ALPHABET.index(character), 0)]]
     assert likely_readings(frames) == {read: 1}

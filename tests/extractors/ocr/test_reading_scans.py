@@ -60,6 +60,21 @@ def test_raised_characters_stay_out_of_the_number(tmp_path):
     assert grid.details[1, 2].footnote == "9"
 
 
+@pytest.mark.parametrize("font", ["Times-Roman", "Helvetica", "Courier"])
+def test_a_comma_is_never_taken_for_a_point_with_confidence(tmp_path, font):
+    rows = [
+        ROWS[0],
+        ["Lead", "mg", "<1,375", "8,686"],
+        ["Zinc", "mg", "4.936", "<4,936"],
+        ["Tin", "mg", "1,353", "6.089"],
+    ]
+    wear = Wear(skew=-1.1, blur=0.6, noise=12, specks=0, threshold=165)
+    (grid,) = tables(simulate_scan(printed(tmp_path, rows, font), tmp_path / "a.png", wear))
+    sure = [(row, column) for (row, column), detail in grid.details.items() if column > 1 and detail.confidence > 0.9]
+    assert len(sure) >= 6
+    assert [grid.text(*place) for place in sure] == [rows[row][column] for row, column in sure]
+
+
 def test_a_blot_in_a_cell_is_not_an_empty_cell(tmp_path):
     pdf = PdfBuilder(tmp_path / "printed.pdf", size=10, page=SMALL)
     pdf.table([*ROWS[:2], ["Benzene", "ppmvd", "", "222.1"], *ROWS[3:]], widths=[70] * 4)

@@ -99,6 +99,7 @@ def test_a_second_check_narrows_down_the_suspects(check):
     [
         ((8, 2), {"0.198": 0.6, "0.193": 0.4}),
         ((8, 2), {"0.193": 0.7}),
+        ((8, 2), {"193": 1.0}),
         ((6, 2), {"0.128": 0.6, "0.127": 0.4}),
         ((8, 0), {"Cu": 0.6, "Cr": 0.4}),
         ((7, 0), {"Cj": 0.9, "Cu": 0.05}),
@@ -109,6 +110,12 @@ def test_a_second_check_narrows_down_the_suspects(check):
 )
 def test_a_doubt_that_no_check_settles_is_held(check, place, readings):
     assert place in check({place: readings})[1]
+
+
+def test_one_faint_comma_casts_doubt_on_unchecked_points(check):
+    sure = {(8, 2): {"1.930": 1.0}, (8, 3): {"2.350": 1.0}}
+    assert not check({**sure, (8, 4): {"2.260": 1.0}})[1]
+    assert check({**sure, (8, 4): {"2.260": 0.6, "2,260": 0.4}})[1] == {(8, 2), (8, 3), (8, 4)}
 
 
 def test_a_doubtful_o2_holds_every_factor_of_its_run(check, load):
