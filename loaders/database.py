@@ -33,6 +33,8 @@ def engine(spill: Path) -> Iterator[Connection]:
     config: dict[str, Any] = {"temp_directory": str(spill.absolute()), "threads": threads, "memory_limit": "1GB"}
     with duckdb.connect(":memory:", config=NO_EXTENSIONS | config) as connection:
         connection.execute("SET enable_progress_bar = false")
+        # Trying FSST on text that repeats this much costs time and never wins.
+        connection.execute("SET disabled_compression_methods = 'fsst'")
         yield connection
 
 

@@ -1,5 +1,7 @@
 """What an ingest prints: its progress, a short summary and the next step."""
 
+import atexit
+import gc
 import shlex
 import shutil
 import sys
@@ -22,6 +24,9 @@ def ingest_with_summary(paths: Sequence[Path], warehouse: Path, settings: Settin
     def waiting() -> None:
         print("Waiting for another ingest into this warehouse to finish.", file=sys.stderr)
 
+    # Great Expectations makes millions of lasting objects. Scanning them as it loads, and again at exit, takes seconds.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     result = run_ingest(paths, warehouse, settings, force, progress=_Progress(), on_wait=waiting)
     for line in summary(result, warehouse):
         print(printable(line))

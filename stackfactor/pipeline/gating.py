@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,19 +44,26 @@ def transform_and_gate(
     quarantine = _in_own_rows(verdict.quarantine, batch)
     factors = derive(batch, verdict.is_held, settings.nondetects)
     built = Tables(batch, factors, settings.nondetects)
-    codes = scatter(len(batch.records), quarantine["row"].to_numpy(), np.arange(len(quarantine)), -1)
-    tables = {
+    # NumPy works outside the interpreter's lock, so the two halves overlap.
+    with ThreadPoolExecutor(1) as pool:
+        building = pool.submit(_tables, built, verdict, quarantine)
+        findings = _findings(gate, built, factors, verdict, quarantine)
+    tables = building.result() | {"findings": findings}
+    return Gated(tables, _counts(batch, verdict, tables["tests"]), gate.results)
+
+
+def _tables(built: Tables, verdict: Split, quarantine: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    codes = scatter(len(verdict.is_held), _rows(quarantine), np.arange(len(quarantine)), -1)
+    return {
         "tests": built.tests(~verdict.is_blocked),
         "records": built.records(categorical([*quarantine["code"].tolist(), ""], codes)),
         "conditions": built.conditions(),
-        "quarantine": built.remarks(quarantine, quarantine["row"].to_numpy(), "record_id"),
-        "findings": _findings(gate, built, factors, verdict, quarantine),
+        "quarantine": built.remarks(quarantine, _rows(quarantine), "record_id"),
         "run_factors": built.run_factors(),
         "test_factors": built.test_factors(),
         "missing_factors": built.missing_factors(),
         "control_efficiencies": built.control_efficiencies(),
     }
-    return Gated(tables, _counts(batch, verdict, tables["tests"]), gate.results)
 
 
 def _in_own_rows(quarantine: pd.DataFrame, batch: Batch) -> pd.DataFrame:

@@ -130,8 +130,9 @@ def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) 
 
 def _sentence(message: str, job: Job) -> str:
     """With a capital, unless it opens with a name. A path in it need not have been valid UTF-8."""
-    names = (Path(job.source or job.path).name, "mdbtools", "stackfactor")
-    if re.match(r"[a-z]+,? ", message) and not message.startswith(tuple(f"{name} " for name in names)):
+    # The file's name stands beside the message, and a reader knows a zip's member only by a number.
+    message = re.sub(rf"^{re.escape(Path(job.source or job.path).name)} (?=is |has |could )", "it ", message)
+    if re.match(r"(?!mdbtools|stackfactor)[a-z]+,? ", message):
         message = message[0].upper() + message[1:]
     return message.encode(errors="backslashreplace").decode()
 

@@ -5,6 +5,7 @@ These are plain subprocesses. multiprocessing would run the caller's script agai
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import select
@@ -119,6 +120,7 @@ def _exit_with_parent(parent: int) -> None:
 
 
 def _serve() -> None:
+    gc.set_threshold(200_000)
     threading.Thread(target=_exit_with_parent, args=[os.getppid()], daemon=True).start()
     # Whatever a library prints must not land among the replies.
     replies = os.fdopen(os.dup(1), "wb")

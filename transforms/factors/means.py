@@ -64,8 +64,9 @@ def _average(rows: pd.DataFrame, series: Series, unplaced: pd.DataFrame) -> pd.D
 
 def merge_trails(ids: Array, trails: Array, size: int) -> Array:
     """For each group, one trail with the steps of all its rows."""
-    merged = np.zeros(size, np.int32)
-    left = group(ids, trails)[1]
+    merged = scatter(size, ids[::-1], trails[::-1], np.int32(0))
+    left = np.flatnonzero(trails != merged[ids])
+    left = left[group(ids[left], trails[left])[1]]
     while len(left):
         firsts = group(ids[left])[1]
         at = left[firsts]

@@ -6,6 +6,7 @@ the rounding of printed digits allows, and a trail of the inputs, equations and 
 
 from __future__ import annotations
 
+import threading
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal
@@ -18,14 +19,16 @@ Step = tuple[Literal["input", "equation", "assumed", "missing"], str]
 
 # A trail is stored as its position here, so that a million rows share a few tuples.
 _trails: list[tuple[Step, ...]] = [()]
+_adding = threading.Lock()
 
 
 @cache
 def trail_of(*steps: Step) -> int:
     if not steps:
         return 0
-    _trails.append(steps)
-    return len(_trails) - 1
+    with _adding:
+        _trails.append(steps)
+        return len(_trails) - 1
 
 
 def steps_of(trail: int, kind: str) -> list[str]:

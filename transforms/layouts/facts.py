@@ -84,6 +84,8 @@ def _value_and_unit(cells: Sequence[tuple[int, str]]) -> tuple[int, tuple[int, s
 
 
 def _fact(label: str, text: str, unit: str, cell: int, headers: Headers) -> Fact | None:
+    if not any(map(str.isalpha, label)):
+        return None
     role = headers.role(label)
     if role == "location" and not headers.location(text):
         role = "site"
@@ -94,7 +96,7 @@ def _fact(label: str, text: str, unit: str, cell: int, headers: Headers) -> Fact
     stated_unit = unit or split_value(text)[1]
     if role in (*KEYS, *FACTS, *_OF_THE_TABLE) and not (role == "reported_rating" and stated_unit):
         return Fact(role, label, text, "", cell)
-    if len(label) > 80 or not key(label) or not re.match(r"\W?\d", text):
+    if len(label) > 80 or not re.match(r"\W?\d", text):
         return None
     quantity = headers.quantity(label, stated_unit)
     if quantity.field in headers.conditions and quantity.field != "molecular_weight":

@@ -40,14 +40,13 @@ def find_header(
 ) -> Header | None:
     """The best header that starts on the first of these lines."""
     best = None
-    most_rows = 1 if lines and _states_facts(lines[0], headers) else MOST_ROWS
-    for height in range(1, min(most_rows, len(lines)) + 1):
+    for height in range(1, min(MOST_ROWS, len(lines)) + 1):
         rows = [list(line) for line in lines[:height]]
         if not any(rows[-1]):
             break
         rows = [_with_run_words(row, rows[:index], headers) for index, row in enumerate(rows)]
         is_text = not any(is_data(text) and not _is_header_word(text, headers) for row in rows for text in row)
-        if height > 1 and not is_text:
+        if height > 1 and (not is_text or _states_facts(lines[0], headers)):
             break
         found = claim(_labels(rows, headers), height, table_name, layouts, headers, by_synonyms=is_text)
         if found and (best is None or found.score > best.score):
@@ -70,8 +69,8 @@ def claim(
                 listed = sum(spec.listed(label, headers) is not None for label in labels)
                 if spec.headers or listed or not spec.columns:
                     return Header(tuple(labels), height, layout, spec, 1000 + listed)
-    meanings = [meaning_of(label, headers) for label in labels if label]
-    if by_synonyms and _is_header(meanings):
+    meanings = [meaning_of(label, headers) for label in labels if label and by_synonyms]
+    if _is_header(meanings):
         return Header(tuple(labels), height, BY_SYNONYMS, BY_SYNONYMS.tables[0], sum(map(_worth, meanings)))
     return None
 
@@ -143,9 +142,11 @@ def _is_bare_label(text: str, headers: Headers) -> bool:
 
 def _tests_across(lines: Sequence[Sequence[str]], headers: Headers) -> Header | None:
     """ "Test ID, A, B" over rows of values. That row stays in the body, where it names each column's test."""
+    if headers.role(next(filter(None, lines[0]), "")) != "test_id":
+        return None
     roles = [headers.role(text) if text else "" for text in lines[0]]
     tests = [column for column, role in enumerate(roles) if role is None]
-    if next(filter(None, roles), "") != "test_id" or len(tests) < 2 or set(roles) - {"test_id", "unit", "", None}:
+    if len(tests) < 2 or set(roles) - {"test_id", "unit", "", None}:
         return None
     if any(meaning_of(lines[0][column], headers).field != UNKNOWN for column in tests):
         return None

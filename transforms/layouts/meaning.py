@@ -44,9 +44,7 @@ class Meaning:
 
 @lru_cache(maxsize=20_000)
 def meaning_of(label: str, headers: Headers) -> Meaning:
-    if not key(label) and "%" not in label:
-        return Meaning(UNKNOWN)
-    if len(label) > 120:
+    if len(label) > 120 or not re.search(r"[^\W\d_]|[%#]", label):
         return Meaning(UNKNOWN)
     if role := headers.role(label):
         return Meaning(role)

@@ -14,6 +14,8 @@ from transforms.columns import Array, group
 from warehouse.grid import Grid
 
 NO_CELL = -1
+# Up to here, plain Python beats the fixed cost of NumPy calls. Most files are that small.
+_FEW_ROWS = 100
 _COLUMN_BITS, _ROW_BITS = 16, 28
 _ROW_MASK = (2**_ROW_BITS - 1) << _COLUMN_BITS
 # A no-break space between digits groups thousands, which a plain one does not.
@@ -72,6 +74,11 @@ class Pool:
 
     def each(self, function: Callable[..., Any], *columns: Array) -> tuple[list[Any], Array]:
         """Call the function once per distinct row of texts. Returns the results, and each row's index into them."""
+        if len(columns[0]) <= _FEW_ROWS:
+            numbers: dict[tuple[int, ...], int] = {}
+            every_row = zip(*(column.tolist() for column in columns), strict=True)
+            inverse = np.array([numbers.setdefault(row, len(numbers)) for row in every_row], np.int64)
+            return [function(*(self.texts[code] for code in row)) for row in numbers], inverse
         inverse, firsts = group(*columns)
         rows = zip(*(column[firsts].tolist() for column in columns), strict=True)
         return [function(*(self.texts[code] for code in row)) for row in rows], inverse
