@@ -11,7 +11,7 @@ from pathlib import Path
 from warehouse.fields import fields
 
 # Codes that follow from other rules' results rather than from an expectation of their own.
-TEST_HELD, FILE_BLOCKED = "test_held", "file_blocked"
+TEST_HELD, NUMBER_NOT_USED, FILE_BLOCKED = "test_held", "number_not_used", "file_blocked"
 
 
 @dataclass(frozen=True, eq=False)

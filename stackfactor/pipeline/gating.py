@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from expectations.gate import Gate
-from expectations.rules import FILE_BLOCKED, TEST_HELD
+from expectations.rules import FILE_BLOCKED, NUMBER_NOT_USED, TEST_HELD
 from expectations.split import Split, fold, split
 from stackfactor.settings import Settings
 from transforms import evidence
@@ -81,13 +81,7 @@ def _findings(gate: Gate, built: Tables, factors: Factors, verdict: Split, quara
 
     doubts = gate.check("results", evidence.of_results(batch, factors, is_loaded))
     doubts = fold(doubts, *(records[name].to_numpy()[doubts["row"]] for name in ("series", "unit_id")))
-    withheld = quarantine[quarantine["row"].isin(evidence.withheld_series(batch, factors))]
-    withheld = withheld[~verdict.is_blocked[records["file"].to_numpy()[withheld["row"]]]]
-    withheld = withheld.assign(
-        code=TEST_HELD,
-        message="The test has no value while a result is in quarantine. " + withheld["message"].astype(str),
-    )
-    on_records = pd.concat([withheld, doubts], ignore_index=True)
+    on_records = pd.concat([_about_quarantine(batch, factors, verdict, quarantine), doubts], ignore_index=True)
 
     tests = evidence.of_tests(batch, is_loaded)
     on_conditions = verdict.condition_findings
@@ -102,6 +96,20 @@ def _findings(gate: Gate, built: Tables, factors: Factors, verdict: Split, quara
             built.remarks_on_tests(on_tests, _rows(on_tests), is_loaded).assign(severity=on_tests["severity"]),
         ],
         ignore_index=True,
+    )
+
+
+def _about_quarantine(batch: Batch, factors: Factors, verdict: Split, quarantine: pd.DataFrame) -> pd.DataFrame:
+    """Why a test has no value; or, where it has one from other figures, what a misread figure probably was."""
+    records = batch.records
+    held = quarantine[~verdict.is_blocked[records["file"].to_numpy()[_rows(quarantine)]]]
+    held = held.assign(series=records["series"].to_numpy()[_rows(held)], message=held["message"].astype(str))
+    withheld = held[held["row"].isin(evidence.withheld_series(batch, factors))]
+    misread = held[~held["series"].isin(withheld["series"]) & held["code"].eq("unreadable_number")]
+    misread = misread.assign(code=NUMBER_NOT_USED, severity="warning")
+    why = "The test has no value while a result is in quarantine. "
+    return pd.concat(
+        [withheld.assign(code=TEST_HELD, message=why + withheld["message"]), fold(misread, misread["series"])]
     )
 
 

@@ -169,7 +169,7 @@ def test_a_second_section_of_a_data_sheet_gives_tests_of_its_own(load):
 
 
 def test_misreadings_get_their_likely_value_and_never_become_a_factor(sheet):
-    remarks = sheet.rows("findings", code="rate_overruled") + sheet.rows("quarantine", code="unreadable_number")
+    remarks = sheet.rows("findings", code="rate_overruled") + sheet.rows("findings", code="number_not_used")
     likely = {row["text"]: float(row["suggestion"]) for row in remarks}
     assert likely == pytest.approx({"7.90": 7.5, "500": 5.0, "3.307": 3307, "2 50": 2.5}, rel=1e-3)
     assert sheet.value("CO2", "lb/hr", test_id="X / load 75") == pytest.approx(1500 / 0.45359, rel=1e-3)
