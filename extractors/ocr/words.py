@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -88,7 +88,9 @@ def _unsure(phrase: Phrase, pieces: list[Piece], after_first: bool) -> list[Piec
 
 def _parted(phrase: Phrase, frames: np.ndarray, xs: np.ndarray, is_typed: bool) -> list[Piece]:
     """A space needs white paper, and unless that is wide, the recogniser's word for it too."""
-    ends: list[Glyph] = list(accumulate(phrase.glyphs, lambda last, glyph: max(last, glyph, key=lambda g: g.right)))
+    ends = phrase.glyphs[:1]
+    for glyph in phrase.glyphs[1:]:
+        ends.append(glyph if glyph.right > ends[-1].right else ends[-1])
     pairs = list(zip(ends, phrase.glyphs[1:], strict=False))
     gaps = np.array([(glyph.left - last.right) / phrase.pitch for last, glyph in pairs])
     middles = np.array([(glyph.left + last.right) / 2 for last, glyph in pairs])
