@@ -9,7 +9,7 @@ import pytest
 
 from loaders import parquet
 from loaders.publish import publish
-from loaders.staging import parts_folder, staged_parts, staging_folder, write_part
+from loaders.staging import local_batch, parts_folder, staged_parts, staging_folder, write_part
 from tests.loaders.batches import load, rows, stage, tables_of
 
 
@@ -84,3 +84,23 @@ def test_only_published_and_abandoned_folders_are_cleared(tmp_path):
         os.utime(path, (0, 0))
     load(tmp_path, "done")
     assert list((tmp_path / "staging").iterdir()) == [running]
+
+
+def test_a_local_batch_clears_its_own_kind_and_spares_a_scheduled_run(tmp_path):
+    scheduled = stage(tmp_path, "scheduled", {})
+    with local_batch(tmp_path) as killed:
+        stage(tmp_path, killed, {})
+        with local_batch(tmp_path) as batch:
+            assert list((tmp_path / "staging").iterdir()) == [scheduled]
+            stage(tmp_path, batch, {})
+        assert list((tmp_path / "staging").iterdir()) == [scheduled]
+
+
+def test_half_an_extraction_is_removed_once_no_one_can_be_writing_it(tmp_path):
+    (tmp_path / "extractions").mkdir()
+    fresh, abandoned = (tmp_path / "extractions" / f".{name}.partial" for name in "ab")
+    fresh.touch()
+    abandoned.touch()
+    os.utime(abandoned, (0, 0))
+    load(tmp_path, "done")
+    assert list((tmp_path / "extractions").iterdir()) == [fresh]
