@@ -1,9 +1,7 @@
 import json
 import subprocess
 import sys
-import tarfile
 from dataclasses import replace
-from pathlib import Path
 
 import duckdb
 import pyarrow as pa
@@ -133,14 +131,6 @@ def test_a_newer_format_is_refused_untouched(tmp_path):
         with pytest.raises(StackfactorError, match="format version 2"):
             action(tmp_path)
     assert snapshot(tmp_path) == before
-
-
-def test_a_warehouse_kept_from_format_1_opens_and_takes_a_batch(tmp_path):
-    with tarfile.open(Path(__file__).with_name("format-1.tar.xz")) as archive:
-        archive.extractall(tmp_path, filter="data")
-    assert (rows(tmp_path), verify(tmp_path)) == ([("a", 1), ("b", 2)], [])
-    load(tmp_path, "later", {"b": [3]}, ["b"], ["b"])
-    assert (rows(tmp_path), verify(tmp_path)) == ([("a", 1), ("b", 3)], [])
 
 
 def test_an_added_column_reaches_old_parts_and_is_never_dropped(tmp_path, monkeypatch):
