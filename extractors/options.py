@@ -10,7 +10,7 @@ from warehouse.errors import FileError
 class Limits:
     """Each is a key of `[limits]` in stackfactor.toml."""
 
-    file_megabytes: float = 2048
+    file_megabytes: float = 2200  # an Access database may reach 2 GiB
     unpacked_megabytes: float = 4096
     archive_depth: int = 3
     sheet_cells: int = 200_000_000
