@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import pypdfium2
 
+import extractors.ocr.recogniser  # noqa: F401 - switches telemetry off before RapidOCR loads ONNX Runtime
 from extractors import extract
 from extractors.options import ReadOptions
 from extractors.pdf.rendering import render_page

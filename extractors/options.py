@@ -16,7 +16,7 @@ class Limits:
     sheet_cells: int = 200_000_000
     pages: int = 5000
     page_megapixels: float = 150
-    seconds_per_file: float = 3600
+    seconds_per_file: float = 18_000
 
     def check(self, limit: str, found: float, what: str) -> None:
         """Refuse the file if `found` is past the limit of that name. `what` reads like "it has 9,000 pages"."""

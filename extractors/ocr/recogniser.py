@@ -15,6 +15,9 @@ import numpy as np
 
 from warehouse.errors import PassingError
 
+# ONNX Runtime starts its telemetry as it loads, before its own switch can be called.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+
 HEIGHT = 48
 # Pixels of a strip for each frame of the model's answer.
 STEP = 8

@@ -43,7 +43,7 @@ def worn_pages(pdf, wear):
             yield Image.fromarray(pixels).rotate(wear.turn, expand=True)
 
 
-def simulate_scan(pdf, target, wear=Wear()):  # noqa: B008 - frozen
+def simulate_scan(pdf, target, wear=Wear()):
     """The target's suffix gives its format. Only PDF and TIFF take more than one page."""
     first, *rest = worn_pages(pdf, wear)
     options = {"dpi": (wear.dpi, wear.dpi)}
