@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 import pypdfium2
 
-import extractors.ocr.recogniser  # noqa: F401 - switches telemetry off before RapidOCR loads ONNX Runtime
 from extractors import extract
+from extractors.ocr.recogniser import HEIGHT, recognise
 from extractors.options import ReadOptions
 from extractors.pdf.rendering import render_page
 from tests.builders.pdf import PdfBuilder
@@ -45,9 +45,12 @@ def made_up_rows() -> list[list[str]]:
 
 
 def compare(folder: Path) -> float:
-    from rapidocr import RapidOCR
+    from rapidocr import RapidOCR  # after the recogniser, whose import switches telemetry off
 
     stock = RapidOCR(params={"Global.log_level": "error"})
+    # Neither side's time includes loading its models.
+    recognise([np.full((HEIGHT, HEIGHT), 255, np.uint8)])
+    stock(np.full((64, 64, 3), 255, np.uint8))
     rows = made_up_rows()
     numbers = Counter(cell for row in rows[1:] for cell in row[2:])
     ours = theirs = 0.0

@@ -19,7 +19,7 @@ class View(NamedTuple):
     blur: float = 0
 
 
-FIRST_VIEW = View(30, 15)
+FIRST_VIEW = View(30, 14)
 SECOND_VIEWS = (View(25, 20, 0.7), View(33, 24))
 LATER_VIEWS = (View(21, 16), View(29, 28, 1.0), View(36, 20, 0.7))
 MARGIN = 4

@@ -81,7 +81,11 @@ def _unsure(phrase: Phrase, pieces: list[Piece], after_first: bool) -> list[Piec
         # The first look is narrow, and may take 00 for 0. Its word does not count against the ink.
         if after_first and is_number(text) and len(characters(piece.glyphs, phrase.size)) > len(text):
             piece.looks.clear()
-        if chance < SURE or not piece.looks:
+        # Where two looks agree on a word, a third changes only its confidence. A figure gets every look.
+        is_settled = (
+            len(piece.looks) > 1 and not is_number(text) and {next(iter(look), "") for look in piece.looks} == {text}
+        )
+        if (chance < SURE and not is_settled) or not piece.looks:
             doubtful.append(index)
     return pieces[doubtful[0] : doubtful[-1] + 1] if doubtful else []
 

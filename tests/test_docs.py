@@ -1,0 +1,23 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from stackfactor.cli import build_parser
+from stackfactor.settings import NAMES
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_every_command_and_setting_is_documented():
+    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    commands = build_parser()._subparsers._group_actions[0].choices
+    assert [name for name in (*commands, *NAMES) if not re.search(rf"`\[?{name}\b", page)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
+    links = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    assert page.name in "README.md" + PAGES[0].read_text(encoding="utf-8")
