@@ -53,6 +53,7 @@ def total_up(records: pd.DataFrame, stated: pd.DataFrame, means: dict[str, pd.Da
         return
     test = records["test"].to_numpy()[series.first]
     is_inlet = records["location"].eq("inlet").to_numpy()[series.first]
+    test_count = max(test.max(), stated["test"].to_numpy().max(initial=0)) + 1
     parts = []
     if MASS in means:
         masses = means[MASS]
@@ -67,7 +68,7 @@ def total_up(records: pd.DataFrame, stated: pd.DataFrame, means: dict[str, pd.Da
         ppm = means["ppmvd"][means["ppmvd"]["has_runs"]]
         ids = ppm["series"].to_numpy()
         volumes = [
-            _test_totals(stated[stated["location"].isin(places)], "gas_volume_ft3", test.max() + 1)[test[ids]]
+            _test_totals(stated[stated["location"].isin(places)], "gas_volume_ft3", test_count)[test[ids]]
             for places in (["inlet"], ["outlet", ""])
         ]
         to_mass = (
@@ -84,7 +85,7 @@ def total_up(records: pd.DataFrame, stated: pd.DataFrame, means: dict[str, pd.Da
     if not parts or (masses := pd.concat(parts).drop_duplicates("series").reset_index(drop=True)).empty:
         return
     means[MASS] = masses
-    litres = _test_totals(stated, "liquid_loaded_ft3", test.max() + 1)[test[masses["series"]]] * M3_PER_FT3 * 1000
+    litres = _test_totals(stated, "liquid_loaded_ft3", test_count)[test[masses["series"]]] * M3_PER_FT3 * 1000
     per_litre = masses.assign(
         **{name: masses[name] / litres for name in ("value", "value_at_limit", "error")}, summary=_PER_LITRE
     )[litres > 0]

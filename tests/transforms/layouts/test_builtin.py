@@ -109,6 +109,11 @@ def test_a_sheet_that_omits_an_empty_run_keeps_its_runs_aligned(racks):
     assert racks.runs("VOC", "mg/L", test_id="C") == {"2": pytest.approx(10)}
 
 
+def test_the_conditions_may_list_tests_that_have_no_results(load):
+    loaded = load({"Loading Conditions": CONDITIONS, "Benzene": "\n".join(BENZENE.splitlines()[:4])})
+    assert [row["test_id"] for row in loaded.rows("control_efficiencies")] == ["A"]
+
+
 def test_an_unmetered_inlet_volume_follows_from_the_outlet(load):
     loaded = load("""Test ID,Run,Location,Vapor volume (m3),Gasoline loaded (L),VOC as propane (ppmv),Benzene (ppmv)
         R,1,Inlet,,9000,400000,1000
