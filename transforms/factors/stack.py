@@ -166,15 +166,26 @@ class Stack:
 
     @cached_property
     def heat_input(self) -> Traced:
-        stated = self._on_higher_value("heat_input_mmbtu_per_hr", "heat input")
-        if "fuel_flow" not in self._rows:
-            return stated
+        heat = self._on_higher_value("heat_input_mmbtu_per_hr", "heat input")
+        if "fuel_flow" in self._rows:
+            heat = heat.otherwise(self._heat_of_fuel_flow())
+        if "bsfc_btu_per_hp_hr" in self._rows:
+            heat = heat.otherwise(self._heat_of_power())
+        return heat
+
+    def _heat_of_fuel_flow(self) -> Traced:
         per_hour = sum(
             (self.has("fuel_flow", "unit_kind", flow) & self.has("heating_value", "unit_kind", heat)) * minutes
             for flow, heat, minutes in _FUEL_PAIRS
         ) * np.ones(self.size)
         burned = self.stated("fuel_flow", "fuel flow") * self._heating_value * Traced.of(per_hour / 1e6)
-        return stated.otherwise(burned.only(per_hour > 0, "heat input").by("MMBtu/hr = fuel flow × heating value"))
+        return burned.only(per_hour > 0, "heat input").by("MMBtu/hr = fuel flow × heating value")
+
+    def _heat_of_power(self) -> Traced:
+        # Makers quote it on the lower heating value and testers on the higher, which differ by up to 11%.
+        is_marked = self.has("bsfc_btu_per_hp_hr", "heating_basis", "higher", "lower")
+        bsfc = self._on_higher_value("bsfc_btu_per_hp_hr", "heat input").only(is_marked, "BSFC marked HHV or LHV")
+        return (bsfc * self.power / 1e6).by("MMBtu/hr = BSFC × hp / 1e6")
 
     @cached_property
     def _standard_flow(self) -> Traced:

@@ -21,12 +21,21 @@ _SHORT_LABEL = re.compile(r"#?\d{1,2}[A-Za-z]?|(?:[A-Za-z][A-Za-z\d]{0,5}-){1,2}
 
 
 @dataclass(frozen=True)
+class LoadPoint:
+    name: str
+    percent: str
+    cell: int
+
+
+@dataclass(frozen=True)
 class Header:
     labels: tuple[str, ...]
     height: int
     layout: Layout
     spec: TableSpec
     score: float
+    # Per column, where a row of loads heads the table.
+    loads: tuple[LoadPoint | None, ...] = ()
 
 
 @lru_cache(maxsize=20_000)

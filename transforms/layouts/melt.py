@@ -164,6 +164,10 @@ class _TableMelter:
         )
         if own.field == RESULT and not own.name:
             rows = self.rows.quantities(units)
+            # "Load" is a power or a share, and only its cell may say which.
+            if (unitless := (rows.unit == 0) & pool.test(self.headers.conditions.__contains__, rows.field)).any():
+                in_cell = pool.map(lambda text: split_value(text)[1], np.where(unitless, value.codes, 0))
+                rows = self.rows.quantities(np.where(unitless, in_cell, units))
             return Quantities(
                 rows.field, rows.name, rows.unit, rows.location, join_texts(pool, rows.label, label), rows.name_row
             ), True

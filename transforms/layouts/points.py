@@ -10,7 +10,7 @@ from transforms.layouts.spec import Layout, TableSpec, matches
 from transforms.vocabulary.values import unit_with_basis
 
 POINT = "Value"
-_MOST_ROWS = 60
+MOST_POINT_ROWS = 60
 
 
 def find_points(source: Source, table: int, row: int, columns: slice, layouts: Sequence[Layout]) -> Header | None:
@@ -20,22 +20,22 @@ def find_points(source: Source, table: int, row: int, columns: slice, layouts: S
     if not specs or sum(map(is_data, first)) < 2 or is_data(next(filter(None, first))):
         return None
     label = next(column for column, text in enumerate(first) if text)
-    stop = min(row + _MOST_ROWS, source.grids[table].height)
+    stop = min(row + MOST_POINT_ROWS, source.grids[table].height)
     names = source.pool.distinct(source.codes[table][row:stop, columns.start + label])
     for layout, spec in specs:
-        if matches(spec.name, source.grids[table].name) and _has_rows(spec, names):
+        if matches(spec.name, source.grids[table].name) and has_rows(spec, names):
             lines = [source.line(table, at, columns) for at in range(row, stop)]
             lines = [line for line in lines if sum(map(is_data, line)) > 1]
-            if _has_rows(spec, [line[label] for line in lines]):
-                return Header(_labels(lines, label), 0, layout, spec, 1000)
+            if has_rows(spec, [line[label] for line in lines]):
+                return Header(labels_by_content(lines, label), 0, layout, spec, 1000)
     return None
 
 
-def _has_rows(spec: TableSpec, names: Sequence[str]) -> bool:
+def has_rows(spec: TableSpec, names: Sequence[str]) -> bool:
     return all(any(matches(pattern, name) for name in names) for pattern in spec.rows)
 
 
-def _labels(lines: Sequence[Sequence[str]], label: int) -> tuple[str, ...]:
+def labels_by_content(lines: Sequence[Sequence[str]], label: int) -> tuple[str, ...]:
     labels = []
     for column, cells in enumerate(zip(*lines, strict=True)):
         texts = [text for text in cells if text]

@@ -10,6 +10,7 @@ import numpy as np
 
 from transforms.knowledge import Knowledge
 from transforms.layouts import conventions
+from transforms.layouts.column_tests import split_by_column
 from transforms.layouts.companions import link_companions
 from transforms.layouts.entries import Entries, FileReading, concatenate, entries
 from transforms.layouts.identity import identify_tests
@@ -24,7 +25,7 @@ from transforms.layouts.scan import Scan, scan
 from transforms.layouts.settle import settle
 from transforms.layouts.source import Correction, Source
 from transforms.layouts.spec import BY_SYNONYMS, Layout
-from transforms.layouts.table import Table, add_constants, split_by_column, table_of
+from transforms.layouts.table import Table, add_constants, table_of
 from transforms.vocabulary.headers import RESULT_KINDS, Headers
 from transforms.vocabulary.values import unit_with_basis
 from warehouse.grid import Grid

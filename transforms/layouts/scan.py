@@ -10,11 +10,12 @@ import numpy as np
 from transforms.columns import Array
 from transforms.layouts.facts import FactReader, Line, Scope, read_line
 from transforms.layouts.header import MOST_ROWS, Header, claim, find_header, is_data
-from transforms.layouts.meaning import ANCHORS, FACTS, KEYS
+from transforms.layouts.load_header import load_header, load_points
+from transforms.layouts.meaning import ANCHORS, FACTS, KEYS, NAMES
 from transforms.layouts.patterns import matches
-from transforms.layouts.points import find_points
+from transforms.layouts.points import MOST_POINT_ROWS, find_points
 from transforms.layouts.source import Source, cell_id, cell_place
-from transforms.layouts.spec import Layout
+from transforms.layouts.spec import BY_SYNONYMS, Layout
 from transforms.vocabulary.headers import Headers
 
 # In a longer grid only the rows near a possible header are looked at one by one.
@@ -139,15 +140,32 @@ class _Walker:
             return None
         lines = [self._header_line(table, at, columns) for at in range(row, min(height, row + MOST_ROWS + 1))]
         header = find_header(lines, name, self.layouts, self.headers)
-        if header and not header.height and self.is_open and self.source.codes[table][row - 1, columns].any():
+        if not (header and header.layout is not BY_SYNONYMS) and (by_load := self._loads_at(table, row, columns)):
+            return by_load
+        if header and not header.height and self._is_within_table(table, row, columns):
             return None  # a row of test IDs within a table
         later = find_header(lines[1:], name, self.layouts, self.headers) if header and header.height > 1 else None
         return None if later and header and later.score >= header.score else header
 
+    def _is_within_table(self, table: int, row: int, columns: slice) -> bool:
+        return self.is_open and bool(self.source.codes[table][row - 1, columns].any())
+
+    def _loads_at(self, table: int, row: int, columns: slice) -> Header | None:
+        texts, grid = self._header_line(table, row, columns), self.source.grids[table]
+        # Under another header, "Load, 100%, 75%" is that table's own row.
+        is_own_row = texts[0] and self.current and not self.current.header.loads
+        if self._is_within_table(table, row, columns) or (is_own_row and self.headers.role(texts[0]) not in NAMES):
+            return None
+        if not (points := load_points(texts, cell_id(table, row, columns.start), self.headers)):
+            return None
+        below = range(row + 1, min(grid.height, row + MOST_POINT_ROWS))
+        lines = [texts, *(self.source.line(table, at, columns) for at in below)]
+        return load_header(points, lines, grid.name, self.layouts, self.headers)
+
     def _may_start_points(self, table: int, row: int, columns: slice) -> bool:
         """Rows under a real header are that table's. A data sheet starts again where its first row comes back."""
         block = self.current
-        if block is None or not block.header.spec.rows:
+        if block is None or not block.header.spec.rows or block.header.loads:
             return block is None
         name = next(filter(None, self.source.line(table, row, columns)))
         first = block.header.spec.rows[0]

@@ -11,7 +11,7 @@ from typing import Any
 
 from transforms.layouts.join_spec import Derived, Join, RowFilter, read_derived, read_filter, read_join
 from transforms.layouts.key_checks import check_choice, check_keys
-from transforms.layouts.meaning import UNKNOWN, Meaning, meaning_of
+from transforms.layouts.meaning import FACTS, KEYS, UNKNOWN, Meaning, meaning_of
 from transforms.layouts.patterns import compiled
 from transforms.layouts.patterns import matches as matches
 from transforms.vocabulary.headers import RESULT, Headers
@@ -73,6 +73,7 @@ class Layout:
     constants: dict[str, str] = field(default_factory=dict)
     flags: dict[str, str] = field(default_factory=dict)
     vendor_data: bool = False
+    vendor_unless: tuple[str, ...] = ()
     share_conditions: bool = True
     require_test: bool = False
     suspect_id: str = ""
@@ -106,7 +107,7 @@ def read_layout(path: Path, headers: Headers) -> Layout:
 
 def _layout(data: dict[str, Any], stem: str, headers: Headers) -> Layout:
     kinds = {"format": int, "name": str, "description": str, "tables": list, "constants": dict, "flags": dict}
-    kinds |= {"suspect_id": str, "own_units": list, "private_if": list}
+    kinds |= {"suspect_id": str, "own_units": list, "private_if": list, "vendor_unless": list}
     check_keys(data, kinds | dict.fromkeys(_SWITCHES, bool) | _SHARED_KEYS, "")
     if data.pop("format", FORMAT_VERSION) > FORMAT_VERSION:
         raise ValueError("this layout was written for a newer stackfactor. Upgrade stackfactor.")
@@ -114,6 +115,8 @@ def _layout(data: dict[str, Any], stem: str, headers: Headers) -> Layout:
         raise ValueError("a layout needs at least one [[tables]] section.")
     for flag, meaning in data.get("flags", {}).items():
         check_choice(meaning, FLAG_MEANINGS, f"flags.{flag}")
+    for fact in data.get("vendor_unless", ()):
+        check_choice(fact, (*KEYS, *FACTS), "vendor_unless")
     re.compile(data.get("suspect_id", ""))
     shared = _shared({name: data.pop(name) for name in _SHARED_KEYS if name in data}, headers, "")
     parsed = {
@@ -121,6 +124,7 @@ def _layout(data: dict[str, Any], stem: str, headers: Headers) -> Layout:
         "tables": tuple(_table(entry, shared, headers, f"table {n}: ") for n, entry in enumerate(data["tables"], 1)),
         "own_units": tuple(map(str, data.get("own_units", ()))),
         "private_if": tuple(map(str, data.get("private_if", ()))),
+        "vendor_unless": tuple(data.get("vendor_unless", ())),
         "constants": _constants(data, headers, ""),
         "flags": {flag.casefold(): meaning for flag, meaning in data.get("flags", {}).items()},
     }

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ import pandas as pd
 from transforms.columns import Array, group
 from transforms.layouts.column import Column as Column
 from transforms.layouts.joins import Joiner
-from transforms.layouts.meaning import COMPANIONS, KEYS, NAMES, UNKNOWN, VALUE, Meaning
+from transforms.layouts.meaning import KEYS, UNKNOWN, VALUE, Meaning
 from transforms.layouts.scan import Block
 from transforms.layouts.source import NO_CELL, Source
 from transforms.layouts.spec import matches
@@ -66,6 +65,9 @@ def table_of(block: Block, source: Source, headers: Headers) -> Table:
     for column in columns:
         if any(matches(pattern, column.label) for pattern in layout.own_units):
             column.codes = source.pool.map(as_process_unit, column.codes)
+    for column, point in zip(own, block.header.loads, strict=False):
+        if point is None and column.field == VALUE:
+            column.meaning = Meaning(UNKNOWN)  # such as an average over the loads
     if spec.columns:
         _number_nameless_runs(table, source)
     return table
@@ -96,31 +98,6 @@ def titled_pollutant(block: Block, source: Source, headers: Headers) -> str:
         if quantity.field == RESULT and quantity.is_known:
             return quantity.name
     return ""
-
-
-def split_by_column(table: Table, source: Source, headers: Headers) -> Iterator[Table]:
-    """One table per value column, where a row says which test each column belongs to."""
-    names, spec = table.one(*NAMES), table.block.header.spec
-    key_rows: dict[str, int] = {}
-    if names and not names.is_constant and table.size <= 2000:
-        for row, code in enumerate(names.codes.tolist()):
-            label = source.pool.texts[code]
-            role = "mode" if spec.rows and matches(spec.rows[0], label) else headers.role(label)
-            if role in KEYS:
-                key_rows.setdefault(role, row)
-    values = [column for column in table.values(headers) if not column.is_constant]
-    if not key_rows:
-        yield table
-        return
-    shared = [column for column in table.columns if column not in values and column.field not in COMPANIONS]
-    latest: dict[str, Column] = {}
-    for value in values:
-        for role, row in key_rows.items():
-            if text := source.pool.texts[value.codes[row]]:
-                text = ", ".join(filter(None, [f"load {text}", table.block.section])) if spec.rows else text
-                cell = int(value.cells(np.array([row]))[0])
-                latest[role] = table.constant(role, Meaning(role), source.pool.id(text), cell)
-        yield replace(table, columns=[*latest.values(), *shared, value])
 
 
 def _number_nameless_runs(table: Table, source: Source) -> None:

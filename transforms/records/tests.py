@@ -61,6 +61,9 @@ def describe_tests(
 
     layouts = Distinct(combined.layouts.__getitem__, tests["layout"])
     tests["is_vendor_data"] = layouts.mask(lambda layout: layout.vendor_data)
+    for fact in {fact for layout in combined.layouts for fact in layout.vendor_unless}:
+        is_sign = np.array([fact in layout.vendor_unless for layout in combined.layouts])[tests["layout"].to_numpy()]
+        tests["is_vendor_data"] &= ~(is_sign & (tests[fact] != ""))
     tests["is_unlisted"] = layouts.mask(lambda layout: layout.require_test) & (tests["is_listed"] == 0)
     pattern = layouts.text(lambda layout: layout.suspect_id or _SUSPECT_ID)
     tests["is_suspect"] = Distinct(re.search, pattern, tests["test_id"]).mask(bool) & (tests["has_no_id"] == 0)

@@ -1,0 +1,67 @@
+"""Tables whose columns belong to different tests, split into one table per test."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from transforms.layouts.column import Column
+from transforms.layouts.header import LoadPoint
+from transforms.layouts.meaning import COMPANIONS, KEYS, NAMES, Meaning
+from transforms.layouts.patterns import matches
+from transforms.layouts.source import Source, cell_place
+from transforms.layouts.table import Table
+from transforms.vocabulary.headers import Headers
+
+
+def split_by_column(table: Table, source: Source, headers: Headers) -> Iterator[Table]:
+    values = [column for column in table.values(headers) if not column.is_constant]
+    shared = [column for column in table.columns if column not in values and column.field not in COMPANIONS]
+    parts = _by_load(table, values, source) if table.block.header.loads else _by_key_row(table, values, source, headers)
+    for keys, own in parts:
+        yield replace(table, columns=[*keys, *shared, *own])
+    if not parts:
+        yield table
+
+
+def _by_load(table: Table, values: list[Column], source: Source) -> list[tuple[list[Column], list[Column]]]:
+    block = table.block
+    groups: dict[LoadPoint, list[Column]] = {}
+    for value in values:
+        if point := block.header.loads[cell_place(value.first_cell)[2] - block.columns.start]:
+            groups.setdefault(point, []).append(value)
+    parts = []
+    for point, own in groups.items():
+        name = ", ".join(filter(None, [point.name, block.section]))
+        keys = [table.constant("mode", Meaning("mode"), source.pool.id(name), point.cell)]
+        if point.percent:
+            load = source.pool.id(point.percent)
+            keys.append(table.constant(point.name, Meaning("load_percent", unit="%"), load, point.cell))
+        parts.append((keys, own))
+    return parts
+
+
+def _by_key_row(
+    table: Table, values: list[Column], source: Source, headers: Headers
+) -> list[tuple[list[Column], list[Column]]]:
+    """Where a row says which test each column belongs to."""
+    names, spec = table.one(*NAMES), table.block.header.spec
+    key_rows: dict[str, int] = {}
+    if names and not names.is_constant and table.size <= 2000:
+        for row, code in enumerate(names.codes.tolist()):
+            label = source.pool.texts[code]
+            role = "mode" if spec.rows and matches(spec.rows[0], label) else headers.role(label)
+            if role in KEYS:
+                key_rows.setdefault(role, row)
+    parts = []
+    latest: dict[str, Column] = {}
+    for value in values if key_rows else ():
+        for role, row in key_rows.items():
+            if text := source.pool.texts[value.codes[row]]:
+                text = ", ".join(filter(None, [f"load {text}", table.block.section])) if spec.rows else text
+                cell = int(value.cells(np.array([row]))[0])
+                latest[role] = table.constant(role, Meaning(role), source.pool.id(text), cell)
+        parts.append(([*latest.values()], [value]))
+    return parts
