@@ -11,41 +11,59 @@ from transforms.layouts.column import Column
 from transforms.layouts.header import LoadPoint
 from transforms.layouts.meaning import COMPANIONS, KEYS, NAMES, Meaning
 from transforms.layouts.patterns import matches
-from transforms.layouts.source import Source, cell_place
+from transforms.layouts.source import Source
 from transforms.layouts.table import Table
 from transforms.vocabulary.headers import Headers
+
+# The constants that name a test, and its value columns.
+Part = tuple[list[Column], list[Column]]
 
 
 def split_by_column(table: Table, source: Source, headers: Headers) -> Iterator[Table]:
     values = [column for column in table.values(headers) if not column.is_constant]
     shared = [column for column in table.columns if column not in values and column.field not in COMPANIONS]
-    parts = _by_load(table, values, source) if table.block.header.loads else _by_key_row(table, values, source, headers)
+    if table.block.header.loads:
+        parts = _by_load(table, values, source)
+    else:
+        parts = _by_layout(table, values, source) or _by_key_row(table, values, source, headers)
     for keys, own in parts:
         yield replace(table, columns=[*keys, *shared, *own])
     if not parts:
         yield table
 
 
-def _by_load(table: Table, values: list[Column], source: Source) -> list[tuple[list[Column], list[Column]]]:
-    block = table.block
+def _by_layout(table: Table, values: list[Column], source: Source) -> list[Part]:
+    """Where the layout names each column's test. A condition that it gives to no test holds for all of them."""
+    if not any(value.meaning.test for value in values):
+        return []
+    common = [value for value in values if not value.meaning.test and not value.meaning.is_result]
+    groups: dict[str, list[Column]] = {}
+    for value in values:
+        if value not in common:
+            groups.setdefault(value.meaning.test, []).append(value)
+    return [
+        ([table.constant("test_id", Meaning("test_id"), source.pool.id(test))] if test else [], own + common)
+        for test, own in groups.items()
+    ]
+
+
+def _by_load(table: Table, values: list[Column], source: Source) -> list[Part]:
     groups: dict[LoadPoint, list[Column]] = {}
     for value in values:
-        if point := block.header.loads[cell_place(value.first_cell)[2] - block.columns.start]:
+        if point := table.load_over(value):
             groups.setdefault(point, []).append(value)
     parts = []
     for point, own in groups.items():
-        name = ", ".join(filter(None, [point.name, block.section]))
+        name = ", ".join(filter(None, [point.name, table.block.section]))
         keys = [table.constant("mode", Meaning("mode"), source.pool.id(name), point.cell)]
         if point.percent:
             load = source.pool.id(point.percent)
             keys.append(table.constant(point.name, Meaning("load_percent", unit="%"), load, point.cell))
-        parts.append((keys, own))
+        parts.append((keys, own + [value for value in values if not table.load_over(value)]))
     return parts
 
 
-def _by_key_row(
-    table: Table, values: list[Column], source: Source, headers: Headers
-) -> list[tuple[list[Column], list[Column]]]:
+def _by_key_row(table: Table, values: list[Column], source: Source, headers: Headers) -> list[Part]:
     """Where a row says which test each column belongs to."""
     names, spec = table.one(*NAMES), table.block.header.spec
     key_rows: dict[str, int] = {}

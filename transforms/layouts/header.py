@@ -55,7 +55,7 @@ def find_header(
             break
         rows = [_with_run_words(row, rows[:index], headers) for index, row in enumerate(rows)]
         is_text = not any(is_data(text) and not _is_header_word(text, headers) for row in rows for text in row)
-        if height > 1 and (not is_text or _states_facts(lines[0], headers)):
+        if height > 1 and (not is_text or _states_facts(lines[0], headers) or _ends_in_heading(rows, headers)):
             break
         found = claim(_labels(rows, headers), height, table_name, layouts, headers, by_synonyms=is_text)
         if found and (best is None or found.score > best.score):
@@ -91,6 +91,14 @@ def _states_facts(texts: Sequence[str], headers: Headers) -> bool:
     line = read_line(texts, 0, headers)
     values = [meaning_of(fact.text, headers).field for fact in line.facts if not fact.unit]
     return line.is_only_facts and bool(line.facts) and (line.has_colon or set(values) <= {UNKNOWN})
+
+
+def _ends_in_heading(rows: Sequence[Sequence[str]], headers: Headers) -> bool:
+    """A lone "Inlet" or "NOx" under an empty corner heads the rows below it, and is no column's name."""
+    filled = [column for column, text in enumerate(rows[-1]) if text]
+    if len(filled) > 1 or any(text for row in rows[:-1] for text in row[: filled[0] + 1]):
+        return False
+    return headers.role(rows[-1][filled[0]]) is None
 
 
 def _is_header(meanings: Sequence[Meaning]) -> bool:

@@ -77,6 +77,8 @@ def _became(column: Column, table: Table, headers: Headers) -> str:
     parts = [f"{RESULT} of {name}" if field == RESULT and name else field]
     parts += [f"in {meaning.unit}"] if meaning.unit else []
     parts += ["test average" if meaning.run == AVERAGE else f"run {meaning.run}"] if meaning.run else []
+    parts += [f"test {meaning.test}"] if meaning.test else []
+    parts += [f"at {point.name}"] if (point := table.load_over(column)) else []
     parts += [meaning.location] if meaning.location else []
     for role in ("unit", "flag", "limit"):
         if (companion := getattr(column, role)) and not companion.is_constant:

@@ -32,6 +32,7 @@ class Meaning:
     run: str = ""
     location: str = ""
     method: str = ""
+    test: str = ""  # where a layout makes the column a test of its own
     # For a value, what its companion columns would call it; for a companion, the value that it names.
     family: str = ""
     is_result: bool = False
@@ -59,9 +60,15 @@ def meaning_of(label: str, headers: Headers) -> Meaning:
     # Without a unit, "K", "Y" or "No." is far likelier something else than an element or nitric oxide.
     if quantity.field == RESULT and not quantity.unit and re.fullmatch(r"[A-Za-z]|[Nn]o\.?", rest):
         return Meaning(UNKNOWN)
-    is_result = quantity.field == RESULT
     return Meaning(
-        VALUE, rest, quantity.unit, run, quantity.location, "", quantity.family, is_result, quantity.is_known
+        VALUE,
+        rest,
+        quantity.unit,
+        run,
+        quantity.location,
+        family=quantity.family,
+        is_result=quantity.field == RESULT,
+        is_known=quantity.is_known,
     )
 
 

@@ -21,9 +21,10 @@ def compiled(pattern: str) -> re.Pattern[str]:
         "*": ".*?",
         "{run}": r"(?P<run>[^\W_]+)",
         "{pollutant}": r"(?P<pollutant>\S.*?)",
+        "{test}": r"(?P<test>\S.*?)",
         "{unit}": r"(?P<unit>[^\s(].*?)",
     }
-    tokens = re.findall(r"\{(?:run|pollutant|unit)\}|\*|[^\W_]", unicodedata.normalize("NFKC", pattern))
+    tokens = re.findall(r"\{(?:run|pollutant|test|unit)\}|\*|[^\W_]", unicodedata.normalize("NFKC", pattern))
     gap = r"[\W_]*"
     return re.compile(gap + gap.join(placeholders.get(token) or re.escape(token) for token in tokens) + gap, re.I)
 

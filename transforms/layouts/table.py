@@ -9,10 +9,11 @@ import pandas as pd
 
 from transforms.columns import Array, group
 from transforms.layouts.column import Column as Column
+from transforms.layouts.header import LoadPoint
 from transforms.layouts.joins import Joiner
 from transforms.layouts.meaning import KEYS, UNKNOWN, VALUE, Meaning
 from transforms.layouts.scan import Block
-from transforms.layouts.source import NO_CELL, Source
+from transforms.layouts.source import NO_CELL, Source, cell_place
 from transforms.layouts.spec import matches
 from transforms.vocabulary.headers import RESULT, Headers
 from transforms.vocabulary.units import as_process_unit
@@ -43,6 +44,12 @@ class Table:
     def values(self, headers: Headers) -> list[Column]:
         return self.all(VALUE, RESULT, *headers.conditions)
 
+    def load_over(self, column: Column) -> LoadPoint | None:
+        loads = self.block.header.loads
+        if not loads or column.is_constant or column.is_joined:
+            return None
+        return loads[cell_place(column.first_cell)[2] - self.block.columns.start]
+
     def constant(self, label: str, meaning: Meaning, code: int, cell: int = NO_CELL) -> Column:
         return Column(label, meaning, np.broadcast_to(np.int32(code), self.size), cell)
 
@@ -65,8 +72,8 @@ def table_of(block: Block, source: Source, headers: Headers) -> Table:
     for column in columns:
         if any(matches(pattern, column.label) for pattern in layout.own_units):
             column.codes = source.pool.map(as_process_unit, column.codes)
-    for column, point in zip(own, block.header.loads, strict=False):
-        if point is None and column.field == VALUE:
+    for column in own if block.header.loads else ():
+        if column.meaning.is_result and not table.load_over(column):
             column.meaning = Meaning(UNKNOWN)  # such as an average over the loads
     if spec.columns:
         _number_nameless_runs(table, source)

@@ -253,3 +253,12 @@ def test_tables_that_hold_no_source_test_yield_none(load, text):
 def test_a_name_is_kept_as_reported_beside_the_vocabularys(load, label, pollutant):
     loaded = load(f"{FACTS}Parameter,Units,Run 1\n{label},lb/hr,2")
     assert loaded.factor(pollutant, "lb/hr")["pollutant_as_reported"] == label
+
+
+def test_a_heading_right_under_the_header_is_no_part_of_it(load):
+    loaded = load(""",Run 1,Run 2
+        INLET
+        CO (lb/hr),100,300
+        OUTLET
+        CO (lb/hr),4,6""")
+    assert [row["percent"] for row in loaded.rows("control_efficiencies")] == [pytest.approx(97.5)]

@@ -104,3 +104,19 @@ def test_inspect_says_what_each_column_became_and_what_was_left_over():
         "left over",
         "result of CO, in lb/hr",
     ]
+
+
+def test_a_layout_can_make_each_column_a_test(load, tmp_path):
+    layout = '[[tables]]\nheaders = ["Engine *"]\n[tables.columns]\n"Engine {test}" = "result"'
+    table = "Parameter,Units,Engine 1,Engine 2\nPower,hp,100,400\nNOx,lb/hr,2,4"
+    assert load(table) is None
+    rows = load(table, layouts=folder(tmp_path, layout)).rows("test_factors", unit="lb/hp-hr")
+    assert {row["test_id"]: row["value"] for row in rows} == pytest.approx({"1": 0.02, "2": 0.01})
+
+
+def test_a_condition_of_no_test_holds_for_the_tests_side_by_side(load, tmp_path):
+    layout = '[[tables]]\nheaders = ["East"]\n[tables.columns]\n' + "\n".join(
+        f'{side} = {{ test = "{side}", pollutant = "CO", unit = "lb/hr" }}' for side in ("East", "West")
+    )
+    loaded = load("Run,Power (hp),East,West\n1,100,2,4\n2,200,2,4", layouts=folder(tmp_path, layout))
+    assert loaded.runs("CO", "lb/hp-hr", test_id="West") == pytest.approx({"1": 0.04, "2": 0.02})
