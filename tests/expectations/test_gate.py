@@ -165,6 +165,7 @@ def suite_of_tests(count):
             **columns,
             "unread_date": pd.Categorical([""] * count),
             "stray_basis": pd.Categorical([""] * count),
+            "stray_multiplier": pd.Categorical([""] * count),
             "test_id": "T",
             "cell": 0,
         }

@@ -1,4 +1,4 @@
-"""What holds for a whole file, on the evidence of its own text: the decimal mark, the date order, a stray basis."""
+"""What holds for a whole file, by its own text: the decimal mark, the date order, a stray basis or multiplier."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ import numpy as np
 from transforms.layouts.entries import FileReading
 from transforms.layouts.source import Source, cell_place
 from transforms.vocabulary.dates import day_first_evidence
-from transforms.vocabulary.headers import Headers
+from transforms.vocabulary.headers import MULTIPLIER, Headers
 from transforms.vocabulary.numbers import decimal_evidence
-from transforms.vocabulary.units import strip_basis
+from transforms.vocabulary.units import split_label, strip_basis
 from transforms.vocabulary.values import split_value, unit_with_basis
 from warehouse.errors import FileError
 
@@ -83,4 +83,16 @@ def stray_basis(reading: FileReading, source: Source, headers: Headers) -> str:
             is_wet = said.get("basis") == "wet" and not all(unit.basis for unit in units)
             if is_wet or "reference_o2" in said or headers.role(text.partition(":")[0]) == "reference_o2":
                 return text[:120]
+    return ""
+
+
+def stray_multiplier(source: Source) -> str:
+    """A title, heading or note such as "All values x 10-3". One that is part of a number or a unit does not count."""
+    for codes in source.codes:
+        alone = codes[np.count_nonzero(codes, axis=1) == 1]
+        for text in source.pool.distinct(alone.ravel(), alone.size):
+            if (found := MULTIPLIER.search(text)) and found[0] not in (split_label(text)[1] or ""):
+                before, after = text[: found.start()].rstrip(), text[found.end() :]
+                if not before[-1:].isdigit() and not before.endswith("/") and not re.match(r" ?[A-Za-z]+/", after):
+                    return text[:120]
     return ""

@@ -36,7 +36,7 @@ TEXT_COLUMNS = {
     ),
     "conditions": ("run", "location", "field", "label", "text", "unit"),
     "facts": ("field", "text"),
-    "tests": (*KEYS, "stray_basis"),
+    "tests": (*KEYS, "stray_basis", "stray_multiplier"),
 }
 OTHER_COLUMNS = {
     "results": ("test", "set", "layout", "cell", "name_cell", "unit_cell", "flag_cell", "limit_cell"),

@@ -102,6 +102,7 @@ def read_file(
     if reading.size:
         reading.decimals = conventions.decimal_marks(reading, source, decimal)
         tests["stray_basis"][:] = source.pool.id(conventions.stray_basis(reading, source, headers))
+        tests["stray_multiplier"][:] = source.pool.id(conventions.stray_multiplier(source))
         reading.day_first = conventions.day_first(reading, source, date_order)
     return reading
 

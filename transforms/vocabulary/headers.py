@@ -19,6 +19,12 @@ from warehouse.errors import UsageError
 
 RESULT, OTHER = "result", "other"
 RESULT_KINDS = ("fraction", "mass_concentration", "mass_rate", "per_heat", "per_work", "per_process")
+# Such as "x 10-3", "×1000", "(10^6)", "(E-03)" or "(thousands)".
+MULTIPLIER = re.compile(
+    r"(?:(?<![^\W\d])x|[×*]) ?(?:1,?00|10 ?[-−+^⁻¹²³⁴⁵⁶⁷⁸⁹E\d]|1E)[^\s)\]]*|\b10[\^⁻][^\s)\]]+"
+    r"|(?<=[(\[])(?:10[-−³⁶⁹]\d*|1?E[-+]\d+|1,?000'?s?|(?:in )?(?:thousand|million)s?)(?=[)\]])",
+    re.I,
+)
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -198,6 +204,9 @@ def _tight(text: str) -> str:
 
 def _name_and_unit(label: str, unit_text: str, is_analyte: bool) -> tuple[str, str]:
     name, label_unit = split_label(label)
+    if not label_unit and unit_text and (multiplier := MULTIPLIER.search(label)):
+        # The values may have been multiplied or may need to be, so this must not read as a known unit.
+        return without(MULTIPLIER, label), f"{unit_text} (label: {multiplier[0]})"
     if not label_unit or (is_analyte and not name):
         return label, unit_text
     if not re.search(r"[^\W_]|%", unit_text):  # a stray mark, such as a misread "%"

@@ -262,3 +262,32 @@ def test_a_heading_right_under_the_header_is_no_part_of_it(load):
         OUTLET
         CO (lb/hr),4,6""")
     assert [row["percent"] for row in loaded.rows("control_efficiencies")] == [pytest.approx(97.5)]
+
+
+@pytest.mark.parametrize("multiplier", ["(x 10-3)", "x1000", "× 10³", "(10^-6)", "(E-03)", "(thousands)", "[x 1E6]"])
+def test_a_multiplier_in_a_label_holds_its_row(load, multiplier):
+    loaded = load(f"Parameter,Units,Run 1\nPM {multiplier},lb/hr,2.1\nNOx,lb/hr,5\nPM10,lb/hr,1")
+    assert [(row["pollutant_as_reported"], row["code"]) for row in loaded.rows("quarantine")] == [
+        ("PM", "unknown_unit")
+    ]
+    assert sorted(row["value"] for row in loaded.rows("run_factors") if row["value"]) == [1, 5]
+
+
+def test_a_multiplier_in_the_label_of_a_flow_gives_no_rate(load):
+    loaded = load("Parameter,Units,Run 1\nStack flow (x1000),dscfm,52\nNOx,ppmvd,5\nCO,lb/hr,1\nSO2,lb/hr,1")
+    assert not any(row["value"] for row in loaded.rows("run_factors", pollutant="NOx", unit="lb/hr"))
+
+
+@pytest.mark.parametrize(
+    ("note", "codes"),
+    [
+        ("All values x 10-3", ["multiplier_not_applied"]),
+        ("Metals (x 1000)", ["multiplier_not_applied"]),
+        ("The permit allows 1.2 x 10-3 of it", []),
+        ("Factors are in lb/10^12 Btu elsewhere", []),
+        ("Rated at 52 10^6 Btu/hr", []),
+    ],
+)
+def test_a_multiplier_in_a_title_or_heading_gets_a_finding(load, note, codes):
+    header, row = "Parameter,Units,Run 1", "Lead,lb/hr,2"
+    assert load(f"{note}\n{header}\n{row}").codes == load(f"{header}\n{note}\n{row}").codes == codes
