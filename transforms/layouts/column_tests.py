@@ -49,9 +49,12 @@ def _by_layout(table: Table, values: list[Column], source: Source) -> list[Part]
 
 def _by_load(table: Table, values: list[Column], source: Source) -> list[Part]:
     groups: dict[LoadPoint, list[Column]] = {}
+    common = []
     for value in values:
         if point := table.load_over(value):
             groups.setdefault(point, []).append(value)
+        else:
+            common.append(value)
     parts = []
     for point, own in groups.items():
         name = ", ".join(filter(None, [point.name, table.block.section]))
@@ -59,7 +62,7 @@ def _by_load(table: Table, values: list[Column], source: Source) -> list[Part]:
         if point.percent:
             load = source.pool.id(point.percent)
             keys.append(table.constant(point.name, Meaning("load_percent", unit="%"), load, point.cell))
-        parts.append((keys, own + [value for value in values if not table.load_over(value)]))
+        parts.append((keys, own + common))
     return parts
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from transforms.layouts.entries import FileReading
 from transforms.layouts.source import Source, cell_place
 from transforms.vocabulary.dates import day_first_evidence
-from transforms.vocabulary.headers import MULTIPLIER, Headers
+from transforms.vocabulary.headers import Headers
 from transforms.vocabulary.numbers import decimal_evidence
-from transforms.vocabulary.units import split_label, strip_basis
+from transforms.vocabulary.units import MULTIPLIER, split_label, strip_basis
 from transforms.vocabulary.values import split_value, unit_with_basis
 from warehouse.errors import FileError
 

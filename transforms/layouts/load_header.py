@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from transforms.layouts.header import Header, LoadPoint, find_header, is_data
 from transforms.layouts.meaning import NAMES
-from transforms.layouts.points import POINT, has_rows, labels_by_content
-from transforms.layouts.spec import BY_SYNONYMS, Layout, matches
+from transforms.layouts.points import POINT, labels_by_content, layout_with_rows
+from transforms.layouts.spec import BY_SYNONYMS, Layout
 from transforms.vocabulary.headers import Headers, key
 from transforms.vocabulary.loads import load_of
 
@@ -46,16 +46,19 @@ def load_header(
     label = next((column for column in range(len(top)) if any(line[column] for line in rows)), None)
     if label is None or points[label]:
         return None
-    labels = tuple(
-        POINT if point else found if found in ("Parameter", "Unit") else text or found.replace(POINT, "")
-        for text, point, found in zip(top, points, labels_by_content(rows, label), strict=True)
-    )
-    names = ["Load", *(line[label] for line in rows)]
-    for layout in layouts:
-        for spec in layout.tables:
-            if spec.rows and matches(spec.name, table_name) and has_rows(spec, names):
-                return Header(labels, 1, layout, spec, 1000, tuple(points))
+    labels = tuple(map(_column_label, top, points, labels_by_content(rows, label)))
+    if found := layout_with_rows(layouts, table_name, ["Load", *(line[label] for line in rows)]):
+        return Header(labels, 1, *found, 1000, tuple(points))
     return Header(labels, 1, BY_SYNONYMS, BY_SYNONYMS.tables[0], 0, tuple(points))
+
+
+def _column_label(text: str, point: LoadPoint | None, by_content: str) -> str:
+    if point:
+        return POINT
+    if by_content in ("Parameter", "Unit"):
+        return by_content
+    # Figures under no load, such as footnote numbers, are no results.
+    return text or ("" if by_content == POINT else by_content)
 
 
 def _spread(points: Sequence[LoadPoint | None]) -> tuple[LoadPoint | None, ...]:

@@ -15,23 +15,34 @@ MOST_POINT_ROWS = 60
 
 def find_points(source: Source, table: int, row: int, columns: slice, layouts: Sequence[Layout]) -> Header | None:
     """A made-up header of no height, if the rows from here on have the labels that a layout asks for."""
-    specs = [(layout, spec) for layout in layouts for spec in layout.tables if spec.rows]
     first = source.line(table, row, columns)
-    if not specs or sum(map(is_data, first)) < 2 or is_data(next(filter(None, first))):
+    if sum(map(is_data, first)) < 2 or is_data(next(filter(None, first))):
         return None
-    label = next(column for column, text in enumerate(first) if text)
-    stop = min(row + MOST_POINT_ROWS, source.grids[table].height)
-    names = source.pool.distinct(source.codes[table][row:stop, columns.start + label])
-    for layout, spec in specs:
-        if matches(spec.name, source.grids[table].name) and has_rows(spec, names):
-            lines = [source.line(table, at, columns) for at in range(row, stop)]
-            lines = [line for line in lines if sum(map(is_data, line)) > 1]
-            if has_rows(spec, [line[label] for line in lines]):
-                return Header(labels_by_content(lines, label), 0, layout, spec, 1000)
+    grid, label = source.grids[table], next(column for column, text in enumerate(first) if text)
+    stop = min(row + MOST_POINT_ROWS, grid.height)
+    # The labels alone rule out most tables, before whole rows are read.
+    if not layout_with_rows(
+        layouts, grid.name, source.pool.distinct(source.codes[table][row:stop, columns.start + label])
+    ):
+        return None
+    lines = [source.line(table, at, columns) for at in range(row, stop)]
+    lines = [line for line in lines if sum(map(is_data, line)) > 1]
+    found = layout_with_rows(layouts, grid.name, [line[label] for line in lines])
+    return Header(labels_by_content(lines, label), 0, *found, 1000) if found else None
+
+
+def layout_with_rows(
+    layouts: Sequence[Layout], table_name: str, names: Sequence[str]
+) -> tuple[Layout, TableSpec] | None:
+    """The first layout, and its table, whose `rows` are all among these row labels."""
+    for layout in layouts:
+        for spec in layout.tables:
+            if spec.rows and matches(spec.name, table_name) and _has_rows(spec, names):
+                return layout, spec
     return None
 
 
-def has_rows(spec: TableSpec, names: Sequence[str]) -> bool:
+def _has_rows(spec: TableSpec, names: Sequence[str]) -> bool:
     return all(any(matches(pattern, name) for name in names) for pattern in spec.rows)
 
 

@@ -140,7 +140,8 @@ class _Walker:
             return None
         lines = [self._header_line(table, at, columns) for at in range(row, min(height, row + MOST_ROWS + 1))]
         header = find_header(lines, name, self.layouts, self.headers)
-        if not (header and header.layout is not BY_SYNONYMS) and (by_load := self._loads_at(table, row, columns)):
+        is_claimed = header and header.layout is not BY_SYNONYMS
+        if not is_claimed and (by_load := self._loads_at(table, row, columns, lines[0])):
             return by_load
         if header and not header.height and self._is_within_table(table, row, columns):
             return None  # a row of test IDs within a table
@@ -150,8 +151,8 @@ class _Walker:
     def _is_within_table(self, table: int, row: int, columns: slice) -> bool:
         return self.is_open and bool(self.source.codes[table][row - 1, columns].any())
 
-    def _loads_at(self, table: int, row: int, columns: slice) -> Header | None:
-        texts, grid = self._header_line(table, row, columns), self.source.grids[table]
+    def _loads_at(self, table: int, row: int, columns: slice, texts: list[str]) -> Header | None:
+        grid = self.source.grids[table]
         # Under another header, "Load, 100%, 75%" is that table's own row.
         is_own_row = texts[0] and self.current and not self.current.header.loads
         if self._is_within_table(table, row, columns) or (is_own_row and self.headers.role(texts[0]) not in NAMES):

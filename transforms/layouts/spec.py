@@ -23,8 +23,10 @@ FORMAT_VERSION = 1
 BUILTIN = Path(__file__).with_name("builtin")
 VOCABULARY_FILES = ("headers.toml", "categories.toml", "stackfactor.toml")
 FLAG_MEANINGS = ("detected", "estimated", "above", "partly_detected", "below_limit", "substituted", "absent")
-_COLUMN_KEYS = ("field", "pollutant", "unit", "run", "test", "location", "method")
-_COMPANION_KEYS = ("unit_column", "flag_column", "limit_column")
+_COLUMN_KEYS = (
+    *("field", "pollutant", "unit", "run", "test", "location", "method"),
+    *("unit_column", "flag_column", "limit_column"),
+)
 # Keys of a table that may also stand at the top of the file, for all its tables.
 _SHARED_KEYS = {"columns": dict, "joins": list, "derived": dict, "skip_rows": dict}
 _SWITCHES = ("vendor_data", "share_conditions", "require_test", "zero_is_missing", "pair_inlets")
@@ -168,7 +170,7 @@ def _shared(data: Mapping[str, Any], headers: Headers, where: str) -> TableSpec:
 
 def _column(entry: Any, headers: Headers, where: str) -> Meaning:
     data = {"field": entry} if isinstance(entry, str) else entry
-    check_keys(data, dict.fromkeys(_COLUMN_KEYS + _COMPANION_KEYS, str) | {"run": str | int}, where)
+    check_keys(data, dict.fromkeys(_COLUMN_KEYS, str) | {"run": str | int}, where)
     name = data.get("field", RESULT)
     check_choice(name, (RESULT, *headers.roles, *headers.conditions), f"{where}field")
     check_choice(data.get("location", "outlet"), ("inlet", "outlet"), f"{where}location")

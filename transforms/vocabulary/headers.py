@@ -13,18 +13,12 @@ from typing import Any, NamedTuple
 
 from transforms.vocabulary.datafiles import DATA
 from transforms.vocabulary.pollutants import Pollutants
-from transforms.vocabulary.units import Unit, split_label, strip_basis
+from transforms.vocabulary.units import MULTIPLIER, Unit, split_label, strip_basis
 from transforms.vocabulary.values import kind_of, unit_with_basis
 from warehouse.errors import UsageError
 
 RESULT, OTHER = "result", "other"
 RESULT_KINDS = ("fraction", "mass_concentration", "mass_rate", "per_heat", "per_work", "per_process")
-# Such as "x 10-3", "×1000", "(10^6)", "(E-03)" or "(thousands)".
-MULTIPLIER = re.compile(
-    r"(?:(?<![^\W\d])x|[×*]) ?(?:1,?00|10 ?[-−+^⁻¹²³⁴⁵⁶⁷⁸⁹E\d]|1E)[^\s)\]]*|\b10[\^⁻][^\s)\]]+"
-    r"|(?<=[(\[])(?:10[-−³⁶⁹]\d*|1?E[-+]\d+|1,?000'?s?|(?:in )?(?:thousand|million)s?)(?=[)\]])",
-    re.I,
-)
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 
 

@@ -10,10 +10,17 @@ from transforms.vocabulary.datafiles import DATA, read_toml
 from transforms.vocabulary.pollutants import builtin_pollutants
 from transforms.vocabulary.unit_spelling import Spelled, read_spelling
 
-__all__ = ["Unit", "as_process_unit", "convert", "parse_unit", "split_label", "strip_basis"]
+__all__ = ["MULTIPLIER", "Unit", "as_process_unit", "convert", "parse_unit", "split_label", "strip_basis"]
 
 # "CO (lb/hr) x 1000" may have been multiplied or may need to be.
 _STRAY_MULTIPLIER = re.compile(r"(?i)(?:\bx|[×*]) ?10|\b10[\^⁻³⁶⁹]|\be[+-]\d|\b1,?000|\b(?:thousand|million)")
+# Such as "x 10-3", "×1000", "(10^6)", "(E-03)" or "(thousands)". It holds a row back, so unlike the above it
+# passes over "at 1000 rpm" and "parts per million".
+MULTIPLIER = re.compile(
+    r"(?:(?<![^\W\d])x|[×*]) ?(?:1,?00|10 ?[-−+^⁻¹²³⁴⁵⁶⁷⁸⁹E\d]|1E)[^\s)\]]*|\b10[\^⁻][^\s)\]]+"
+    r"|(?<=[(\[])(?:10[-−³⁶⁹]\d*|1?E[-+]\d+|1,?000'?s?|(?:in )?(?:thousand|million)s?)(?=[)\]])",
+    re.I,
+)
 _PROCESS_RATES = ("mass_rate", "liquid_flow", "gas_flow", "heat_rate", "power")
 _PROCESS_FACTORS = ("per_process", "per_heat", "per_work")
 # As a process rate, watts are what a plant sends out and not its shaft power.
