@@ -7,7 +7,7 @@ import stackfactor
 from stackfactor.pipeline.gating import transform_and_gate
 from stackfactor.settings import load_settings
 from transforms.knowledge import load_knowledge
-from transforms.layouts.read import read_file
+from transforms.reading.read import read_file
 from warehouse.grid import Grid
 
 

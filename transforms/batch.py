@@ -18,7 +18,7 @@ from transforms.factors.stack import Stack
 from transforms.factors.traced import steps_of
 from transforms.factors.vote import vote
 from transforms.knowledge import Knowledge
-from transforms.layouts.entries import FileReading
+from transforms.reading.entries import FileReading
 from transforms.records.combine import Places, combine
 from transforms.records.conditions import apply_conditions, normalize_conditions, per_test
 from transforms.records.results import normalize_results

@@ -12,7 +12,7 @@ from transforms.factors.routes import STANDARD_UNITS
 from transforms.factors.stack import AIR_O2
 from transforms.factors.vote import slipped_decades
 from transforms.knowledge import Knowledge
-from transforms.layouts.source import cell_place, in_row_of
+from transforms.reading.source import cell_place, in_row_of
 from transforms.vocabulary.runs import AVERAGE
 from warehouse.fields import fields
 

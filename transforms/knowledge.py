@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from transforms.layouts.spec import Layout, load_layouts
+from transforms.reading.layouts.spec import Layout, load_layouts
 from transforms.vocabulary.categories import Categories
 from transforms.vocabulary.headers import Headers
 from transforms.vocabulary.pollutants import Pollutants

@@ -11,7 +11,7 @@ from transforms.batch import Batch, Factors
 from transforms.columns import Array, Distinct, categorical, choose, constant, group, scatter, stack
 from transforms.factors.means import HELD, NO_LIMIT, qualifiers
 from transforms.factors.traced import join_trails, steps_of
-from transforms.layouts.meaning import FACTS
+from transforms.reading.layouts.meaning import FACTS
 from transforms.vocabulary.runs import AVERAGE, SUMMARY
 from warehouse.fields import fields
 

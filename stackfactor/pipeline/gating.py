@@ -18,8 +18,8 @@ from transforms import evidence
 from transforms.batch import Batch, Factors, derive, prepare
 from transforms.columns import Array, categorical, scatter
 from transforms.knowledge import Knowledge
-from transforms.layouts.entries import FileReading
-from transforms.layouts.source import in_row_of
+from transforms.reading.entries import FileReading
+from transforms.reading.source import in_row_of
 from transforms.tables import Tables
 
 

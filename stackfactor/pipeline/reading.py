@@ -18,7 +18,7 @@ from warehouse.errors import FileError, PassingError
 
 if TYPE_CHECKING:
     from transforms.knowledge import Knowledge
-    from transforms.layouts.entries import FileReading
+    from transforms.reading.entries import FileReading
     from warehouse.grid import Grid
 
 
@@ -78,8 +78,8 @@ def describe_bug(error: Exception) -> str:
 
 
 def _read(plan: Plan, job: Job) -> Outcome:
-    from transforms.layouts.read import read_file
-    from transforms.layouts.source import Correction
+    from transforms.reading.read import read_file
+    from transforms.reading.source import Correction
 
     if job.error:
         # With neither hash nor size, it could not be opened.
@@ -130,7 +130,7 @@ def _read(plan: Plan, job: Job) -> Outcome:
 
 def _grids(plan: Plan, job: Job, settings: Settings) -> list[Grid]:
     from extractors.stored import load_grids, save_grids
-    from transforms.layouts.privacy import is_withheld, withhold
+    from transforms.reading.layouts.privacy import is_withheld, withhold
 
     stored = extraction_path(plan.warehouse, job.sha256 or "", settings)
     if stored.exists() and not job.read_afresh:

@@ -9,8 +9,8 @@ from pathlib import Path
 from extractors.ocr.again import read_again
 from transforms.batch import Batch, prepare
 from transforms.knowledge import Knowledge
-from transforms.layouts.entries import FileReading
-from transforms.layouts.source import Correction
+from transforms.reading.entries import FileReading
+from transforms.reading.source import Correction
 from transforms.scans.cells import ScannedCells
 from transforms.scans.figures import Jury
 from transforms.scans.wording import hold_tests_short_of_a_condition, settle_wording

@@ -6,7 +6,7 @@ import pytest
 
 from expectations.gate import Gate
 from expectations.rules import written_rules
-from transforms.layouts.source import Correction
+from transforms.reading.source import Correction
 from warehouse.errors import StackfactorError
 from warehouse.grid import CellDetail, Grid
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, categorical
-from transforms.layouts.entries import TEXT_COLUMNS, Entries, FileReading, concatenate
-from transforms.layouts.source import Doubt, Marks, Pool, cell_id, cell_place
-from transforms.layouts.spec import Layout
+from transforms.reading.entries import TEXT_COLUMNS, Entries, FileReading, concatenate
+from transforms.reading.layouts.spec import Layout
+from transforms.reading.source import Doubt, Marks, Pool, cell_id, cell_place
 
 
 @dataclass

@@ -7,7 +7,7 @@ import pandas as pd
 
 from transforms.columns import Array, Distinct, best_in_group, choose, group, scatter, total
 from transforms.knowledge import Knowledge
-from transforms.layouts.source import REJECTED
+from transforms.reading.source import REJECTED
 from transforms.records.cells import read_values, units_of
 from transforms.records.combine import Combined
 from transforms.vocabulary.units import Unit

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, Distinct, choose
-from transforms.layouts.spec import Layout
+from transforms.reading.layouts.spec import Layout
 from transforms.records.cells import read_cell
 from transforms.records.combine import Places
 from transforms.vocabulary.numbers import flag_meaning, parse_number

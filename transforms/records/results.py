@@ -7,7 +7,7 @@ import pandas as pd
 
 from transforms.columns import Array, Distinct, best_in_group, choose, constant, group, scatter, total
 from transforms.knowledge import Knowledge
-from transforms.layouts.source import REJECTED, cell_place
+from transforms.reading.source import REJECTED, cell_place
 from transforms.records.cells import read_values, units_of
 from transforms.records.combine import Combined
 from transforms.records.detection import ABSENT, classify
@@ -58,15 +58,15 @@ def _with_pollutants(records: pd.DataFrame, units: Distinct[Unit | None], knowle
     named, firsts = group(records["test"], records["name"])
     is_gas = (total(named, records["unit_kind"].eq("fraction").to_numpy(), len(firsts)) > 0)[named]
 
-    def match(name: str, gas: bool, cas: str) -> PollutantMatch:
-        bare = headers.pollutant_name(name) or name
+    def match(name: str, verdict: str, gas: bool, cas: str) -> PollutantMatch:
+        bare = verdict or headers.pollutant_name(name) or name
         return pollutants.match(bare, gas or None, pollutants.restore_cas(cas, bare) or cas or None)
 
     def weight(species: str) -> float | None:
         found = pollutants.get(species) if species else None
         return found.molecular_weight if found else None
 
-    matches = Distinct(match, records["name"], is_gas, records["cas"])
+    matches = Distinct(match, records["name"], records["pollutant"], is_gas, records["cas"])
     species = units.text(lambda unit: unit and unit.as_species)
     as_weight, own_weight = (
         Distinct(weight, species).array(lambda found: found),

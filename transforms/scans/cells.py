@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from transforms.layouts.source import REJECTED, Correction, cell_id, cell_place
+from transforms.reading.source import REJECTED, Correction, cell_id, cell_place
 from warehouse.grid import CellDetail, Grid
 
 # Each reading with its chance.

@@ -11,7 +11,7 @@ from statistics import median
 
 from transforms.batch import Batch
 from transforms.factors.traced import steps_of
-from transforms.layouts.source import cell_place
+from transforms.reading.source import cell_place
 from transforms.vocabulary.numbers import Reading
 from transforms.vocabulary.runs import AVERAGE
 

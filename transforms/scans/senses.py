@@ -8,8 +8,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from transforms.knowledge import Knowledge
-from transforms.layouts.facts import read_line
-from transforms.layouts.meaning import UNKNOWN, VALUE, meaning_of
+from transforms.reading.layouts.facts import read_line
+from transforms.reading.layouts.meaning import UNKNOWN, VALUE, meaning_of
 from transforms.vocabulary.headers import RESULT
 from transforms.vocabulary.numbers import parse_number
 from transforms.vocabulary.values import split_value, unit_with_basis

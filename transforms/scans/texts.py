@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from transforms.knowledge import Knowledge
-from transforms.layouts.header import is_data
-from transforms.layouts.source import cell_id
+from transforms.reading.layouts.header import is_data
+from transforms.reading.source import cell_id
 from transforms.scans import senses
 from transforms.scans.cells import ScannedCell, ScannedCells
 from transforms.scans.senses import Sense

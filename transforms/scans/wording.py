@@ -7,7 +7,7 @@ from collections.abc import Hashable
 
 from transforms.batch import Batch
 from transforms.knowledge import Knowledge
-from transforms.layouts.source import cell_place
+from transforms.reading.source import cell_place
 from transforms.scans import senses
 from transforms.scans.cells import ScannedCell, ScannedCells
 from transforms.scans.senses import Sense

@@ -4,8 +4,8 @@ import pytest
 
 from stackfactor.pipeline.scans import checked_grids
 from transforms.knowledge import load_knowledge
-from transforms.layouts.read import read_file
-from transforms.layouts.source import Correction
+from transforms.reading.read import read_file
+from transforms.reading.source import Correction
 from warehouse.grid import CellDetail, Grid
 
 # lb/hr = mg/dscm × dscfm × 60 × 0.0283168 / 453,592

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, best_in_group, group, scatter
-from transforms.layouts.column import Column
-from transforms.layouts.derived import Columns
-from transforms.layouts.join_spec import Derived, Join
-from transforms.layouts.meaning import UNKNOWN, Meaning
-from transforms.layouts.patterns import matches
-from transforms.layouts.source import Source, cell_id
+from transforms.reading.layouts.column import Column
+from transforms.reading.layouts.derived import Columns
+from transforms.reading.layouts.join_spec import Derived, Join
+from transforms.reading.layouts.meaning import UNKNOWN, Meaning
+from transforms.reading.layouts.patterns import matches
+from transforms.reading.source import Source, cell_id
 
 _ZERO = re.compile(r"[-+]?(?:0+[.,]?0*|[.,]0+)(?:[eE][-+]?\d+)?")
 _WHOLE = re.compile(r"(\d+)\.0+")

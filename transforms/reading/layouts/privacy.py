@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from transforms.layouts.formulas import HEADER
-from transforms.layouts.join_spec import Join
-from transforms.layouts.patterns import matches, tight
-from transforms.layouts.spec import Layout, TableSpec
+from transforms.reading.layouts.formulas import HEADER
+from transforms.reading.layouts.join_spec import Join
+from transforms.reading.layouts.patterns import matches, tight
+from transforms.reading.layouts.spec import Layout, TableSpec
 from warehouse.grid import Grid
 
 WITHHELD = "Only the columns that its layout names were kept, as the others may hold contact details."

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from transforms.columns import Array, last_marked
-from transforms.layouts.meaning import FACTS, KEYS
-from transforms.layouts.source import Pool, Source
-from transforms.layouts.table import Table, titled_pollutant
+from transforms.reading.layouts.meaning import FACTS, KEYS
+from transforms.reading.layouts.table import Table, titled_pollutant
+from transforms.reading.source import Pool, Source
 from transforms.vocabulary.headers import OTHER, RESULT, Headers, Quantity
 from transforms.vocabulary.units import split_label
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from transforms.layouts.header import Header, LoadPoint, find_header, is_data
-from transforms.layouts.meaning import NAMES
-from transforms.layouts.points import POINT, labels_by_content, layout_with_rows
-from transforms.layouts.spec import BY_SYNONYMS, Layout
+from transforms.reading.layouts.header import Header, LoadPoint, find_header, is_data
+from transforms.reading.layouts.meaning import NAMES
+from transforms.reading.layouts.points import POINT, labels_by_content, layout_with_rows
+from transforms.reading.layouts.spec import BY_SYNONYMS, Layout
 from transforms.vocabulary.headers import Headers, key
 from transforms.vocabulary.loads import load_of
 

@@ -12,18 +12,21 @@ from typing import Any
 import numpy as np
 
 from transforms.columns import Array
-from transforms.layouts.meaning import KEYS
-from transforms.layouts.source import NO_CELL, Marks
-from transforms.layouts.spec import Layout
+from transforms.reading.layouts.meaning import KEYS
+from transforms.reading.layouts.spec import Layout
+from transforms.reading.source import NO_CELL, Marks
 
 Entries = dict[str, Array]
 
 # `set` numbers the rows that share their conditions. `layout` indexes the reading's layouts.
+# `pollutant` is the reader's verdict on `name`, if it has one. `words` are those that a fact was read from.
+# A test's `doubt` becomes a warning, and its `remark` an info.
 TEXT_COLUMNS = {
     "results": (
         "run",
         "location",
         "name",
+        "pollutant",
         "label",
         "method",
         "cas",
@@ -35,8 +38,8 @@ TEXT_COLUMNS = {
         "skip",
     ),
     "conditions": ("run", "location", "field", "label", "text", "unit"),
-    "facts": ("field", "text"),
-    "tests": (*KEYS, "stray_basis", "stray_multiplier"),
+    "facts": ("field", "text", "words"),
+    "tests": (*KEYS, "stray_basis", "stray_multiplier", "doubt", "remark"),
 }
 OTHER_COLUMNS = {
     "results": ("test", "set", "layout", "cell", "name_cell", "unit_cell", "flag_cell", "limit_cell"),

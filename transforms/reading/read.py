@@ -9,23 +9,23 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from transforms.knowledge import Knowledge
-from transforms.layouts import conventions
-from transforms.layouts.column_tests import split_by_column
-from transforms.layouts.companions import link_companions
-from transforms.layouts.entries import Entries, FileReading, concatenate, entries
-from transforms.layouts.identity import identify_tests
-from transforms.layouts.inlets import pair_inlets
-from transforms.layouts.joins import joined_tables
-from transforms.layouts.meaning import UNKNOWN
-from transforms.layouts.melt import Melter
-from transforms.layouts.patterns import matches
-from transforms.layouts.privacy import private_layouts, withhold
-from transforms.layouts.run_order import number_runs
-from transforms.layouts.scan import Scan, scan
-from transforms.layouts.settle import settle
-from transforms.layouts.source import Correction, Source
-from transforms.layouts.spec import BY_SYNONYMS, Layout
-from transforms.layouts.table import Table, add_constants, table_of
+from transforms.reading import conventions
+from transforms.reading.entries import Entries, FileReading, concatenate, entries
+from transforms.reading.identity import identify_tests
+from transforms.reading.layouts.column_tests import split_by_column
+from transforms.reading.layouts.companions import link_companions
+from transforms.reading.layouts.inlets import pair_inlets
+from transforms.reading.layouts.joins import joined_tables
+from transforms.reading.layouts.meaning import UNKNOWN
+from transforms.reading.layouts.melt import Melter
+from transforms.reading.layouts.patterns import matches
+from transforms.reading.layouts.privacy import private_layouts, withhold
+from transforms.reading.layouts.run_order import number_runs
+from transforms.reading.layouts.scan import Scan, scan
+from transforms.reading.layouts.settle import settle
+from transforms.reading.layouts.spec import BY_SYNONYMS, Layout
+from transforms.reading.layouts.table import Table, add_constants, table_of
+from transforms.reading.source import Correction, Source
 from transforms.vocabulary.headers import RESULT_KINDS, Headers
 from transforms.vocabulary.values import unit_with_basis
 from warehouse.grid import Grid

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from transforms.layouts.formulas import HEADER, check_formula
-from transforms.layouts.key_checks import check_choice, check_keys
+from transforms.reading.layouts.formulas import HEADER, check_formula
+from transforms.reading.layouts.key_checks import check_choice, check_keys
 
 # Headers, each with the cell texts that it looks for.
 RowFilter = dict[str, tuple[str, ...]]

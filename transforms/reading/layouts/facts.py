@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from transforms.layouts.meaning import FACTS, KEYS
+from transforms.reading.layouts.meaning import FACTS, KEYS
 from transforms.vocabulary.headers import Headers, key
 from transforms.vocabulary.numbers import parse_number
 from transforms.vocabulary.values import split_value, unit_with_basis

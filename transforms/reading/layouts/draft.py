@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 
-from transforms.layouts.header import is_data
-from transforms.layouts.meaning import IGNORE, UNKNOWN, VALUE, meaning_of
-from transforms.layouts.read import Recognition
-from transforms.layouts.spec import FORMAT_VERSION
+from transforms.reading.layouts.header import is_data
+from transforms.reading.layouts.meaning import IGNORE, UNKNOWN, VALUE, meaning_of
+from transforms.reading.layouts.spec import FORMAT_VERSION
+from transforms.reading.read import Recognition
 from transforms.vocabulary.headers import RESULT, Headers, key
 from transforms.vocabulary.runs import AVERAGE
 from transforms.vocabulary.values import unit_with_basis

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from transforms.layouts.join_spec import Derived, Join, RowFilter, read_derived, read_filter, read_join
-from transforms.layouts.key_checks import check_choice, check_keys
-from transforms.layouts.meaning import FACTS, KEYS, UNKNOWN, Meaning, meaning_of
-from transforms.layouts.patterns import compiled
-from transforms.layouts.patterns import matches as matches
+from transforms.reading.layouts.join_spec import Derived, Join, RowFilter, read_derived, read_filter, read_join
+from transforms.reading.layouts.key_checks import check_choice, check_keys
+from transforms.reading.layouts.meaning import FACTS, KEYS, UNKNOWN, Meaning, meaning_of
+from transforms.reading.layouts.patterns import compiled
+from transforms.reading.layouts.patterns import matches as matches
 from transforms.vocabulary.headers import RESULT, Headers
 from transforms.vocabulary.runs import run_label
 from transforms.vocabulary.values import unit_with_basis

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from transforms.layouts.column import Column
-from transforms.layouts.header import LoadPoint
-from transforms.layouts.meaning import COMPANIONS, KEYS, NAMES, Meaning
-from transforms.layouts.patterns import matches
-from transforms.layouts.source import Source
-from transforms.layouts.table import Table
+from transforms.reading.layouts.column import Column
+from transforms.reading.layouts.header import LoadPoint
+from transforms.reading.layouts.meaning import COMPANIONS, KEYS, NAMES, Meaning
+from transforms.reading.layouts.patterns import matches
+from transforms.reading.layouts.table import Table
+from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
 
 # The constants that name a test, and its value columns.

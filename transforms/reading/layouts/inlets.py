@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from transforms.layouts.meaning import KEYS, Meaning
-from transforms.layouts.source import Source
-from transforms.layouts.table import Table
+from transforms.reading.layouts.meaning import KEYS, Meaning
+from transforms.reading.layouts.table import Table
+from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers, key, without
 
 

@@ -8,12 +8,12 @@ from collections import defaultdict
 import numpy as np
 
 from transforms.columns import Array, group
-from transforms.layouts.entries import Entries, entries
-from transforms.layouts.header import is_data
-from transforms.layouts.meaning import FACTS, KEYS, VALUE
-from transforms.layouts.row_labels import Quantities, RowLabels, join_texts, quantities_of
-from transforms.layouts.source import NO_CELL, Source, cell_id
-from transforms.layouts.table import Column, Table
+from transforms.reading.entries import Entries, entries
+from transforms.reading.layouts.header import is_data
+from transforms.reading.layouts.meaning import FACTS, KEYS, VALUE
+from transforms.reading.layouts.row_labels import Quantities, RowLabels, join_texts, quantities_of
+from transforms.reading.layouts.table import Column, Table
+from transforms.reading.source import NO_CELL, Source, cell_id
 from transforms.vocabulary.headers import OTHER, RESULT, Headers, Quantity
 from transforms.vocabulary.runs import AVERAGE, SUMMARY, run_label
 from transforms.vocabulary.values import split_value

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from transforms.layouts.meaning import KEYS, Meaning
-from transforms.layouts.source import Source
-from transforms.layouts.table import Column, Table
+from transforms.reading.layouts.meaning import KEYS, Meaning
+from transforms.reading.layouts.table import Column, Table
+from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers, without
 from transforms.vocabulary.numbers import parse_number
 

@@ -7,9 +7,9 @@ from collections import defaultdict
 import numpy as np
 
 from transforms.columns import Array, group, scatter, total
-from transforms.layouts.entries import Entries, select
-from transforms.layouts.meaning import KEYS
-from transforms.layouts.source import Pool
+from transforms.reading.entries import Entries, select
+from transforms.reading.layouts.meaning import KEYS
+from transforms.reading.source import Pool
 
 
 def identify_tests(

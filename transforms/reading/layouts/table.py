@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, group
-from transforms.layouts.column import Column as Column
-from transforms.layouts.header import LoadPoint
-from transforms.layouts.joins import Joiner
-from transforms.layouts.meaning import KEYS, UNKNOWN, VALUE, Meaning
-from transforms.layouts.scan import Block
-from transforms.layouts.source import NO_CELL, Source, cell_place
-from transforms.layouts.spec import matches
+from transforms.reading.layouts.column import Column as Column
+from transforms.reading.layouts.header import LoadPoint
+from transforms.reading.layouts.joins import Joiner
+from transforms.reading.layouts.meaning import KEYS, UNKNOWN, VALUE, Meaning
+from transforms.reading.layouts.scan import Block
+from transforms.reading.layouts.spec import matches
+from transforms.reading.source import NO_CELL, Source, cell_place
 from transforms.vocabulary.headers import RESULT, Headers
 from transforms.vocabulary.units import as_process_unit
 from transforms.vocabulary.values import split_value

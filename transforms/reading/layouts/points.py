@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from transforms.layouts.header import Header, is_data
-from transforms.layouts.source import Source
-from transforms.layouts.spec import Layout, TableSpec, matches
+from transforms.reading.layouts.header import Header, is_data
+from transforms.reading.layouts.spec import Layout, TableSpec, matches
+from transforms.reading.source import Source
 from transforms.vocabulary.values import unit_with_basis
 
 POINT = "Value"

@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from transforms.columns import last_marked
-from transforms.layouts.meaning import FACTS, KEYS, NAMES, UNKNOWN, VALUE, Meaning
-from transforms.layouts.source import Source, cell_place
-from transforms.layouts.table import Column, Table
+from transforms.reading.layouts.meaning import FACTS, KEYS, NAMES, UNKNOWN, VALUE, Meaning
+from transforms.reading.layouts.table import Column, Table
+from transforms.reading.source import Source, cell_place
 from transforms.vocabulary.headers import Headers, key
 from transforms.vocabulary.numbers import flag_meaning, parse_number
 from transforms.vocabulary.runs import AVERAGE, run_label

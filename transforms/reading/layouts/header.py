@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
-from transforms.layouts.facts import read_line
-from transforms.layouts.meaning import ANCHORS, FACTS, IGNORE, KEYS, UNKNOWN, VALUE, Meaning, meaning_of
-from transforms.layouts.spec import BY_SYNONYMS, Layout, TableSpec
+from transforms.reading.layouts.facts import read_line
+from transforms.reading.layouts.meaning import ANCHORS, FACTS, IGNORE, KEYS, UNKNOWN, VALUE, Meaning, meaning_of
+from transforms.reading.layouts.spec import BY_SYNONYMS, Layout, TableSpec
 from transforms.vocabulary.headers import Headers, key
 from transforms.vocabulary.numbers import parse_number
 from transforms.vocabulary.runs import AVERAGE, split_run

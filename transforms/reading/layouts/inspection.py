@@ -7,13 +7,13 @@ from typing import Any
 
 from transforms.columns import group
 from transforms.knowledge import Knowledge
-from transforms.layouts.draft import draft_layout
-from transforms.layouts.entries import FileReading
-from transforms.layouts.meaning import FLAGS, IGNORE, UNKNOWN, VALUE
-from transforms.layouts.read import read_file, recognize
-from transforms.layouts.source import cell_place
-from transforms.layouts.spec import BY_SYNONYMS
-from transforms.layouts.table import Column, Table
+from transforms.reading.entries import FileReading
+from transforms.reading.layouts.draft import draft_layout
+from transforms.reading.layouts.meaning import FLAGS, IGNORE, UNKNOWN, VALUE
+from transforms.reading.layouts.spec import BY_SYNONYMS
+from transforms.reading.layouts.table import Column, Table
+from transforms.reading.read import read_file, recognize
+from transforms.reading.source import cell_place
 from transforms.vocabulary.headers import RESULT, Headers
 from transforms.vocabulary.runs import AVERAGE
 from warehouse.grid import Grid

@@ -7,8 +7,8 @@ from collections import Counter
 
 import numpy as np
 
-from transforms.layouts.entries import FileReading
-from transforms.layouts.source import Source, cell_place
+from transforms.reading.entries import FileReading
+from transforms.reading.source import Source, cell_place
 from transforms.vocabulary.dates import day_first_evidence
 from transforms.vocabulary.headers import Headers
 from transforms.vocabulary.numbers import decimal_evidence

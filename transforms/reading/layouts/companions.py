@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from transforms.layouts.meaning import FLAGS
-from transforms.layouts.source import Source
-from transforms.layouts.spec import matches
-from transforms.layouts.table import Column, Table
+from transforms.reading.layouts.meaning import FLAGS
+from transforms.reading.layouts.spec import matches
+from transforms.reading.layouts.table import Column, Table
+from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
 
 

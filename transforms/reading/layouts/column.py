@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from transforms.columns import Array
-from transforms.layouts.meaning import Meaning
-from transforms.layouts.source import NO_CELL, cell_id
+from transforms.reading.layouts.meaning import Meaning
+from transforms.reading.source import NO_CELL, cell_id
 
 
 @dataclass(eq=False)

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 
 from transforms.columns import Array
-from transforms.layouts.column import Column
-from transforms.layouts.formulas import HEADER, evaluate
-from transforms.layouts.join_spec import Derived, RowFilter
-from transforms.layouts.meaning import UNKNOWN, Meaning
-from transforms.layouts.patterns import is_one_of, matches, tight
-from transforms.layouts.source import NO_CELL, Pool
+from transforms.reading.layouts.column import Column
+from transforms.reading.layouts.formulas import HEADER, evaluate
+from transforms.reading.layouts.join_spec import Derived, RowFilter
+from transforms.reading.layouts.meaning import UNKNOWN, Meaning
+from transforms.reading.layouts.patterns import is_one_of, matches, tight
+from transforms.reading.source import NO_CELL, Pool
 from transforms.vocabulary.headers import key
 from transforms.vocabulary.numbers import decimal_evidence, parse_number
 

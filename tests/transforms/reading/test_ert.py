@@ -13,7 +13,7 @@ import stackfactor
 from extractors import extract
 from extractors.stored import load_grids
 from tests.builders.access import write_access
-from transforms.layouts.spec import BUILTIN
+from transforms.reading.layouts.spec import BUILTIN
 
 GRAMS = 453.59237
 PLAN = {"FacName": "Made-up Works", "FacCity": "Nowhere", "FacState": "KS", "SCC": "20200254"}

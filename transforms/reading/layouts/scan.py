@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from transforms.columns import Array
-from transforms.layouts.facts import FactReader, Line, Scope, read_line
-from transforms.layouts.header import MOST_ROWS, Header, claim, find_header, is_data
-from transforms.layouts.load_header import load_header, load_points
-from transforms.layouts.meaning import ANCHORS, FACTS, KEYS, NAMES
-from transforms.layouts.patterns import matches
-from transforms.layouts.points import MOST_POINT_ROWS, find_points
-from transforms.layouts.source import Source, cell_id, cell_place
-from transforms.layouts.spec import BY_SYNONYMS, Layout
+from transforms.reading.layouts.facts import FactReader, Line, Scope, read_line
+from transforms.reading.layouts.header import MOST_ROWS, Header, claim, find_header, is_data
+from transforms.reading.layouts.load_header import load_header, load_points
+from transforms.reading.layouts.meaning import ANCHORS, FACTS, KEYS, NAMES
+from transforms.reading.layouts.patterns import matches
+from transforms.reading.layouts.points import MOST_POINT_ROWS, find_points
+from transforms.reading.layouts.spec import BY_SYNONYMS, Layout
+from transforms.reading.source import Source, cell_id, cell_place
 from transforms.vocabulary.headers import Headers
 
 # In a longer grid only the rows near a possible header are looked at one by one.

@@ -1,0 +1,1 @@
+"""How a document is understood: outline, tag, shape, purpose, assemble, facts, prove."""
