@@ -2,7 +2,7 @@
 FROM python:3.11-slim-bookworm
 
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends mdbtools \
+    && apt-get install --yes --no-install-recommends libreoffice-writer-nogui mdbtools \
     && rm -rf /var/lib/apt/lists/*
 
 COPY requirements-cluster.txt /opt/stackfactor/

@@ -11,17 +11,26 @@ CLAIMS = {
     **dict.fromkeys((".mdb", ".accdb"), "an Access database"),
     **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), "a workbook"),
     **dict.fromkeys((".csv", ".tsv"), "delimited text"),
+    **dict.fromkeys((".docx", ".docm", ".odt"), "a word-processor document"),
+    ".dbf": "a dBase table",
     ".pdf": "a PDF",
     ".zip": "a zip archive",
 }
 # Access 1 and 2 encrypt the first page with a fixed key, so its first four bytes are always these.
 ENCRYPTED_ACCESS_2 = b"\x77\x2c\x53\x20"
 IMAGE = re.compile(rb"\x89PNG\r\n|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]|GIF8[79]a|BM.{4}\x00{4}|RIFF.{4}WEBP", re.DOTALL)
+# The version, the date of the last change, and the first column's name and type.
+DBASE = re.compile(
+    rb"[\x03\x04\x05\x30-\x32\x43\x63\x83\x8b\x8e\xcb\xf5\xfb].[\x00-\x0c][\x00-\x1f].{28}[^\x00-\x20].{9}\x00[A-Z]",
+    re.DOTALL,
+)
+# In the flags of a .doc, which are its eleventh and twelfth bytes.
+WORD_ENCRYPTED = 0x0100
 OTHER_CONTENT = {
     rb"\x7fELF|MZ.{0,62}\x00|\xcf\xfa\xed\xfe|\xca\xfe\xba\xbe": "a program",
     rb"\x00.{3}ftyp|\x1aE\xdf\xa3|RIFF.{4}(AVI |WAVE)|ID3[\x02-\x04]|OggS\x00|fLaC\x00": "a video, photo or sound file",
     rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\x00 ]": "an archive other than zip",
-    rb"\{\\rtf": "a rich text document",
+    rb"\xdb\xa5\x2d\x00|\x9b\xa5\x21\x00|[\x31\x32]\xbe\x00\x00\x00\xab": "a Word document older than Word 6",
     rb"%!PS": "a PostScript document",
     rb"SQLite format 3\x00": "an SQLite database",
     rb"PAR1[\x00-\x1f]": "a Parquet file",
@@ -32,7 +41,7 @@ HTML = re.compile(r"<(!doctype\s+html|html|head|body|table|meta|style|div)[\s>]"
 
 
 class UnsupportedFormat(FileError):
-    """A healthy file that is no table format, such as a Word document."""
+    """A healthy file that is no table format, such as a slide show."""
 
 
 def password_protected(program: str) -> FileError:
@@ -53,7 +62,7 @@ def unsupported(path: Path, looks_like: str) -> FileError:
 
 
 def detect_format(path: Path) -> str:
-    """One of access, access2, xlsx, xls, ods, html, spreadsheetml, delimited, xml, pdf, image and zip."""
+    """A key of `extractors.READERS`, or zip. All plain text is "delimited" here, and is told apart when it is read."""
     with reading("file"):
         with path.open("rb") as file:
             head = file.read(HEAD_BYTES)
@@ -79,6 +88,10 @@ def _binary_format(path: Path, head: bytes) -> str | None:
         return "pdf"
     if IMAGE.match(head):
         return "image"
+    if re.match(rb"(?:\xef\xbb\xbf)?\s*\{\\rtf", head):
+        return "rtf"
+    if DBASE.match(head):
+        return "dbase"
     for signature, looks_like in OTHER_CONTENT.items():
         if re.match(signature, head, re.DOTALL):
             raise unsupported(path, looks_like)
@@ -91,7 +104,9 @@ def _zip_format(path: Path) -> str:
     try:
         archive = zipfile.ZipFile(path)
     except zipfile.BadZipFile:
-        raise cut_off("it starts as a workbook or zip archive, but its table of contents is missing") from None
+        raise cut_off(
+            "it starts as a workbook, document or zip archive, but its table of contents is missing"
+        ) from None
     with archive:
         names = {name.lower().replace("\\", "/") for name in archive.namelist()}
         if "xl/workbook.xml" in names:
@@ -101,14 +116,17 @@ def _zip_format(path: Path) -> str:
         if "[content_types].xml" in names:
             if any(name.startswith("xl/") for name in names):
                 return "xlsx"
-            raise unsupported(path, "a Word document" if "word/document.xml" in names else "an Office document")
+            if any(name.startswith("word/") for name in names):
+                return "docx"
+            raise unsupported(path, "an Office file other than a workbook or document")
         if {"mimetype", "meta-inf/manifest.xml"} <= names:
             with archive.open("mimetype") as mimetype, archive.open("META-INF/manifest.xml") as manifest:
-                if b"spreadsheet" not in mimetype.read(200):
-                    raise unsupported(path, "an OpenDocument text, drawing or presentation")
+                kind = mimetype.read(200)
+                if not re.search(rb"spreadsheet|opendocument\.text", kind):
+                    raise unsupported(path, "an OpenDocument drawing or presentation")
                 if b"encryption-data" in manifest.read(1 << 20):
                     raise password_protected("LibreOffice")
-            return "ods"
+            return "ods" if b"spreadsheet" in kind else "odt"
     return "zip"
 
 
@@ -119,15 +137,20 @@ def _compound_format(path: Path) -> str:
     from xlrd.compdoc import CompDoc
 
     try:
-        entries = CompDoc(path.read_bytes(), logfile=io.StringIO()).dirlist
+        container = CompDoc(path.read_bytes(), logfile=io.StringIO())
+        entries = container.dirlist
         streams = {entries[child].name.lower() for child in entries[0].children}
     except Exception:
         raise cut_off("it starts as an Office file, but its table of contents is missing or damaged") from None
     if "encryptedpackage" in streams:
-        raise password_protected("Excel")
+        raise password_protected("Word" if path.suffix.lower().startswith(".doc") else "Excel")
     if streams & {"workbook", "book"}:
         return "xls"
-    raise unsupported(path, "a Word document" if "worddocument" in streams else "an Office file other than a workbook")
+    if "worddocument" in streams:
+        if int.from_bytes(container.get_named_stream("WordDocument")[10:12], "little") & WORD_ENCRYPTED:
+            raise password_protected("Word")
+        return "doc"
+    raise unsupported(path, "an Office file other than a workbook or document")
 
 
 def _text_format(path: Path, head: bytes) -> str:
@@ -137,6 +160,7 @@ def _text_format(path: Path, head: bytes) -> str:
     if not text and len(head) < HEAD_BYTES:
         raise FileError("it is empty: it holds only blank space. Export it again.")
     body = text.rstrip("\x00\x1a") or text  # DOS programs pad the end
+    body = re.sub(r"([ -~])\x08(?=\1|_)|_\x08", "", body)  # a printer's bold type and underlining
     if len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1e]", body)) > len(body) // 100:
         raise unsupported(path, "binary data of no known format" if head.strip(b"\x00") else "nothing but zero bytes")
     if text.startswith("<"):

@@ -34,6 +34,14 @@ find_uv() {
 
 command -v mdb-export >/dev/null || system_install mdbtools
 
+# LibreOffice Writer converts .doc, RTF and .odt. Without its recommended packages, it needs no Java.
+if command -v apt-get >/dev/null; then
+    ls /usr/lib/libreoffice/program/libswlo.so /opt/libreoffice*/program/libswlo.so 2>/dev/null | grep -q . ||
+        system_install --no-install-recommends libreoffice-writer
+elif ! command -v soffice >/dev/null && ! command -v libreoffice >/dev/null && [ ! -d /Applications/LibreOffice.app ]; then
+    system_install libreoffice
+fi
+
 # The dashboard's tests drive a browser. Elsewhere than Debian they use the one that is installed, or are skipped.
 if [ "$wanted" = dev ] && ! command -v chromium >/dev/null && grep -qs '^ID=debian' /etc/os-release; then
     system_install chromium

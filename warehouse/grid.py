@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-Origin = Literal["database", "sheet", "delimited", "pdf", "scan"]
+Origin = Literal["database", "sheet", "delimited", "pdf", "scan", "document"]
 
 
 class Span(NamedTuple):

@@ -57,12 +57,12 @@ def test_each_refusal_has_its_message(tmp_path, name, content, error, words):
     assert caught.type is error
 
 
-def test_a_word_document_is_unsupported(tmp_path):
-    with zipfile.ZipFile(tmp_path / "a.docx", "w") as archive:
+def test_a_slide_show_is_unsupported(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.pptx", "w") as archive:
         archive.writestr("[Content_Types].xml", "")
-        archive.writestr("word/document.xml", "")
-    with pytest.raises(UnsupportedFormat, match="Word document"):
-        detect_format(tmp_path / "a.docx")
+        archive.writestr("ppt/presentation.xml", "")
+    with pytest.raises(UnsupportedFormat, match="Office file other than"):
+        detect_format(tmp_path / "a.pptx")
 
 
 def test_an_xlsx_with_a_password(tmp_path):

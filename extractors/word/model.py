@@ -1,0 +1,87 @@
+"""What a word-processor document holds. Lengths are in twips, of which an inch has 1,440."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from extractors.sheets.superscripts import Content, join_runs
+from warehouse.grid import CellDetail
+
+STRUCK = "it is struck through in the document"
+
+
+class Run(NamedTuple):
+    """Text in one format. It may hold tabs and line breaks."""
+
+    text: str
+    is_raised: bool = False
+    is_reference: bool = False  # the number of a footnote, which is never a power
+    is_struck: bool = False
+    is_monospaced: bool = False
+    font: str = ""
+    size: float = 200
+
+
+class TabStop(NamedTuple):
+    position: float
+    alignment: str  # left, center, right or decimal
+
+
+@dataclass
+class Paragraph:
+    runs: list[Run]
+    stops: list[TabStop] = field(default_factory=list)
+    indent: float = 0
+    default_stop: float = 720
+
+    def lines(self) -> Iterator[Paragraph]:
+        """Parted at its line breaks."""
+        runs: list[Run] = []
+        for run in self.runs:
+            *ended, rest = run.text.split("\n")
+            for text in ended:
+                yield replace(self, runs=[*runs, run._replace(text=text)])
+                runs = []
+            runs.append(run._replace(text=rest))
+        yield replace(self, runs=runs)
+
+    @property
+    def text(self) -> str:
+        return "".join(run.text for run in self.runs)
+
+
+@dataclass
+class Cell:
+    left: float
+    right: float
+    blocks: list[Block]
+    continues_above: bool = False
+
+
+@dataclass
+class Table:
+    rows: list[list[Cell]]
+
+
+Block = Paragraph | Table
+
+
+@dataclass
+class Document:
+    body: list[Block]
+    footnotes: list[Paragraph]
+    page_heads: list[Paragraph]
+    notes: list[str]  # for the user, on what was not read
+
+
+def content_of(runs: Iterable[Run]) -> Content:
+    """The text with single spaces and its powers raised, and its other raised marks as the footnote."""
+    runs = list(runs)
+    text, detail = join_runs((run.text, run.is_raised) for run in runs if run.text and not run.is_reference)
+    references = [run.text for run in runs if run.is_reference]
+    marks = [mark for mark in (detail and detail.footnote, *references) if mark]
+    problem = STRUCK if any(run.is_struck and run.text.strip() for run in runs) else None
+    text = " ".join(text.split())
+    return text, CellDetail(footnote=",".join(marks) or None, problem=problem) if marks or problem else None
