@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, Distinct, scatter
+from transforms.factors.closure import Arithmetic, close_arithmetic
 from transforms.factors.efficiency import control_efficiencies
 from transforms.factors.loading import gas_volumes, total_up
 from transforms.factors.means import average_runs, missing_factors
-from transforms.factors.routes import Routes, find_routes
+from transforms.factors.printed import keep_printed
+from transforms.factors.routes import Routes
 from transforms.factors.runs import Series, choose_runs, count_runs
 from transforms.factors.stack import Stack
 from transforms.factors.traced import steps_of
@@ -20,7 +22,8 @@ from transforms.factors.vote import vote
 from transforms.knowledge import Knowledge
 from transforms.reading.entries import FileReading
 from transforms.records.combine import Places, combine
-from transforms.records.conditions import apply_conditions, normalize_conditions, per_test
+from transforms.records.conditions import apply_conditions, normalize_conditions, per_test, prefer_usable_flows
+from transforms.records.detection import share_nondetects
 from transforms.records.results import normalize_results
 from transforms.records.tests import describe_tests
 
@@ -52,22 +55,34 @@ class Factors:
 
 @quietly
 def prepare(
-    files: Sequence[str], readings: Sequence[FileReading], knowledge: Knowledge, reference_o2: float | None = None
+    files: Sequence[str],
+    readings: Sequence[FileReading],
+    knowledge: Knowledge,
+    reference_o2: float | None = None,
+    tolerance_percent: float = np.inf,
 ) -> Batch:
     combined = combine(readings)
     tests = describe_tests(combined, files, [reading.day_first for reading in readings], knowledge, reference_o2)
     records, units = normalize_results(combined, tests, knowledge)
     stated = normalize_conditions(combined, knowledge)
+    is_corrected = np.array([bool(unit and unit.reference_o2 is not None) for unit in units])[records["unit_id"]]
+    corrected_tests = scatter(len(tests), records["test"].to_numpy()[is_corrected], True, False)
+    stated["preference"] = prefer_usable_flows(stated, corrected_tests)
     for field in ("rated_hp", "load_percent"):
         tests[field] = per_test(stated, field, len(tests))
     records["condition_set"], sets, conditions = apply_conditions(records, stated)
     stack = Stack(sets, conditions, tests, knowledge)
     records["scale"] = np.array([unit.scale if unit else np.nan for unit in units])[records["unit_id"]]
-    rack_tests = stated.loc[stated["field"].isin(["liquid_loaded_ft3", "gas_volume_ft3"]), "test"].to_numpy()
-    records["is_rack"] = scatter(len(tests), rack_tests, True, False)[records["test"]]
-    routes = find_routes(records, units, stack, gas_volumes(records, sets, stack))
+    records["is_rack"] = _states(stated, len(tests), "liquid_loaded_ft3", "gas_volume_ft3")[records["test"]]
+    is_sampled = _states(stated, len(tests), "sample_volume_dscf")[records["test"]]
+    records["is_catch"] = is_sampled & records["unit_kind"].eq("mass").to_numpy()
+    records = share_nondetects(records)
+    routes = close_arithmetic(records, Arithmetic(units, stack, gas_volumes(records, sets, stack)))
     verdicts = vote(records, routes, combined.places.is_confirmed(records["cell"].to_numpy()))
     records["is_overruled"], records["contradicted_by"] = verdicts.is_overruled, verdicts.contradicted_by
+    settled = keep_printed(records, routes, tolerance_percent)
+    records["is_kept"], records["outvoted_by"] = settled.is_kept, settled.outvoted_by
+    records["our_figure"], records["kept_excess_percent"] = settled.ours, settled.excess
     bits = {field: 1 << number for number, field in enumerate(knowledge.headers.conditions)}
     conditions["input_bit"] = Distinct(bits.get, conditions["field"]).array(int, np.int64)
     # A wrong O2 spoils its whole run, whichever equations happen to use it.
@@ -85,6 +100,11 @@ def derive(batch: Batch, is_held: Array, nondetects: str) -> Factors:
     total_up(records, batch.stated, means, series)
     missing = missing_factors(records, batch.routes, means, ~records["is_rack"].to_numpy())
     return Factors(series, runs, means, missing, control_efficiencies(records, runs, means, series))
+
+
+def _states(stated: pd.DataFrame, size: int, *fields: str) -> Array:
+    """Per test, whether it has any of these conditions."""
+    return scatter(size, stated.loc[stated["field"].isin(fields), "test"].to_numpy(), True, False)
 
 
 def _inputs_used(size: int, routes: Routes, bits: dict[str, int]) -> Array:

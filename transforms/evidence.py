@@ -65,6 +65,7 @@ def of_records(batch: Batch) -> pd.DataFrame:
     """The records that are not skipped, under their row numbers in the batch."""
     records, tests = batch.records, batch.tests
     test, other = records["test"].to_numpy(), records["contradicted_by"].to_numpy()
+    witness = records["outvoted_by"].to_numpy()
     needs_amount = records["detection"].ne("no_limit")
     frame = records.assign(
         **batch.places.doubts(records["doubtful_cell"].to_numpy()),
@@ -77,6 +78,8 @@ def of_records(batch: Batch) -> pd.DataFrame:
         ppmv=(records["amount"] * records["scale"]).where(records["unit_kind"] == "fraction"),
         other_text=choose(other >= 0, records["text"].array[other], ""),
         other_unit=records["unit"].array[other],
+        witness_text=choose(witness >= 0, records["text"].array[witness], ""),
+        witness_unit=records["unit"].array[witness],
     )
     is_live = records["skip"].eq("")
     return frame if is_live.all() else frame[is_live]

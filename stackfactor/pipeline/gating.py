@@ -34,7 +34,7 @@ class Gated:
 def transform_and_gate(
     files: Sequence[str], readings: Sequence[FileReading], knowledge: Knowledge, settings: Settings
 ) -> Gated:
-    batch = prepare(files, readings, knowledge, settings.reference_o2)
+    batch = prepare(files, readings, knowledge, settings.reference_o2, settings.tolerance_percent)
     gate = Gate({"tolerance_percent": settings.tolerance_percent, "run_spread": settings.run_spread})
     condition_failures = gate.check("conditions", evidence.of_conditions(batch, knowledge))
     record_failures = gate.check("records", evidence.of_records(batch))

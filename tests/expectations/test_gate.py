@@ -166,6 +166,8 @@ def suite_of_tests(count):
             "unread_date": pd.Categorical([""] * count),
             "stray_basis": pd.Categorical([""] * count),
             "stray_multiplier": pd.Categorical([""] * count),
+            "doubt": pd.Categorical([""] * count),
+            "remark": pd.Categorical([""] * count),
             "test_id": "T",
             "cell": 0,
         }

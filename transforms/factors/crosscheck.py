@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, group, scatter, total
-from transforms.factors.routes import FROM_RATE, RATE, Routes
+from transforms.factors.routes import FROM_RATE, PRINTED, RATE, Routes
 from transforms.factors.vote import excess_percent
 from transforms.records.detection import NONDETECTS
 
@@ -18,6 +18,7 @@ def compare_with_runs(records: pd.DataFrame, routes: Routes, runs: dict[str, pd.
     has_runs = total(series, ~is_average, series.max() + 1)[series] > 0
     is_open = ~records["is_held"].to_numpy() & ~records["detection"].isin(NONDETECTS).to_numpy()
     is_open &= ~(is_average & has_runs)
+    is_kept = records["is_kept"].to_numpy()
     excess, expected, against_rate = np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, bool)
     contested = {unit: rows for unit, rows in routes.found.items() if len(rows) > len(runs[unit])}
     for own_unit_only in (True, False):
@@ -28,6 +29,9 @@ def compare_with_runs(records: pd.DataFrame, routes: Routes, runs: dict[str, pd.
             winner = scatter(slot.max() + 1, best["slot"].to_numpy(), np.arange(len(best)), -1)[slot[record]]
             at = np.flatnonzero((winner >= 0) & is_open[record] & (rows["is_own"].to_numpy() | (not own_unit_only)))
             at = at[best["record"].to_numpy()[winner[at]] != record[at]]
+            # A printed figure that was kept has had its gap judged.
+            at = at[(best["rank"].to_numpy()[winner[at]] != PRINTED) | rows["is_own"].to_numpy()[at]]
+            at = at[own_unit_only | ~is_kept[record[at]]]
             mine, theirs, record = rows.iloc[at], best.iloc[winner[at]], record[at]
             value, target = mine["value"].to_numpy(), theirs["value"].to_numpy()
             excess[record] = excess_percent(value, target, mine["error"].to_numpy() + theirs["error"].to_numpy())
@@ -74,7 +78,7 @@ def _against_own_runs(records: pd.DataFrame, is_run: Array) -> tuple[Array, Arra
     detected, limits = summed(amount, ~is_nondetect), summed(amount, is_nondetect)
     n_all, n_detected, n_valued = summed(ones, is_any), summed(ones, ~is_nondetect), summed(ones, ~np.isnan(amount))
     # A total row sums masses.
-    is_sum = records["unit_kind"].eq("mass").to_numpy()
+    is_sum = records["unit_kind"].eq("mass").to_numpy() & ~records["is_catch"].to_numpy()
     slack = rounding + summed(rounding, is_any) / np.where(is_sum, 1, n_valued)
     readings = [
         (detected + limits / 2, n_valued),
@@ -84,6 +88,7 @@ def _against_own_runs(records: pd.DataFrame, is_run: Array) -> tuple[Array, Arra
     ]
     expected = [part / np.where(is_sum, 1, count) for part, count in readings]
     excess = np.fmin.reduce([excess_percent(amount, value, slack) for value in expected])
+    is_total_catch = records["is_catch"].to_numpy() & (np.abs(amount - detected - limits) <= slack * n_valued)
     # With a limit that the table does not print, the report's own average cannot be rebuilt.
     is_unknowable = (
         (n_valued < n_all)
@@ -98,6 +103,7 @@ def _against_own_runs(records: pd.DataFrame, is_run: Array) -> tuple[Array, Arra
         | (summed(ones, records["is_held"].to_numpy()) > 0)
         | (is_sum & (detected == 0))
         | is_ratio_of_sums
+        | is_total_catch
     )
     return np.where(is_void, np.nan, excess), expected[0], (n_all > 0) & ~is_ratio_of_sums
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, Distinct, best_in_group, categorical, group, scatter, total
-from transforms.factors.routes import Routes
+from transforms.factors.routes import PRINTED, Routes
 from transforms.factors.runs import Series
 from transforms.factors.traced import join_trails, steps_of, trail_of
 
@@ -30,11 +30,12 @@ def _is_alone_in_run(records: pd.DataFrame) -> Array:
 def _average(rows: pd.DataFrame, series: Series, unplaced: pd.DataFrame) -> pd.DataFrame:
     size, ids = series.size, rows["series"].to_numpy()
     is_average, is_held = rows["is_average"].to_numpy(), rows["is_held"].to_numpy()
-    has_runs = total(ids, ~is_average, size) > 0
+    is_average_kept = total(ids, is_average & ~is_held & (rows["rank"].to_numpy() == PRINTED), size) > 0
+    has_runs = (total(ids, ~is_average, size) > 0) & ~is_average_kept
     counts = is_average != has_runs[ids]
     # A held record whose unit is unknown might have been the run's value in this one.
     lost = unplaced["series"].to_numpy()[~np.isin(unplaced["slot"], rows["slot"])] if len(unplaced) else ids[:0]
-    held = (total(ids, counts & is_held, size) > 0) | scatter(size, lost, True, False)
+    held = (total(ids, (counts | ~is_average) & is_held, size) > 0) | scatter(size, lost, True, False)
     has_value = counts & ~is_held & rows["value"].notna().to_numpy()
     n_averaged = total(ids, has_value, size)
 

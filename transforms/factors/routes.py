@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from transforms.columns import Array, Distinct, group
+from transforms.columns import Array, Distinct, group, scatter
+from transforms.factors.readings import READINGS
 from transforms.factors.stack import AIR_O2, NORMAL_F, RANKINE, Stack
 from transforms.factors.traced import Traced, trail_of
 from transforms.vocabulary.units import Unit, convert
@@ -19,6 +20,8 @@ RATE, PER_HEAT, PER_WORK = STANDARD_UNITS = ("lb/hr", "lb/MMBtu", "lb/hp-hr")
 MASS, PER_LITRE = "mg", "mg/L"
 # Measurements outrank what the report calculated from them.
 MEASURED, CORRECTED, FROM_RATE, REPORTED, INDIRECT = range(5)
+# A printed figure that is kept although we could work one out, and what follows from it.
+PRINTED = -1
 
 MG_PER_LB = 453_592.37
 M3_PER_FT3 = 0.3048**3
@@ -51,13 +54,23 @@ def find_routes(records: pd.DataFrame, units: list[Unit | None], stack: Stack, g
     set_of, unit_of = records["condition_set"].to_numpy(), records["unit_id"].to_numpy()
     # An unreadable cell's likely value lets it bear witness for other cells. It never wins.
     amount = np.where(records["kind"] == "unreadable", records["likely"], records["amount"])
-    ids, firsts = group(unit_of[live], stack.reference_o2[set_of[live]], records["as_species"].array[live])
+    read_as = Distinct(
+        lambda at, reading: READINGS[reading].of_unit(units[at] or Unit("other")),
+        unit_of[live],
+        stack.readings[set_of[live]],
+    )
+    meanings = list(dict.fromkeys(read_as.results))
+    meaning_of = scatter(len(records), live, read_as.array(meanings.index, np.int32), 0)
+    is_catch = records["is_catch"].to_numpy()
+    ids, firsts = group(
+        meaning_of[live], stack.reference_o2[set_of[live]], records["as_species"].array[live], is_catch[live]
+    )
     found: dict[str, list[pd.DataFrame]] = defaultdict(list)
     missing: dict[str, list[pd.DataFrame]] = defaultdict(list)
     for rows in np.split(live[np.argsort(ids, kind="stable")], np.cumsum(np.bincount(ids))[:-1]) if len(firsts) else ():
-        unit = units[unit_of[rows[0]]]
-        assert unit
+        unit, assumption = meanings[meaning_of[rows[0]]]
         reported = Traced.of(amount[rows], records["rounding"].to_numpy()[rows]) * unit.scale
+        reported = reported.noting("assumed", assumption) if assumption else reported
         deriver = _Deriver(
             unit,
             stack,
@@ -66,7 +79,7 @@ def find_routes(records: pd.DataFrame, units: list[Unit | None], stack: Stack, g
             records["as_species"].iloc[rows[0]],
             gas_volume,
         )
-        for route in deriver.routes(reported):
+        for route in deriver.from_catch(reported) if is_catch[rows[0]] else deriver.routes(reported):
             result, has = route.result, route.result.exists
             if has.any():
                 columns = {"record": rows, "value": result.value, "error": result.error, "trail": result.trail}
@@ -110,14 +123,16 @@ class _Deriver:
         elif kind == "mass_rate":
             yield from self._from_rate(reported.by("lb/hr as reported"), FROM_RATE, is_own=True)
         elif kind == "mass":
-            if (sampled := self.at(self.stack.stated("sample_volume_dscf", "sample volume"))).exists.any():
-                dry = Unit("mass_concentration", basis="dry", gas_state="standard")
-                deriver = _Deriver(dry, self.stack, self.sets, self.weights, self.species, self.gas_volume)
-                yield from deriver.routes((reported / sampled).by("concentration = catch ÷ dscf sampled"))
-                reported = reported.only(~sampled.exists, "sample volume")
             yield from self._from_mass((reported * MG_PER_LB).by("mg as reported"), FROM_RATE, is_own=True)
         else:
             yield from self._from_factor(reported)
+
+    def from_catch(self, reported: Traced) -> Iterator[Route]:
+        sampled = self.at(self.stack.stated("sample_volume_dscf", "sample volume"))
+        dry = Unit("mass_concentration", basis="dry", gas_state="standard")
+        deriver = _Deriver(dry, self.stack, self.sets, self.weights, self.species, self.gas_volume)
+        for route in deriver.routes((reported / sampled).by("concentration = catch ÷ dscf sampled")):
+            yield route._replace(is_own=False)
 
     def _from_concentration(self, reported: Traced) -> Iterator[Route]:
         unit, stack = self.unit, self.stack
@@ -139,6 +154,12 @@ class _Deriver:
         )
         pounds = measured * density
         rate = (pounds * self.at(stack.dry_flow) * 60).by("lb/hr = C × dscfm × 60")
+        if unit.reference_o2 is not None and not np.isnan(references := stack.flow_reference_o2[self.sets]).all():
+            direct = dry * density * self.at(stack.printed_dry_flow) * 60
+            rate = rate.unless(
+                (references == unit.reference_o2) & ~stack.reads("is_flow_from_fuel")[self.sets],
+                direct.by(f"lb/hr = C × dscfm × 60, both at {unit.reference_o2:g}% O2"),
+            )
         if unit.basis == "wet" and rank == MEASURED:
             rate = rate.otherwise(
                 (reported * density * self.at(stack.wet_flow) * 60).by("lb/hr = wet C × wet scfm × 60")
@@ -149,9 +170,10 @@ class _Deriver:
             per_heat = (dry * density * self.at(stack.fd) * (AIR_O2 / (AIR_O2 - unit.reference_o2))).by(
                 f"lb/MMBtu = C at {unit.reference_o2:g}% O2 × Fd × 20.9 / (20.9 − {unit.reference_o2:g})"
             )
-        if not per_heat.exists.all():
+        if (wants_carbon := ~per_heat.exists | stack.reads("per_heat_by", "Fc")[self.sets]).any():
             by_carbon = dry * density / unit.reference_co2 if unit.reference_co2 else pounds / self.at(stack.co2)
-            per_heat = per_heat.otherwise((by_carbon * self.at(stack.fc) * 100).by("lb/MMBtu = C × Fc × 100 / CO2"))
+            by_carbon = (by_carbon * self.at(stack.fc) * 100).by("lb/MMBtu = C × Fc × 100 / CO2")
+            per_heat = per_heat.unless(wants_carbon & by_carbon.exists, by_carbon)
         yield from self._from_rate(rate, rank, per_heat=per_heat)
         if self.gas_volume.exists.any():
             volume = self.at(self.gas_volume)
@@ -226,39 +248,58 @@ class _Deriver:
         stack = self.stack
         yield Route(RATE, rate, rank, is_own)
         if but != PER_HEAT:
-            if per_heat is None or not per_heat.exists.all():
-                by_input = (rate / self.at(stack.heat_input)).by("lb/MMBtu = lb/hr ÷ heat input")
-                if per_heat is None:
-                    by_flow = rate / (self.at(stack.measured_dry_flow) * 60) * self.at(stack.dscf_per_mmbtu)
-                    by_flow = by_flow.by("lb/MMBtu = lb/hr ÷ (dscfm × 60) × Fd × 20.9 / (20.9 − O2)")
-                    yield Route(PER_HEAT, by_flow.only(~by_input.exists, "heat input"), INDIRECT)
-                per_heat = per_heat.otherwise(by_input) if per_heat else by_input
-            yield Route(PER_HEAT, per_heat, rank)
+            yield from self._per_heat(rate, rank, per_heat)
         if but != PER_WORK:
             yield Route(PER_WORK, (rate / self.at(stack.power)).by("lb/hp-hr = lb/hr ÷ hp"), rank)
         for per, throughput in self._throughputs():
             if but != f"lb/{per}":
                 yield Route(f"lb/{per}", (rate / throughput).by(f"lb/{per} = lb/hr ÷ {per}/hr"), rank)
 
+    def _per_heat(self, rate: Traced, rank: int, by_f_factor: Traced | None) -> Iterator[Route]:
+        stack = self.stack
+        wants_input = stack.reads("per_heat_by", "heat input")[self.sets]
+        if by_f_factor and by_f_factor.exists.all() and not wants_input.any():
+            yield Route(PER_HEAT, by_f_factor, rank)
+            return
+        by_input = (rate / self.at(stack.heat_input)).by("lb/MMBtu = lb/hr ÷ heat input")
+        if by_f_factor:
+            yield Route(
+                PER_HEAT, by_f_factor.unless((wants_input | ~by_f_factor.exists) & by_input.exists, by_input), rank
+            )
+            return
+        pounds = rate / (self.at(stack.measured_dry_flow) * 60)
+        by_flow = (pounds * self.at(stack.dscf_per_mmbtu)).by(
+            "lb/MMBtu = lb/hr ÷ (dscfm × 60) × Fd × 20.9 / (20.9 − O2)"
+        )
+        if (wants_carbon := stack.reads("per_heat_by", "Fc")[self.sets]).any():
+            by_carbon = pounds * self.at(stack.fc * 100 / stack.co2)
+            by_flow = by_flow.unless(wants_carbon, by_carbon.by("lb/MMBtu = lb/hr ÷ (dscfm × 60) × Fc × 100 / CO2"))
+        wants_flow = (wants_carbon | stack.reads("per_heat_by", "Fd")[self.sets]) & by_flow.exists
+        yield Route(PER_HEAT, by_flow.only(~by_input.exists & ~wants_flow, "heat input"), INDIRECT)
+        yield Route(PER_HEAT, by_input.unless(wants_flow, by_flow), rank)
+
     def _throughputs(self) -> Iterator[tuple[str, Traced]]:
         for kind, per, scale in _PROCESS_RATES:
             if (is_kind := self.stack.has("process_rate", "unit_kind", kind)).any():
                 yield (
                     per,
-                    self.at(self.stack.stated("process_rate", "process rate").only(is_kind, "process rate")) * scale,
+                    self.at(self.stack.process_rate.only(is_kind, "process rate")) * scale,
                 )
         if (is_counted := self.stack.has("process_rate", "unit_kind", "count_rate")).any():
             counted = self.stack.column("process_rate", "per", None)
             for per in sorted(set(counted[is_counted])):
                 yield (
                     per,
-                    self.at(self.stack.stated("process_rate", "process rate").only(counted == per, "process rate")),
+                    self.at(self.stack.process_rate.only(counted == per, "process rate")),
                 )
 
     def _from_factor(self, reported: Traced) -> Iterator[Route]:
         unit, stack = self.unit, self.stack
         if unit.kind == "per_heat":
-            name, activity = PER_HEAT, self.at(stack.heat_input)
+            # A factor that came from an F factor need not give the rate when multiplied by the heat input.
+            is_by_flow = stack.reads("per_heat_by", "Fd") | stack.reads("per_heat_by", "Fc")
+            is_by_flow &= stack.measured_dry_flow.exists & ~stack.reads("is_flow_from_fuel")
+            name, activity = PER_HEAT, self.at(stack.heat_input.only(~is_by_flow, "a concentration"))
             if unit.heating_basis == "lower":
                 reported = reported / self.at(stack.higher_over_lower)
         elif unit.kind == "per_work" and not unit.electrical:

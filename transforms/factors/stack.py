@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, Distinct, scatter
+from transforms.factors.readings import BORNE_OUT, OTHER_STANDARDS_F, choices
 from transforms.factors.traced import Traced, trail_of
 from transforms.knowledge import Knowledge
 
@@ -24,11 +25,16 @@ _FUEL_PAIRS = (
     ("liquid_flow", "heat_per_liquid", 1.0),
     ("mass_rate", "heat_per_mass", 1.0),
 )
+OF_THE_TEST, OF_ANOTHER_TABLE = "the whole test", "another table"
+PER_THIS_RATE = "the printed factor is per unit of this process rate"
 
 
 class Stack:
     def __init__(self, sets: pd.DataFrame, applied: pd.DataFrame, tests: pd.DataFrame, knowledge: Knowledge) -> None:
-        self.size = len(sets)
+        self.size = self._stated_size = len(sets)
+        self._sources = (sets, applied, tests, knowledge)
+        self._sets: Array | slice = slice(None)
+        self.readings = np.zeros(self.size, np.int16)
         self._applied, self._located = (
             applied,
             {field for field, rule in knowledge.headers.conditions.items() if rule.located},
@@ -37,36 +43,62 @@ class Stack:
         self.fuels = Distinct(knowledge.categories.fuel, tests["fuel"].array[sets["test"].to_numpy()])
         self.reference_o2 = tests["reference_o2"].to_numpy()[sets["test"].to_numpy()]
 
+    def under(self, sets: Array, readings: Array) -> Stack:
+        """These sets, which may repeat, each under its own reading."""
+        other = Stack(*self._sources)
+        other.size, other._sets, other.readings = len(sets), sets, readings
+        other.fuels.ids, other.reference_o2 = self.fuels.ids[sets], self.reference_o2[sets]
+        return other
+
+    def reads(self, name: str, value: object = True) -> Array:
+        """Where the reading makes this choice."""
+        return choices(name, self.readings) == value if self.readings.any() else np.zeros(self.size, bool)
+
     def column(self, field: str, name: str, fill: object = np.nan) -> Array:
         """One column of a condition's rows, per set."""
         rows = self._rows.get(field, np.zeros(0, int))
         return scatter(
-            self.size, self._applied["condition_set"].to_numpy()[rows], self._applied[name].to_numpy()[rows], fill
-        )
+            self._stated_size,
+            self._applied["condition_set"].to_numpy()[rows],
+            self._applied[name].to_numpy()[rows],
+            fill,
+        )[self._sets]
 
     def has(self, field: str, name: str, *texts: str) -> Array:
         """Where a text column of the condition, such as its basis, is one of these."""
         rows = self._rows.get(field, np.zeros(0, int))
         return scatter(
-            self.size,
+            self._stated_size,
             self._applied["condition_set"].to_numpy()[rows],
             self._applied[name].array[rows].isin(texts),
             False,
-        )
+        )[self._sets]
 
     def stated(self, field: str, needs: str) -> Traced:
         given = Traced.of(self.column(field, "value"), self.column(field, "rounding", 0.0), trail_of(("input", field)))
         if field in self._located and (borrowed := self.column(field, "is_outlets", False)).any():
             given = given.noting("assumed", f"{needs} is the same at the inlet", borrowed)
+        for column, whence in (("is_test_wide", OF_THE_TEST), ("is_from_elsewhere", OF_ANOTHER_TABLE)):
+            if (borrowed := self.column(field, column, False)).any():
+                said = f"the {needs.split(',')[0]} given for {whence} holds for this run"
+                given = given.noting("assumed", said, borrowed).noting("borrowed", whence, borrowed)
         # A number with no unit at all is left out, with a finding, rather than guessed at.
         return given.only((self.column(field, "condition_set", -1) >= 0) & ~self.has(field, "unit", ""), needs)
+
+    @cached_property
+    def stated_standard_f(self) -> Traced:
+        of_flow = Traced.of(self.column("gas_flow_cfm", "own_standard_f"), needs="standard temperature")
+        return self.stated("standard_temp_f", "standard temperature").otherwise(of_flow)
 
     @cached_property
     def standard_temp(self) -> Traced:
         """In °R."""
         default = Traced.of(np.full(self.size, DEFAULT_STANDARD_F)).noting("assumed", "standard temperature 68 °F")
-        of_flow = Traced.of(self.column("gas_flow_cfm", "own_standard_f"), needs="standard temperature")
-        stated = self.stated("standard_temp_f", "standard temperature").otherwise(of_flow).otherwise(default)
+        for degrees in OTHER_STANDARDS_F if self.readings.any() else ():
+            other = Traced.of(np.full(self.size, degrees))
+            other = other.noting("assumed", f"standard temperature {degrees:g} °F, {BORNE_OUT}")
+            default = default.unless(self.reads("standard_f", degrees), other)
+        stated = self.stated_standard_f.otherwise(default)
         return Traced(stated.value + RANKINE, np.zeros(self.size), stated.trail, stated.exists)
 
     @cached_property
@@ -158,6 +190,9 @@ class Stack:
 
     def _on_higher_value(self, field: str, needs: str) -> Traced:
         stated, is_lower = self.stated(field, needs), self.has(field, "heating_basis", "lower")
+        if (is_read_so := self.reads("is_heat_input_lower") & self.has(field, "heating_basis", "")).any():
+            stated = stated.noting("assumed", f"the {needs} is on the LHV, {BORNE_OUT}", is_read_so)
+            is_lower |= is_read_so
         return stated.unless(is_lower, stated * self.higher_over_lower) if is_lower.any() else stated
 
     @cached_property
@@ -171,7 +206,7 @@ class Stack:
             heat = heat.otherwise(self._heat_of_fuel_flow())
         if "bsfc_btu_per_hp_hr" in self._rows:
             heat = heat.otherwise(self._heat_of_power())
-        return heat
+        return heat.noting("unproved", "the report worked from the heat input, not from an F factor")
 
     def _heat_of_fuel_flow(self) -> Traced:
         per_hour = sum(
@@ -226,21 +261,41 @@ class Stack:
 
     @cached_property
     def _is_flow_wet(self) -> Array:
-        return self.has("gas_flow_cfm", "basis", "wet", "") & self.has("gas_flow_cfm", "unit_kind", "gas_flow")
+        is_wet = self.has("gas_flow_cfm", "basis", "wet", "") & self.has("gas_flow_cfm", "unit_kind", "gas_flow")
+        return is_wet & ~(self.is_flow_unmarked & self.reads("is_flow_dry"))
+
+    @cached_property
+    def is_flow_unmarked(self) -> Array:
+        return self.has("gas_flow_cfm", "basis", "") & ~self.has("gas_flow_cfm", "gas_state", "actual")
 
     @cached_property
     def wet_flow(self) -> Traced:
-        unsaid = self.has("gas_flow_cfm", "basis", "") & ~self.has("gas_flow_cfm", "gas_state", "actual")
-        return self._standard_flow.noting("assumed", "a flow not marked dry is wet", unsaid).only(
-            self._is_flow_wet, "moisture"
-        )
+        flow = self._standard_flow.noting("assumed", "a flow not marked dry is wet", self.is_flow_unmarked)
+        return flow.only(self._is_flow_wet & np.isnan(self.flow_reference_o2), "moisture")
+
+    @cached_property
+    def flow_reference_o2(self) -> Array:
+        return self.column("gas_flow_cfm", "own_reference_o2")
+
+    @cached_property
+    def printed_dry_flow(self) -> Traced:
+        """At the flow's reference O2, if it has one."""
+        flow = self._standard_flow
+        if (is_read_dry := self.is_flow_unmarked & self.reads("is_flow_dry")).any():
+            flow = flow.noting("assumed", f"the flow is dry, {BORNE_OUT}", is_read_dry)
+        if not self._is_flow_wet.any():
+            return flow
+        wet = flow.noting("assumed", "a flow not marked dry is wet", self.is_flow_unmarked)
+        return flow.unless(self._is_flow_wet, (wet * self.dry_share).by("dscfm = scfm × (1 − moisture)"))
 
     @cached_property
     def measured_dry_flow(self) -> Traced:
-        if not self._is_flow_wet.any():
-            return self._standard_flow
-        return self._standard_flow.unless(
-            self._is_flow_wet, (self.wet_flow * self.dry_share).by("dscfm = scfm × (1 − moisture)")
+        flow, is_corrected = self.printed_dry_flow, ~np.isnan(self.flow_reference_o2)
+        if not is_corrected.any():
+            return flow
+        measured = flow * Traced.of(AIR_O2 - self.flow_reference_o2) / self.o2_used
+        return flow.unless(
+            is_corrected, measured.by("dscfm = corrected flow × (20.9 − its reference O2) / (20.9 − O2)")
         )
 
     @cached_property
@@ -251,12 +306,21 @@ class Stack:
     @cached_property
     def dry_flow(self) -> Traced:
         derived = (self.dscf_per_mmbtu * self.heat_input / 60).by("dscfm = Fd × MMBtu/hr × 20.9 / (20.9 − O2) / 60")
-        return self.measured_dry_flow.otherwise(derived)
+        if (is_by_carbon := self.reads("per_heat_by", "Fc")).any():
+            by_carbon = (self.fc * 100 / self.co2 * self.heat_input / 60).by("dscfm = Fc × MMBtu/hr × 100 / CO2 / 60")
+            derived = derived.unless(is_by_carbon & by_carbon.exists, by_carbon)
+        return self.measured_dry_flow.otherwise(derived).unless(
+            self.reads("is_flow_from_fuel") & derived.exists, derived
+        )
 
     @cached_property
     def power(self) -> Traced:
         load = self.stated("load_percent", "load")
         from_load = self.stated("rated_hp", "rated power") * load.only(load.value != 0, "a load above zero") / 100
         return self.stated("power_hp", "measured power, or rated power and load").otherwise(
-            from_load.by("hp = rated hp × load / 100")
+            from_load.by("hp = rated hp × load / 100").noting("unproved", "power is the rating times the load")
         )
+
+    @cached_property
+    def process_rate(self) -> Traced:
+        return self.stated("process_rate", "process rate").noting("unproved", PER_THIS_RATE)

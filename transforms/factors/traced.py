@@ -15,7 +15,8 @@ import numpy as np
 
 from transforms.columns import Array, Distinct
 
-Step = tuple[Literal["input", "equation", "assumed", "missing"], str]
+# "unproved" is a choice of ours that the equation already shows. "borrowed" says whence an assumed condition came.
+Step = tuple[Literal["input", "equation", "assumed", "unproved", "borrowed", "missing"], str]
 
 # A trail is stored as its position here, so that a million rows share a few tuples.
 _trails: list[tuple[Step, ...]] = [()]
@@ -33,6 +34,12 @@ def trail_of(*steps: Step) -> int:
 
 def steps_of(trail: int, kind: str) -> list[str]:
     return [text for step, text in _trails[trail] if step == kind]
+
+
+@cache
+def doubts_of(trail: int) -> frozenset[str]:
+    """What the trail rests on that the document does not state."""
+    return frozenset((*steps_of(trail, "assumed"), *steps_of(trail, "unproved")))
 
 
 @cache

@@ -9,6 +9,7 @@ import pandas as pd
 
 from transforms.columns import Array, group, scatter
 from transforms.factors.routes import CORRECTED, FROM_RATE, PER_HEAT, RATE, Routes
+from transforms.factors.traced import doubts_of
 
 RATE_AGREEMENT_PERCENT = 2.0
 # How close to a power of ten a ratio must be to count as a slipped decimal mark, in decades.
@@ -57,7 +58,7 @@ def vote(records: pd.DataFrame, routes: Routes, is_confirmed: Array) -> Verdicts
 
 
 def _disputes(rows: pd.DataFrame, slot: Array) -> list[dict[str, Array]]:
-    columns = {name: rows[name].to_numpy() for name in ("record", "value", "error", "rank")}
+    columns = {name: rows[name].to_numpy() for name in ("record", "value", "error", "rank", "trail")}
     ids, firsts = group(slot[columns["record"]])
     first = firsts[ids]
     differs = (
@@ -84,7 +85,9 @@ def _decide(
     # Of two figures a power of ten apart, the wrong one is out of line with its own row.
     is_out_of_line = has_slipped & (oddness[record][:, None] > oddness[record] + 0.5) & (support[:, None] <= support)
     loses = (apart & (support[:, None] < support) & (on_rates | has_slipped)) | is_out_of_line
-    is_overruled = loses.any(axis=1)
+    # A figure that rests on a default may differ from the rest through our fault, though not by a power of ten.
+    is_sure = np.array([not (on_rates and doubts_of(trail)) for trail in found["trail"].tolist()])
+    is_overruled = (loses & (is_sure[:, None] | has_slipped)).any(axis=1)
     verdicts.is_overruled[record[is_overruled]] = True
     standing = ~is_overruled & can_win[record]
     is_rate = on_rates & (found["rank"] == FROM_RATE)

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, Distinct, best_in_group, choose, group, scatter, total
 from transforms.knowledge import Knowledge
-from transforms.reading.source import REJECTED
+from transforms.reading.source import REJECTED, cell_place
 from transforms.records.cells import read_values, units_of
 from transforms.records.combine import Combined
+from transforms.records.digits import true_rounding
+from transforms.vocabulary.runs import AVERAGE
 from transforms.vocabulary.units import Unit
 from transforms.vocabulary.values import kind_of
 
 _SAME_WITHIN = 0.02
 _UNIT_FIELDS = ("basis", "gas_state", "heating_basis", "per")
+# Each sampling train measures its own, so another table's may not be the one that the report used.
+_OF_THE_TRAIN = ("gas_flow_cfm", "o2_percent", "co2_percent", "moisture_percent", "sample_volume_dscf")
+_RATES = ("gas_flow_cfm", "heat_input_mmbtu_per_hr", "fuel_flow", "power_hp", "process_rate")
+_VARYING = (*_OF_THE_TRAIN, *_RATES, "load_percent", "stack_temp_f", "stack_pressure_inhg")
 
 
 def normalize_conditions(combined: Combined, knowledge: Knowledge) -> pd.DataFrame:
@@ -22,6 +30,10 @@ def normalize_conditions(combined: Combined, knowledge: Knowledge) -> pd.DataFra
     rules, words = knowledge.headers.conditions, knowledge.headers.words
     stated = read_values(combined.conditions, combined.places)
     units = units_of(stated)
+    units.results = [unit and _as_flow(unit) for unit in units.results]
+    table, as_printed = cell_place(stated["cell"].to_numpy())[0], stated["rounding"].to_numpy()
+    widened = true_rounding(stated["number"].to_numpy(), as_printed, stated["test"], table, stated["field"], units.ids)
+    stated["rounding"] = np.where(stated["field"].isin(_RATES), widened, as_printed)
     fits = Distinct(lambda field, at: _fits(units.results[at], rules[field].kinds), stated["field"], units.ids).mask(
         bool
     )
@@ -39,6 +51,7 @@ def normalize_conditions(combined: Combined, knowledge: Knowledge) -> pd.DataFra
         is_unit_known=fits,
         unit_kind=units.text(lambda unit: unit and unit.kind),
         own_standard_f=units.array(lambda unit: unit and unit.standard_temp_f),
+        own_reference_o2=units.array(lambda unit: unit and unit.reference_o2),
         preference=units.array(_preference, np.int8),
         location=choose(fields.mask(lambda rule: rule.located), stated["location"], ""),
         doubtful_cell=combined.places.first_doubtful(stated["cell"].to_numpy(), stated["unit_cell"].to_numpy()),
@@ -53,6 +66,14 @@ def normalize_conditions(combined: Combined, knowledge: Knowledge) -> pd.DataFra
     return stated[~is_void & ~(is_electrical & stated["field"].isin(["power_hp", "rated_hp"]))].reset_index(drop=True)
 
 
+def prefer_usable_flows(stated: pd.DataFrame, is_corrected: Array) -> Array:
+    """`preference`, with corrected flows first in a test that has corrected results and no O2 to undo that with."""
+    test = stated["test"].to_numpy()
+    has_o2 = total(test, stated["field"].eq("o2_percent").to_numpy(), 0)[test] > 0
+    is_first = stated["field"].eq("gas_flow_cfm") & stated["own_reference_o2"].notna() & ~has_o2 & is_corrected[test]
+    return np.where(is_first, -1, stated["preference"])
+
+
 def apply_conditions(records: pd.DataFrame, stated: pd.DataFrame) -> tuple[Array, pd.DataFrame, pd.DataFrame]:
     """Group records that share their conditions, and pick each group's conditions.
 
@@ -61,6 +82,7 @@ def apply_conditions(records: pd.DataFrame, stated: pd.DataFrame) -> tuple[Array
     """
     set_of_record, firsts = group(records["set"], records["run"], records["location"])
     sets = records.iloc[firsts][["file", "test", "set", "run", "location"]].reset_index(drop=True)
+    set_table = cell_place(records["cell"].to_numpy()[firsts])[0]
     runs = {run: code for code, run in enumerate(dict.fromkeys(["", *sets["run"].cat.categories.tolist()]))}
     wanted = pd.DataFrame(
         {
@@ -105,13 +127,25 @@ def apply_conditions(records: pd.DataFrame, stated: pd.DataFrame) -> tuple[Array
     ]
     rival = np.where(pairs["is_own"][at], scatter(len(stated), own, own_rivals, -1)[row[at]], -1)
     applied = stated.iloc[row[at]].reset_index(drop=True)
+    of_set, is_for_all_runs = pairs["condition_set"][at], pairs["rank"][at] >= 2
+    is_test_wide = is_for_all_runs & applied["field"].isin(_VARYING).to_numpy()
+    is_test_wide &= _is_one_of_several_runs(sets)[of_set] if is_test_wide.any() else False
+    is_elsewhere = ~pairs["is_own"][at] & (cell_place(applied["cell"].to_numpy())[0] != set_table[of_set])
     applied = applied.assign(
-        condition_set=pairs["condition_set"][at],
+        condition_set=of_set,
+        is_test_wide=is_test_wide,
+        is_from_elsewhere=is_elsewhere & ~is_test_wide & applied["field"].isin(_OF_THE_TRAIN).to_numpy(),
         in_row=pairs["is_own"][at] & (applied["in_row"] > 0),
         is_outlets=pairs["is_inlet"][at] & (place == "")[at],
         rival=choose(rival >= 0, stated["text"].array[rival], ""),
     )
     return set_of_record, sets, applied
+
+
+def _is_one_of_several_runs(sets: pd.DataFrame) -> Array:
+    test, is_run = sets["test"].to_numpy(), sets["run"].ne(AVERAGE).to_numpy()
+    firsts = group(test, sets["run"])[1]
+    return is_run & (total(test[firsts], is_run[firsts], 0)[test] > 1)
 
 
 def _one_per_scope(stated: pd.DataFrame, rows: Array, scope: str) -> tuple[Array, Array]:
@@ -143,10 +177,20 @@ def _fits(unit: Unit | None, kinds: tuple[str, ...]) -> bool:
     return unit is not None and kind_of(unit) in kinds
 
 
+def _as_flow(unit: Unit) -> Unit:
+    """A flow with reference conditions is a standard flow, and one at a reference O2 is dry unless it is marked wet."""
+    is_corrected = unit.reference_o2 is not None
+    if unit.kind != "gas_flow" or not (is_corrected or unit.standard_temp_f):
+        return unit
+    return replace(unit, gas_state=unit.gas_state or "standard", basis=unit.basis or ("dry" if is_corrected else None))
+
+
 def _preference(unit: Unit | None) -> int:
     """Lowest for the basis that needs the fewest other measurements."""
     if unit is None:
-        return 9
-    state = {"standard": 0, "normal": 1, "actual": 4}.get(unit.gas_state or "", 6) if unit.kind == "gas_flow" else 0
+        return 20
+    state = {"standard": 0, "normal": 1, "actual": 8}.get(unit.gas_state or "", 10) if unit.kind == "gas_flow" else 0
     is_wet = unit.basis == "wet" or (unit.kind == "gas_flow" and unit.basis != "dry")
-    return state + 2 * is_wet + (unit.heating_basis == "lower")
+    # A corrected flow comes after every standard one, but before an actual one, which needs three more measurements.
+    is_corrected = unit.kind == "gas_flow" and unit.reference_o2 is not None
+    return state + 2 * is_wet + 4 * is_corrected + (unit.heating_basis == "lower")

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from transforms.columns import Array, Distinct, choose
+from transforms.columns import Array, Distinct, choose, total
 from transforms.reading.layouts.spec import Layout
 from transforms.records.cells import read_cell
 from transforms.records.combine import Places
@@ -47,6 +47,27 @@ def classify(records: pd.DataFrame, layouts: Sequence[Layout], places: Places) -
         unknown_flag=states.text(lambda state: state[1]),
         is_limit_readable=~needs_limit | limits.mask(lambda limit: limit[1]),
         limit_cell=np.where(needs_limit, records["limit_cell"], -1),
+    )
+
+
+def share_nondetects(records: pd.DataFrame) -> pd.DataFrame:
+    """A run that is a non-detect in one printed unit is so in all: its plain numbers are limits too."""
+    slot, is_live = records["slot"].to_numpy(), (records["skip"].eq("") & ~records["is_rack"]).to_numpy()
+    is_open = is_live & (total(slot, is_live, 0)[slot] > 1)
+    if not is_open.any():
+        return records
+    amount, is_censored = (
+        records["amount"].to_numpy(),
+        records["detection"].isin(["below_limit", "no_limit"]).to_numpy(),
+    )
+    is_measured = records["unit_kind"].isin(["fraction", "mass_concentration", "mass"]).to_numpy()
+    # "<0.01 lb/hr" beside a measured concentration says only that the rate is too small to print.
+    is_floor = ~is_measured & np.isclose(amount, 2 * records["rounding"].to_numpy(), atol=0)
+    is_limit = is_open & (total(slot, is_open & is_censored & ~is_floor, 0)[slot] > 0)
+    is_limit &= (records["detection"].eq("detected") & records["kind"].eq("number")).to_numpy() & (amount > 0)
+    return records.assign(
+        detection=choose(is_limit, "below_limit", records["detection"]),
+        detection_limit=np.where(is_limit, amount, records["detection_limit"]),
     )
 
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +13,8 @@ from transforms.knowledge import Knowledge
 from transforms.reading.source import REJECTED, cell_place
 from transforms.records.cells import read_values, units_of
 from transforms.records.combine import Combined
-from transforms.records.detection import ABSENT, classify
+from transforms.records.detection import ABSENT, NONDETECTS, classify
+from transforms.records.digits import true_rounding
 from transforms.vocabulary.headers import RESULT_KINDS
 from transforms.vocabulary.pollutants import PollutantMatch
 from transforms.vocabulary.runs import AVERAGE
@@ -28,6 +32,8 @@ def normalize_results(
     places = combined.places
     records = classify(read_values(combined.results, places), combined.layouts, places)
     parsed = units_of(records)
+    texts = records["unit"].array[scatter(len(parsed.results), parsed.ids, np.arange(len(records)), 0)].tolist()
+    parsed.results = [unit and _per_output(unit, text) for unit, text in zip(parsed.results, texts, strict=True)]
     units = list(dict.fromkeys(parsed.results))
     test = records["test"].to_numpy()
     is_rejected = records["text"].eq(REJECTED) | records["unit"].eq(REJECTED) | records["name"].eq(REJECTED)
@@ -49,7 +55,18 @@ def normalize_results(
     records["method"] = _methods(records)
     records["series"] = group(test, records["pollutant"], records["method"], records["location"])[0]
     records["slot"] = group(records["series"], records["run"])[0]
+    records["rounding"] = true_rounding(
+        records["number"].to_numpy(),
+        records["rounding"].to_numpy(),
+        cell_place(cells[0])[0],
+        *(records[name] for name in ("series", "unit_id", "is_average")),
+    )
     return _without_repeats(records), units
+
+
+def _per_output(unit: Unit, text: str) -> Unit:
+    """Megawatt-hours are what a plant sends out, not the work of its shaft."""
+    return replace(unit, electrical=True) if unit.kind == "per_work" and re.search(r"(?i)MW|megawatt", text) else unit
 
 
 def _with_pollutants(records: pd.DataFrame, units: Distinct[Unit | None], knowledge: Knowledge) -> pd.DataFrame:
@@ -120,15 +137,20 @@ def _without_repeats(records: pd.DataFrame) -> pd.DataFrame:
     if len(firsts) == len(live):
         return records.assign(rival=constant("", len(records)))
     amount, rounding, text = records["amount"].to_numpy(), records["rounding"].to_numpy(), records["text"].array
-    best = live[best_in_group(ids, np.isnan(amount[live]), rounding[live])]
+    is_nondetect, is_average = records["detection"].isin(NONDETECTS).to_numpy(), records["is_average"].to_numpy()
+    best = live[best_in_group(ids, np.isnan(amount[live]), ~is_nondetect[live], rounding[live])]
     kept = scatter(len(firsts), ids[np.searchsorted(live, best)], best, 0)[ids]
     detection = records["detection"].array.codes
-    is_close = np.abs(amount[live] - amount[kept]) <= np.maximum(rounding[live], rounding[kept]) * (1 + 1e-9)
+    # One table may average the rounded runs, and another the exact ones.
+    slack = np.where(is_average[live], rounding[live] + rounding[kept], np.maximum(rounding[live], rounding[kept]))
+    is_close = np.abs(amount[live] - amount[kept]) <= slack * (1 + 1e-9)
     # Another table may print a result with fewer digits; the same column may not.
     table, _, column = cell_place(records["cell"].to_numpy())
     is_same_column = (table[live] == table[kept]) & (column[live] == column[kept])
     is_close &= ~is_same_column | (amount[live] == amount[kept])
-    agrees = (is_close | (text.codes[live] == text.codes[kept])) & (detection[live] == detection[kept])
+    # Another table may also leave out the "<".
+    is_same_state = (detection[live] == detection[kept]) | (is_nondetect[kept] & (table[live] != table[kept]))
+    agrees = (is_close | (text.codes[live] == text.codes[kept])) & is_same_state
     other = scatter(len(firsts), ids[~agrees], live[~agrees], -1)[ids]
     rival = scatter(len(records), live, np.where(agrees, other, kept), -1)
     is_repeat = scatter(len(records), live, agrees & (live != kept), False)
