@@ -17,6 +17,7 @@ from transforms.factors.printed import keep_printed
 from transforms.factors.routes import Routes
 from transforms.factors.runs import Series, choose_runs, count_runs
 from transforms.factors.stack import Stack
+from transforms.factors.support import add_grounds
 from transforms.factors.traced import steps_of
 from transforms.factors.vote import vote
 from transforms.knowledge import Knowledge
@@ -42,6 +43,7 @@ class Batch:
     stack: Stack
     routes: Routes
     places: Places
+    facts: pd.DataFrame
 
 
 @dataclass
@@ -62,7 +64,7 @@ def prepare(
     tolerance_percent: float = np.inf,
 ) -> Batch:
     combined = combine(readings)
-    tests = describe_tests(combined, files, [reading.day_first for reading in readings], knowledge, reference_o2)
+    tests, facts = describe_tests(combined, files, [reading.day_first for reading in readings], knowledge, reference_o2)
     records, units = normalize_results(combined, tests, knowledge)
     stated = normalize_conditions(combined, knowledge)
     is_corrected = np.array([bool(unit and unit.reference_o2 is not None) for unit in units])[records["unit_id"]]
@@ -87,7 +89,7 @@ def prepare(
     conditions["input_bit"] = Distinct(bits.get, conditions["field"]).array(int, np.int64)
     # A wrong O2 spoils its whole run, whichever equations happen to use it.
     records["input_bits"] = _inputs_used(len(records), routes, bits) | bits["o2_percent"]
-    return Batch(files, tests, records, sets, stated, conditions, stack, routes, combined.places)
+    return Batch(files, tests, records, sets, stated, conditions, stack, routes, combined.places, facts)
 
 
 @quietly
@@ -98,6 +100,7 @@ def derive(batch: Batch, is_held: Array, nondetects: str) -> Factors:
     runs = choose_runs(records, batch.routes, series, nondetects)
     means = average_runs(records, runs, series)
     total_up(records, batch.stated, means, series)
+    add_grounds(records, batch.routes, runs, means)
     missing = missing_factors(records, batch.routes, means, ~records["is_rack"].to_numpy())
     return Factors(series, runs, means, missing, control_efficiencies(records, runs, means, series))
 

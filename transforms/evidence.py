@@ -7,6 +7,7 @@ import pandas as pd
 
 from transforms.batch import Batch, Factors, quietly
 from transforms.columns import Array, Distinct, best_in_group, choose, scatter
+from transforms.factors.bounds import impossible_values
 from transforms.factors.crosscheck import compare_averages, compare_with_runs, run_spread
 from transforms.factors.routes import STANDARD_UNITS
 from transforms.factors.stack import AIR_O2
@@ -116,6 +117,7 @@ def of_results(batch: Batch, factors: Factors, is_loaded: Array) -> pd.DataFrame
         .fillna(averages["excess"].mask(averages["has_own_runs"])),
         rate_excess_percent=against_runs["excess"].where(is_strict),
         average_excess_percent=averages["excess"].where(averages["has_own_runs"]),
+        impossibility=impossible_values(records, batch.tests, factors.means),
         stated_weight=stated_weight,
         weight_excess_percent=100
         * np.abs(stated_weight / records["molecular_weight"] - 1).where(records["unit_kind"] == "fraction"),

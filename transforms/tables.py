@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ import pandas as pd
 from transforms.batch import Batch, Factors
 from transforms.columns import Array, Distinct, categorical, choose, constant, group, scatter, stack
 from transforms.factors.means import HELD, NO_LIMIT, qualifiers
+from transforms.factors.support import Disputes, support_columns
 from transforms.factors.traced import join_trails, steps_of
 from transforms.reading.layouts.meaning import FACTS
+from transforms.records.facts import facts_in_force
 from transforms.vocabulary.runs import AVERAGE, SUMMARY
 from warehouse.fields import fields
 
@@ -88,6 +91,21 @@ class Tables:
         )
         return frame[has_records & tests["test_id"].ne("") & ~tests["is_unlisted"] & is_loaded_file[tests["file"]]]
 
+    def test_facts(self, tests: Array) -> pd.DataFrame:
+        """Of these tests."""
+        batch = self.batch
+        rows = facts_in_force(batch.facts, batch.stated, batch.tests)
+        rows = rows[scatter(len(batch.tests), tests, True, False)[rows["test"]]]
+        return pd.DataFrame(
+            {
+                **{name: self.of_test[name][rows["test"].to_numpy()] for name in ("file", "test_key", "test_id")},
+                "fact": rows["field"].array,
+                **{name: nulled(rows[name]) for name in ("text", "words")},
+                **batch.places.columns(rows["cell"].to_numpy()),
+            },
+            copy=False,
+        )
+
     def records(self, codes: pd.Categorical) -> pd.DataFrame:
         """`codes` has the quarantine code of each held record."""
         records = self.batch.records
@@ -158,9 +176,9 @@ class Tables:
             copy=False,
         )
 
-    def test_factors(self) -> pd.DataFrame:
-        series = self.factors.series
-        rows = _by_unit(
+    @cached_property
+    def _means(self) -> pd.DataFrame:
+        return _by_unit(
             self.factors.means,
             "record",
             "series",
@@ -171,7 +189,12 @@ class Tables:
             "is_held",
             "trail",
             "summary",
+            "ground",
         )
+
+    def test_factors(self) -> pd.DataFrame:
+        """All but the columns of `support`, which wait for the findings."""
+        series, rows = self.factors.series, self._means
         ids, has_runs = rows["series"].to_numpy(np.int64), rows["has_runs"].to_numpy(bool)
         stated_runs = self.batch.stack.column("run_count", "value")[self.batch.records["condition_set"]][
             rows["record"].to_numpy(np.int64)
@@ -192,6 +215,12 @@ class Tables:
             },
             copy=False,
         )
+
+    def support(self, disputes: Disputes) -> dict[str, pd.Categorical]:
+        rows = self._means
+        series, tests = rows["series"].to_numpy(np.int64), self.batch.records["test"].to_numpy()[rows["record"]]
+        columns = support_columns(rows["ground"].to_numpy(), rows["value"].notna().to_numpy(), series, tests, disputes)
+        return {name: nulled(column) for name, column in columns.items()}
 
     def missing_factors(self) -> pd.DataFrame:
         rows = _by_unit(self.factors.missing, "record", "reason")

@@ -17,6 +17,7 @@ from stackfactor.settings import Settings
 from transforms import evidence
 from transforms.batch import Batch, Factors, derive, prepare
 from transforms.columns import Array, categorical, scatter
+from transforms.factors.support import Disputes
 from transforms.knowledge import Knowledge
 from transforms.reading.entries import FileReading
 from transforms.reading.source import in_row_of
@@ -47,15 +48,18 @@ def transform_and_gate(
     # NumPy works outside the interpreter's lock, so the two halves overlap.
     with ThreadPoolExecutor(1) as pool:
         building = pool.submit(_tables, built, verdict, quarantine)
-        findings = _findings(gate, built, factors, verdict, quarantine)
+        findings, disputes = _findings(gate, built, factors, verdict, quarantine)
     tables = building.result() | {"findings": findings}
+    tables["test_factors"] = tables["test_factors"].assign(**built.support(disputes))
     return Gated(tables, _counts(batch, verdict, tables["tests"]), gate.results)
 
 
 def _tables(built: Tables, verdict: Split, quarantine: pd.DataFrame) -> dict[str, pd.DataFrame]:
     codes = scatter(len(verdict.is_held), _rows(quarantine), np.arange(len(quarantine)), -1)
+    tests = built.tests(~verdict.is_blocked)
     return {
-        "tests": built.tests(~verdict.is_blocked),
+        "tests": tests,
+        "test_facts": built.test_facts(tests.index.to_numpy()),
         "records": built.records(categorical([*quarantine["code"].tolist(), ""], codes)),
         "conditions": built.conditions(),
         "quarantine": built.remarks(quarantine, _rows(quarantine), "record_id"),
@@ -75,7 +79,9 @@ def _in_own_rows(quarantine: pd.DataFrame, batch: Batch) -> pd.DataFrame:
     return quarantine.assign(cell=np.where(is_inline, own, cells))
 
 
-def _findings(gate: Gate, built: Tables, factors: Factors, verdict: Split, quarantine: pd.DataFrame) -> pd.DataFrame:
+def _findings(
+    gate: Gate, built: Tables, factors: Factors, verdict: Split, quarantine: pd.DataFrame
+) -> tuple[pd.DataFrame, Disputes]:
     batch, records = built.batch, built.batch.records
     is_loaded = records["skip"].eq("").to_numpy() & ~verdict.is_held
 
@@ -90,13 +96,23 @@ def _findings(gate: Gate, built: Tables, factors: Factors, verdict: Split, quara
     on_tests = pd.concat(
         [on_conditions[on_conditions["row"].isin(tests.index)], gate.check("tests", tests)], ignore_index=True
     )
-    return pd.concat(
+    findings = pd.concat(
         [
             built.remarks(on_records, _rows(on_records)).assign(severity=on_records["severity"]),
             built.remarks_on_tests(on_tests, _rows(on_tests), is_loaded).assign(severity=on_tests["severity"]),
         ],
         ignore_index=True,
     )
+    return findings, Disputes(
+        _first_alarms(on_records, records["series"].to_numpy()[_rows(on_records)], factors.series.size),
+        _first_alarms(on_tests, _rows(on_tests), len(batch.tests)),
+    )
+
+
+def _first_alarms(failures: pd.DataFrame, subjects: Array, size: int) -> pd.Categorical:
+    """For each series or test, the message of its first warning or error."""
+    at = np.flatnonzero(failures["severity"] != "info")[::-1]
+    return categorical([*failures["message"].tolist(), ""], scatter(size, subjects[at], at, -1))
 
 
 def _about_quarantine(batch: Batch, factors: Factors, verdict: Split, quarantine: pd.DataFrame) -> pd.DataFrame:

@@ -43,7 +43,7 @@ class Arithmetic:
 def close_arithmetic(records: pd.DataFrame, arithmetic: Arithmetic) -> Routes:
     """The routes under the plain reading, but for each series that another reading closes better."""
     routes = find_routes(records, arithmetic.units, arithmetic.stack, arithmetic.gas_volume)
-    is_comparable = comparable(records)
+    is_comparable = comparable(records) & ~records["is_rack"].to_numpy()
     if not is_comparable.any():
         return routes
     series = records["series"].to_numpy()

@@ -25,7 +25,7 @@ def comparable(records: pd.DataFrame) -> Array:
     if not has_company.any():
         return has_company
     is_sound = records["kind"].ne("unreadable") & records["rival"].eq("") & (records["doubtful_cell"] < 0)
-    return has_company & is_live & (is_sound & ~records["is_rack"] & (records["amount"] > 0)).to_numpy()
+    return has_company & is_live & (is_sound & (records["amount"] > 0)).to_numpy()
 
 
 def beside_best(records: pd.DataFrame, routes: Routes, is_comparable: Array) -> pd.DataFrame:
@@ -65,7 +65,7 @@ def _in_unit(records: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     slots, ids = group(slot)[0], group(series)[0]
     winners = best_in_group(slots, rows["rank"].to_numpy(), (rows["error"] / rows["value"]).to_numpy())
     winner = scatter(len(rows), slots[winners], winners, 0)[slots]
-    best = {name: rows[name].to_numpy()[winner] for name in ("record", "value", "error", "trail", "rank")}
+    best = {name: rows[name].to_numpy()[winner] for name in ("record", "value", "error", "trail", "rank", "is_own")}
     runs = winners[~is_average[winners]]
     count = np.bincount(ids[runs], minlength=len(rows))[ids]
     is_mean = is_average & (count > 0)

@@ -37,7 +37,7 @@ def keep_printed(records: pd.DataFrame, routes: Routes, tolerance_percent: float
     """Raise the rank of the printed figures that are to be kept, and of the routes that follow from them."""
     size = len(records)
     settled = Settled(np.zeros(size, bool), np.full(size, np.nan), np.full(size, np.nan), np.full(size, -1))
-    is_comparable = comparable(records) & ~records["is_overruled"].to_numpy()
+    is_comparable = comparable(records) & ~(records["is_overruled"] | records["is_rack"]).to_numpy()
     # The runs come first, since an average is judged by their mean.
     for of_averages in (False, True):
         is_judged = is_comparable & (records["is_average"].to_numpy() == of_averages)

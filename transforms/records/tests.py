@@ -27,7 +27,8 @@ def describe_tests(
     day_first: Sequence[bool | None],
     knowledge: Knowledge,
     reference_o2: float | None,
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The tests, and the entries of the facts that they end with, as reported."""
     tests, categories, size = combined.tests.copy(), knowledge.categories, len(combined.tests)
     facts = combined.facts.assign(
         text=Distinct(
@@ -74,7 +75,7 @@ def describe_tests(
     tests["test_id"] = Distinct(
         lambda name, mode: f"{name} / {mode}" if name and mode else name, tests["test_id"], tests["mode"]
     ).text()
-    return tests
+    return tests, combined.facts.loc[facts.index[is_first]]
 
 
 def _canonical(field: str, text: str, knowledge: Knowledge) -> str:
