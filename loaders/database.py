@@ -1,7 +1,6 @@
 """The next DuckDB file, built out of the readers' sight."""
 
 import glob
-import hashlib
 import os
 import shutil
 from collections.abc import Iterator, Sequence
@@ -60,7 +59,7 @@ def create(connection: Connection, work: Path) -> None:
         "BEGIN",
         *schema.create_statements(),
         f"CREATE TABLE {STATE_TABLE} ({state})",
-        f"INSERT INTO {STATE_TABLE} VALUES ({FORMAT_VERSION}, 0, {literal(_schema_hash())}, 0)",
+        f"INSERT INTO {STATE_TABLE} VALUES ({FORMAT_VERSION}, 0, {literal(schema.schema_hash())}, 0)",
         "COMMIT",
     ]
     connection.execute(";\n".join(statements))
@@ -81,7 +80,7 @@ def copy_current(connection: Connection, warehouse: Path, work: Path, manifest: 
         usable = count(
             connection,
             f"""SELECT count(*) FROM {STATE_TABLE} WHERE generation = {manifest.generation:d} AND {counts or "true"}
-                AND schema_hash = {literal(_schema_hash())} AND 2 * (deleted_rows + {deleting}) <= {rows}""",
+                AND schema_hash = {literal(schema.schema_hash())} AND 2 * (deleted_rows + {deleting}) <= {rows}""",
         )
     except duckdb.Error:
         usable = 0
@@ -121,7 +120,3 @@ def _stored(table: str) -> str:
 def _attach(connection: Connection, work: Path) -> None:
     options = f"TYPE duckdb, STORAGE_VERSION {literal(STORAGE_VERSION)}"
     connection.execute(f"ATTACH {literal(database_path(work).absolute())} AS warehouse ({options}); USE warehouse")
-
-
-def _schema_hash() -> str:
-    return hashlib.sha256("\n".join(schema.create_statements()).encode()).hexdigest()

@@ -10,7 +10,7 @@ from warehouse.errors import StackfactorError
 from warehouse.fields import Table, tables
 from warehouse.layout import manifest_path, parquet_folder
 from warehouse.manifest import Manifest, Part
-from warehouse.sqltext import identifier, literal, literals
+from warehouse.sqltext import literal, literals
 
 # Small parts are merged once a table has this many, so that daily loads do not pile up files.
 MAX_SMALL_PARTS = 32
@@ -63,7 +63,7 @@ class Draft:
         if not (parts := holding(self.old.parts.get(source, []), files)):
             return []
         rows = f"SELECT *, {literal(self.batch)} AS superseded_in FROM {database.scan(self._published(source, parts))}"
-        columns = _columns(table, [*self.old.columns[source], "superseded_in"])
+        columns = schema.padded(table, [*self.old.columns[source], "superseded_in"])
         return [self.write(table, f"SELECT {columns} FROM ({rows}) WHERE {of_files(files)}")]
 
     def write(self, table: Table, select: str, derived: bool = False) -> Part:
@@ -82,14 +82,14 @@ class Draft:
     def finish(self) -> None:
         for name, table in tables().items():
             if not self.manifest.parts[name]:  # a glob that matches no file is an error in most readers
-                self.write(table, f"SELECT {_columns(table, [])} LIMIT 0")
+                self.write(table, f"SELECT {schema.padded(table, [])} LIMIT 0")
             disk.sync(parquet_folder(self.work) / name)
         disk.write_atomically(manifest_path(self.work), self.manifest.to_json())
 
     def _rewrite(self, table: Table, parts: Sequence[Part], dropped: set[str]) -> None:
         source = database.scan(self._published(table.name, parts))
         where = f"WHERE NOT {of_files(dropped)}" if dropped else ""
-        self.write(table, f"SELECT {_columns(table, self.old.columns[table.name])} FROM {source} {where}")
+        self.write(table, f"SELECT {schema.padded(table, self.old.columns[table.name])} FROM {source} {where}")
 
     def _published(self, table: str, parts: Sequence[Part], check: bool = True) -> list[Path]:
         """Parts that are rewritten are checked first, or their damage would get a new, valid hash."""
@@ -109,10 +109,3 @@ class Draft:
 
     def _next_name(self) -> str:
         return f"{self.manifest.generation:06d}-{next(self._numbers):05d}.parquet"
-
-
-def _columns(table: Table, present: Collection[str]) -> str:
-    return ", ".join(
-        f"CAST({identifier(name) if name in present else 'NULL'} AS {kind}) AS {identifier(name)}"
-        for name, kind in schema.column_types(table).items()
-    )

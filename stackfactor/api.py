@@ -22,17 +22,20 @@ def ingest(
     *,
     config: Location | None = None,
     force: bool = False,
+    reread: bool = False,
     **settings: Any,
 ) -> IngestResult:
     """Load files and folders. `settings` are those of stackfactor.toml, such as `nondetects="zero"`.
 
+    `reread` also reads again every file that an earlier release's reader loaded.
     A bad file does not raise: see the result's `ok` and `problems`.
     """
     from stackfactor.pipeline.run import run_ingest
     from stackfactor.settings import load_settings
 
     given = [paths] if isinstance(paths, str | os.PathLike) else paths
-    return run_ingest([Path(path) for path in given], Path(warehouse), load_settings(config, **settings), force)
+    chosen = load_settings(config, **settings)
+    return run_ingest([Path(path) for path in given], Path(warehouse), chosen, force, reread=reread)
 
 
 def demo(warehouse: Location, **settings: Any) -> IngestResult:
@@ -48,14 +51,19 @@ def sql(query: str, warehouse: Location, parameters: Sequence[Any] | Mapping[str
 
 
 def status(warehouse: Location) -> dict[str, pd.DataFrame]:
-    """The tables `batches` and `files`."""
-    return {name: sql(f"SELECT * FROM {name} ORDER BY 1", warehouse) for name in ("batches", "files")}
+    """The tables `batches`, `files` and `lapsed_decisions`."""
+    return {
+        name: sql(f"SELECT * FROM {name} ORDER BY 1", warehouse) for name in ("batches", "files", "lapsed_decisions")
+    }
 
 
 def explain(
     warehouse: Location, test: str | None = None, pollutant: str | None = None, unit: str | None = None, **filters: str
 ) -> dict[str, Any]:
-    """One factor with its runs, equations, conditions and source cells. `filters`: file, facility, location, method."""
+    """One factor with its support, runs, equations, conditions and source cells, and its test's facts.
+
+    `filters`: file, facility, location, method.
+    """
     from stackfactor.tracing import choose_factor, trace
 
     return trace(

@@ -9,11 +9,14 @@ from typing import Any
 
 from warehouse import reader
 from warehouse.errors import UsageError
+from warehouse.fields import tables
 
 Row = dict[str, Any]
 _SAME_SERIES = (
     "test_key = $test_key AND pollutant = $pollutant AND location = $location AND method IS NOT DISTINCT FROM $method"
 )
+_STANDING_CORRECTIONS = """SELECT * EXCLUDE (position, change, sha256, message) FROM correction_states
+                           WHERE file = $file AND change IS NULL ORDER BY position"""
 _MOST_LISTED = 12
 # How each condition shows in a value's equations and assumptions. One that they derive or assume is not an input.
 _SIGNS_OF_USE = {
@@ -95,7 +98,7 @@ def listed(names: Sequence[str]) -> str:
 
 
 def trace(warehouse: Path, factor: Row) -> Row:
-    """The factor with its file, runs, source records, conditions (those used first), findings and corrections."""
+    """The factor with its file, facts, runs, source records, conditions (used first), findings and corrections."""
     series = {name: factor[name] for name in ("test_key", "pollutant", "location", "method")}
     test = {"test_key": factor["test_key"]}
     with reader.connect(warehouse) as connection:
@@ -119,10 +122,12 @@ def trace(warehouse: Path, factor: Row) -> Row:
         # A later version that failed to read leaves the earlier one's rows in place.
         versions = rows("FROM file_history WHERE file = $file AND status <> 'failed' ORDER BY batch DESC LIMIT 1", file)
         found = {
+            "facts": rows("FROM test_facts WHERE test_key = $test_key", test),
             "findings": rows(f"FROM findings WHERE {about}", of_pollutant),
             "quarantine": rows(f"FROM quarantine WHERE {about}", of_pollutant),
-            "corrections": rows("FROM corrections WHERE file = $file ORDER BY corrected_at", file),
+            "corrections": rows(_STANDING_CORRECTIONS, file),
         }
+    found["facts"].sort(key=_fact_order)
     by_id = {record["record_id"]: record for record in records}
     if not runs and factor.get("record_id"):
         runs = [factor | {"run": None}]
@@ -145,6 +150,21 @@ def trace(warehouse: Path, factor: Row) -> Row:
     lines = {_place(record)[:2] for record in records}
     found["corrections"] = [row for row in found["corrections"] if _place(row) in cells or _place(row)[:2] in lines]
     return {"factor": factor, "source": versions[0] if versions else None, "runs": runs, "records": records, **found}
+
+
+def support_in_words(factor: Row) -> tuple[str, str] | None:
+    """A value's support and the reason for it; None where there is neither a value nor a verdict."""
+    if factor["support"]:
+        return factor["support"], factor["support_reason"] or ""
+    if factor["value"] is None:
+        return None
+    return "not judged", "An earlier reader loaded its file. `stackfactor ingest --reread` reads it again."
+
+
+def _fact_order(row: Row) -> tuple[int, str]:
+    """As in the table `tests`, and then the conditions by name."""
+    columns = [column.name for column in tables()["tests"].columns]
+    return columns.index(row["fact"]) if row["fact"] in columns else len(columns), row["fact"]
 
 
 def is_used(condition: str, value: Row) -> bool:

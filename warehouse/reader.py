@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,8 @@ import duckdb
 from warehouse.errors import StackfactorError, UsageError
 from warehouse.layout import STATE_TABLE, check_format, database_path, manifest_path
 from warehouse.manifest import refuse_newer_format
+from warehouse.older import show_as_current
+from warehouse.schema import schema_hash
 from warehouse.sqltext import literal
 
 if TYPE_CHECKING:
@@ -36,6 +39,7 @@ _LOCK_DOWN = """
 # This only makes the refusal clear; the lock-down is what prevents writing. A PIVOT is a MULTI.
 _READING = {"SELECT", "EXPLAIN", "PRAGMA", "MULTI"}
 _ROWS_PER_FETCH = 10_000
+_current_schema = cache(schema_hash)
 
 
 def exists(warehouse: Path) -> bool:
@@ -54,8 +58,13 @@ def connect(warehouse: Path) -> duckdb.DuckDBPyConnection:
     # So each connection is a private instance with the file attached.
     connection = duckdb.connect(":memory:", config={**NO_EXTENSIONS, "temp_directory": ""})
     try:
-        connection.execute(_ATTACH.format(path=literal(database_path(warehouse).absolute())) + _LOCK_DOWN)
-        check_format(warehouse, connection.execute(f"SELECT format_version FROM {STATE_TABLE}").fetchall()[0][0])
+        path = literal(database_path(warehouse).absolute())
+        connection.execute(_ATTACH.format(path=path))
+        version, made_by = connection.execute(f"SELECT format_version, schema_hash FROM {STATE_TABLE}").fetchall()[0]
+        check_format(warehouse, version)
+        if made_by != _current_schema():
+            show_as_current(connection, path)
+        connection.execute(_LOCK_DOWN)
     except BaseException as error:
         connection.close()
         if isinstance(error, duckdb.Error):

@@ -1,6 +1,8 @@
 """The SQL schema: tables from the field dictionary, and the SELECTs of views/ and derived/."""
 
+import hashlib
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -57,6 +59,14 @@ def column_types(table: Table) -> dict[str, str]:
     return {column.name: SQL_TYPES[column.type] for column in table.columns}
 
 
+def padded(table: Table, present: Collection[str]) -> str:
+    """The table's columns for a SELECT, with null for those that are not present."""
+    return ", ".join(
+        f"CAST({identifier(name) if name in present else 'NULL'} AS {kind}) AS {identifier(name)}"
+        for name, kind in column_types(table).items()
+    )
+
+
 def column_comment(column: Field) -> str:
     unit = f" Unit: {column.unit}." if column.unit else ""
     values = f" One of: {literals(column.values)}." if column.values else ""
@@ -79,3 +89,8 @@ def create_statements() -> list[str]:
         name = identifier(view.name)
         statements += [f"CREATE VIEW {name} AS\n{view.sql}\n", f"COMMENT ON VIEW {name} IS {literal(view.meaning)}"]
     return statements
+
+
+def schema_hash() -> str:
+    """Stored in the DuckDB file, to tell whether this release's schema made it."""
+    return hashlib.sha256("\n".join(create_statements()).encode()).hexdigest()

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from stackfactor.cli.upgrade import earlier_reader_lines
 from stackfactor.output import printable
 from stackfactor.pipeline.finish import STATUSES, IngestResult
 from stackfactor.pipeline.run import run_ingest
@@ -20,15 +21,18 @@ _MOST_LISTED = 10
 _SECONDS_BETWEEN_LINES = 5
 
 
-def ingest_with_summary(paths: Sequence[Path], warehouse: Path, settings: Settings, force: bool = False) -> int:
+def ingest_with_summary(
+    paths: Sequence[Path], warehouse: Path, settings: Settings, force: bool = False, reread: bool = False
+) -> int:
     def waiting() -> None:
         print("Waiting for another ingest into this warehouse to finish.", file=sys.stderr)
 
     # Great Expectations makes millions of lasting objects. Scanning them as it loads, and again at exit, takes seconds.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    result = run_ingest(paths, warehouse, settings, force, progress=_Progress(), on_wait=waiting)
-    for line in summary(result, warehouse):
+    result = run_ingest(paths, warehouse, settings, force, progress=_Progress(), on_wait=waiting, reread=reread)
+    is_done = not (paths or result.files or result.by_earlier_reader)
+    for line in ["No file is left from an earlier reader."] if is_done else summary(result, warehouse):
         print(printable(line))
     return 0 if result.ok else 1
 
@@ -63,8 +67,9 @@ def summary(result: IngestResult, warehouse: Path) -> list[str]:
         for rows, why in ((result.unchanged, "unchanged"), (result.copies, "a copy of another"))
         if rows
     ]
+    earlier = earlier_reader_lines(len(result.by_earlier_reader), warehouse)
     if not parts:
-        return ["No files were found. Give a folder that holds Access files, workbooks, CSV files or PDFs."]
+        return ["No files were found. Give a folder that holds Access files, workbooks, CSV files or PDFs.", *earlier]
     lines = [f"Files: {', '.join(parts)}."]
     read = [row for row in result.files if row["status"] in ("loaded", "blocked")]
     counts = {
@@ -83,8 +88,15 @@ def summary(result: IngestResult, warehouse: Path) -> list[str]:
     where = f"--warehouse {shlex.quote(str(warehouse))}"
     if len(noted) > _MOST_LISTED:
         lines.append(f"{len(noted) - _MOST_LISTED:,} more files have a message: stackfactor status {where} --all")
+    for title, listed in (("kept", result.carried), ("lapsed", result.lapsed)):
+        lines += [f"{title}: {line}" for line in listed[:_MOST_LISTED]]
+    if len(result.carried) > _MOST_LISTED:
+        lines.append(f"{len(result.carried) - _MOST_LISTED:,} more decisions were kept.")
+    if len(result.lapsed) > _MOST_LISTED:
+        lines.append(f"{len(result.lapsed) - _MOST_LISTED:,} more decisions lapsed: stackfactor status {where} --all")
     if not result.files:
         lines.append("Nothing new to load.")
+    lines += earlier
     steps = [f'sql {where} "SELECT test_id, pollutant, qualifier, value, unit FROM test_factors"']
     steps += [
         f'sql {where} "SELECT file, test_id, code, message FROM {table}"'

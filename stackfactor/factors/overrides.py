@@ -39,8 +39,10 @@ def record_rating(
         raise reader.no_warehouse(warehouse)
     with writer_lock(warehouse):
         recover(warehouse)
-        row = _find_test(warehouse, test, file)
-        row["pollutant"] = _find_pollutant(warehouse, row, pollutant) if pollutant else None
+        row = _find_rating(warehouse, test, pollutant) if rating is None else None
+        if row is None:
+            row = _find_test(warehouse, test, file)
+            row["pollutant"] = _find_pollutant(warehouse, row, pollutant) if pollutant else None
         if rating is None:
             _check_is_rated(warehouse, row)
         now = _next_time(warehouse)
@@ -50,6 +52,13 @@ def record_rating(
         write_part(folder, "ledgers", {"rating_overrides": pa.Table.from_pylist([row])})
         publish(warehouse, batch, folder, [], [])
     return row
+
+
+def _find_rating(warehouse: Path, test_key: str, pollutant: str | None) -> dict[str, Any] | None:
+    """By its key alone, so that a rating can be withdrawn after its test has gone."""
+    sql = """SELECT file, test_key, test_id, pollutant FROM rating_overrides
+             WHERE test_key::VARCHAR = ? AND pollutant IS NOT DISTINCT FROM ? LIMIT 1"""
+    return next(iter(reader.query(warehouse, sql, [test_key, pollutant])), None)
 
 
 def _find_test(warehouse: Path, test: str, file: str | None) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from loaders.lock import writer_lock
 from loaders.publish import publish, recover
 from loaders.staging import clear_stale, write_part
 from stackfactor.pipeline.plan import Plan, Row
-from stackfactor.pipeline.recipe import keep_layouts
+from stackfactor.pipeline.recipe import READER_VERSION, keep_layouts
 from stackfactor.pipeline.shares import gather
 from stackfactor.settings import WAREHOUSE_WIDE
 from warehouse import reader
@@ -26,6 +26,8 @@ STATUSES = ("loaded", "unrecognized", "blocked", "failed")
 BAD = ("blocked", "failed")
 _RECORD_COUNTS = ("records_read", "records_loaded", "records_quarantined", "records_skipped")
 _HISTORY = "SELECT * REPLACE (ingested_at::VARCHAR AS ingested_at) FROM file_history WHERE batch = ? ORDER BY file"
+BY_EARLIER_READER = f"""SELECT file FROM files
+                        WHERE status = 'loaded' AND coalesce(reader_version, 1) < {READER_VERSION} ORDER BY file"""
 
 
 class Overtaken(PassingError):
@@ -43,6 +45,11 @@ class IngestResult:
     # Names of files with the same bytes as another, and of files that are still being written.
     copies: list[str] = field(default_factory=list)
     unsettled: list[str] = field(default_factory=list)
+    # Names of the loaded files whose rows are still those of an earlier reader.
+    by_earlier_reader: list[str] = field(default_factory=list)
+    # A line for each stored correction or rating that this run carried to a new place, and for each that lapsed.
+    carried: list[str] = field(default_factory=list)
+    lapsed: list[str] = field(default_factory=list)
 
     @property
     def problems(self) -> list[Row]:
@@ -56,6 +63,12 @@ class IngestResult:
 
 def finish(plan: Plan) -> IngestResult:
     """Safe to call again, however far an earlier call got."""
+    result = _finish(plan)
+    result.by_earlier_reader = [row["file"] for row in reader.query(plan.warehouse, BY_EARLIER_READER)]
+    return result
+
+
+def _finish(plan: Plan) -> IngestResult:
     warehouse = plan.warehouse
     result = IngestResult(
         warehouse, None, plan.settings.nondetects, [], plan.unchanged + plan.renamed, plan.copies, plan.unsettled
@@ -63,6 +76,8 @@ def finish(plan: Plan) -> IngestResult:
     if not (plan.jobs or plan.renamed or plan.new_corrections) and reader.exists(warehouse):
         discard(plan)
         return result
+    from stackfactor.pipeline.decisions import carry_decisions, lapsed_lines
+
     result.batch = plan.batch
     with writer_lock(warehouse):
         if is_published(warehouse, plan.batch):
@@ -80,19 +95,23 @@ def finish(plan: Plan) -> IngestResult:
             report["row"] for report in reports if not report["is_processed"] and report["row"]["file"] in named
         ]
         renamed = [row | {"batch": plan.batch} for row in plan.renamed]
+        decisions, result.carried = carry_decisions(plan, reports)
         ledgers = {
             "batches": [_batch_row(plan, result.files)],
             "files": [report["row"] for report in reports] + plan.renamed,
             "file_history": result.files + renamed,
             "expectation_results": _merged(expectations, plan.batch),
-            "corrections": plan.new_corrections,
+            **decisions,
         }
         write_part(plan.folder, "ledgers", {name: _arrow(rows) for name, rows in ledgers.items()})
         with disk_faults(warehouse):
             keep_layouts(plan.settings, warehouse)
         replaced = [report for report in reports if report["replaces"]]
         changed = [report["row"]["file"] for report in replaced if report["is_changed"]]
+        lapsed_before = set(lapsed_lines(warehouse))
         publish(warehouse, plan.batch, plan.folder, [report["row"]["file"] for report in replaced], changed)
+        if plan.generation:
+            result.lapsed = [line for line in lapsed_lines(warehouse) if line not in lapsed_before]
     return result
 
 

@@ -15,12 +15,19 @@ from extractors.options import Limits
 from loaders.disk import disk_faults, write_atomically
 from loaders.staging import staging_folder
 from stackfactor.pipeline.discover import IN_ARCHIVE, Found, examine, list_files, still_being_written
-from stackfactor.pipeline.recipe import digest, fingerprints, with_kept_layouts
+from stackfactor.pipeline.originals import Originals
+from stackfactor.pipeline.recipe import fingerprints, layout_names, user_files, with_kept_layouts
+from stackfactor.pipeline.staleness import Need, Staleness, is_by_earlier_reader
 from stackfactor.settings import PER_FILE, Settings
 from warehouse import reader
 
 Row = dict[str, Any]
 _CORRECTION_KEY = ("source_table", "source_row", "source_column", "text")
+_CORRECTIONS = """
+    SELECT file, source_table, source_row, source_column, text, action, corrected_to, position,
+        CASE WHEN change = 'lapsed' THEN sha256 END AS lapsed_in
+    FROM correction_states WHERE change IS DISTINCT FROM 'moved' ORDER BY position
+"""
 
 
 @dataclass
@@ -37,6 +44,9 @@ class Job:
     error: str = ""
     read_afresh: bool = False
     pages: list[int] = field(default_factory=list)  # set where the job is one piece of a long scan
+    # Names of the user's layouts, where an earlier reader's rows are to stay unless one of these reads the file.
+    only_if_read_by: list[str] | None = None
+    correction_changes: list[Row] = field(default_factory=list)  # found while it is read
 
 
 @dataclass
@@ -97,8 +107,12 @@ def plan_ingest(
     force: bool = False,
     new_corrections: Sequence[Row] = (),
     batch: str | None = None,
+    reread: bool = False,
 ) -> Plan:
-    """Files under `paths` that are new or changed, and files already in the warehouse whose recipe has changed."""
+    """Files under `paths` that are new or changed, and files already in the warehouse whose recipe has changed.
+
+    Also those that an earlier reader could not load and, with `reread`, those that it did.
+    """
     known, corrections, stored_settings, generation = _read_state(warehouse)
     now = datetime.now(UTC)
     plan = Plan(
@@ -110,7 +124,7 @@ def plan_ingest(
     )
     plan.fingerprint, plan.after_layouts = fingerprints(with_kept_layouts(plan.settings, warehouse))
     plan.new_corrections = list(new_corrections)
-    planner = _Planner(plan, known, [*corrections, *new_corrections], force)
+    planner = _Planner(plan, known, [*corrections, *new_corrections], force, reread)
     leave_out = [warehouse.resolve(), *([Path(plan.settings.layouts)] if plan.settings.layouts else [])]
     readable = {row["sha256"] for row in known if row["status"] != "failed"}
     found: dict[str, Found] = {}
@@ -132,15 +146,18 @@ def _read_state(warehouse: Path) -> tuple[list[Row], list[Row], str | None, int]
     generation = reader.generation(warehouse)
     last = reader.query(warehouse, "SELECT settings FROM batches ORDER BY finished_at DESC LIMIT 1")
     files = reader.query(warehouse, "SELECT * REPLACE (ingested_at::VARCHAR AS ingested_at) FROM files ORDER BY file")
-    corrections = reader.query(
-        warehouse, "SELECT * EXCLUDE (corrected_at) FROM corrections ORDER BY corrected_at, rowid"
-    )
+    corrections = reader.query(warehouse, _CORRECTIONS)
     return files, corrections, last[0]["settings"] if last else None, generation
 
 
 class _Planner:
-    def __init__(self, plan: Plan, known: list[Row], corrections: list[Row], force: bool) -> None:
+    def __init__(self, plan: Plan, known: list[Row], corrections: list[Row], force: bool, reread: bool) -> None:
         self.plan, self.force = plan, force
+        settings = with_kept_layouts(plan.settings, plan.warehouse)
+        self.staleness = Staleness(settings, plan.warehouse, retry=not plan.new_corrections, reread=reread)
+        self.own_layouts = sorted(layout_names([*user_files(settings.layouts), *self.staleness.kept_files]))
+        self.newly_corrected = {row["file"] for row in plan.new_corrections}
+        self.originals = Originals(lambda: plan.folder, settings.limits)
         self.by_path = {row["path"]: row for row in known}
         self.names = {row["file"] for row in known}
         self.corrections: dict[str, dict[tuple[Any, ...], Row]] = defaultdict(dict)
@@ -149,6 +166,8 @@ class _Planner:
             self.corrections[row["file"]][tuple(place.values())] = place | {
                 "action": row["action"],
                 "corrected_to": row["corrected_to"],
+                "position": row.get("position"),
+                "lapsed_in": row.get("lapsed_in"),
             }
 
     def sort_out(self, found: dict[str, Found]) -> None:
@@ -174,46 +193,53 @@ class _Planner:
                 new_hashes.add(file.sha256)
             job = self._job(earlier["file"] if earlier else self._unique_name(file), file, earlier)
             met.add(job.file)
-            if earlier and not self.force and earlier["sha256"] == job.sha256 and _is_current(earlier, job):
+            if not earlier or self.force or earlier["sha256"] != job.sha256:
+                plan.jobs.append(job)
+            elif (need := self._need(job)) is Need.NOTHING:
                 (plan.unchanged if file.path in self.by_path else plan.renamed).append(earlier)
             else:
-                plan.jobs.append(job)
+                plan.jobs.append(self._again(job, need))
         for row in self.by_path.values():
             if row["file"] not in met and (row["status"] != "failed" or _can_be_retried(row, plan.warehouse)):
-                job = self._job(row["file"], None, row)
-                plan.jobs += [] if _is_current(row, job) else [job]
+                self._consider_absent(row)
+
+    def _consider_absent(self, row: Row) -> None:
+        """A file that is not under the given paths."""
+        job = self._job(row["file"], None, row)
+        if (need := self._need(job)) is Need.NOTHING:
+            return
+        job = self._again(job, need)
+        if job.read_afresh:
+            original = self.originals.find(row)
+            job.source, job.read_afresh = (original.source, True) if original else (None, False)
+        is_retry = is_by_earlier_reader(row) and row["status"] in ("unrecognized", "blocked")
+        # With nothing to read, it waits until its source is given again.
+        if job.source or not is_retry or (row["format"] and _has_extraction(row, self.plan.warehouse)):
+            self.plan.jobs.append(job)
+
+    def _need(self, job: Job) -> Need:
+        assert job.earlier
+        # A lapsed decision that is made anew leaves the recipe as it was.
+        if job.file in self.newly_corrected:
+            return Need.READING
+        return self.staleness.need(job.earlier, job.read_settings, job.corrections)
+
+    def _again(self, job: Job, need: Need) -> Job:
+        """An earlier reader's file is extracted anew, except in a review, whose decisions name the stored cells."""
+        assert job.earlier
+        if need is Need.CHECK_LAYOUTS:
+            return replace(job, only_if_read_by=self.own_layouts)
+        return replace(job, read_afresh=is_by_earlier_reader(job.earlier) and not self.plan.new_corrections)
 
     def _job(self, name: str, file: Found | None, earlier: Row | None) -> Job:
         settings = self.plan.settings if file else Settings()
         read_settings = settings.remembering(earlier["read_settings"] if earlier else None).to_json(PER_FILE)
         corrections = list(self.corrections[name].values())
-        recipe = digest(self.plan.fingerprint, read_settings, corrections)
+        chosen = (read_settings, str(self.staleness.now.recipe(read_settings, corrections)), corrections, earlier)
         if file:
-            return Job(
-                name,
-                file.path,
-                file.source,
-                file.sha256,
-                file.size_bytes,
-                read_settings,
-                recipe,
-                corrections,
-                earlier,
-                file.error,
-                self.force,
-            )
+            return Job(name, file.path, file.source, file.sha256, file.size_bytes, *chosen, file.error, self.force)
         assert earlier
-        return Job(
-            name,
-            earlier["path"],
-            None,
-            earlier["sha256"],
-            earlier["size_bytes"],
-            read_settings,
-            recipe,
-            corrections,
-            earlier,
-        )
+        return Job(name, earlier["path"], None, earlier["sha256"], earlier["size_bytes"], *chosen)
 
     def _unique_name(self, file: Found) -> str:
         """Files of one name in different folders are different files."""
@@ -227,13 +253,13 @@ class _Planner:
         return name
 
 
-def _is_current(row: Row, job: Job) -> bool:
-    return (row["recipe"] or "").partition(":")[0] == job.recipe
-
-
 def _can_be_retried(row: Row, warehouse: Path) -> bool:
     """Whether a failed file met only a passing fault, and its stored extraction is at hand."""
-    return row["recipe"] is None and bool(row["format"]) and any((warehouse / "extractions").glob(f"{row['sha256']}*"))
+    return row["recipe"] is None and bool(row["format"]) and _has_extraction(row, warehouse)
+
+
+def _has_extraction(row: Row, warehouse: Path) -> bool:
+    return any((warehouse / "extractions").glob(f"{row['sha256']}*"))
 
 
 def _is_still_there(path: str, found: dict[str, Found]) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 from loaders.staging import write_part
 from stackfactor.pipeline.plan import Job, Plan, Row
 from stackfactor.pipeline.reading import Outcome, describe_bug, knowledge_for
+from stackfactor.pipeline.recipe import READER_VERSION
 from stackfactor.pipeline.shares import begin_attempt, end_attempt
 from stackfactor.pipeline.workers import read_jobs
 from warehouse.errors import PassingError, StackfactorError
@@ -97,6 +98,7 @@ def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) 
             "replaces": False,
             "is_changed": False,
             "is_passing": False,
+            "correction_changes": job.correction_changes,
         }
     status, message = outcome.status, outcome.message
     totals = {name: (counts or {}).get(name, 0) for name in _COUNTS}
@@ -117,6 +119,7 @@ def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) 
         "format": outcome.format or (earlier["format"] if earlier and earlier["sha256"] == job.sha256 else None),
         "layout": layouts,
         "batch": plan.batch,
+        "reader_version": earlier.get("reader_version") if earlier and outcome.is_passing else READER_VERSION,
         "ingested_at": datetime.now(UTC).replace(tzinfo=None).isoformat(" "),
     }
     return {
@@ -125,6 +128,7 @@ def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) 
         "replaces": bool(earlier) and status != "failed",
         "is_changed": bool(earlier and (earlier["sha256"] != job.sha256 or earlier["status"] == "failed")),
         "is_passing": outcome.is_passing,
+        "correction_changes": [] if status == "failed" else job.correction_changes,
     }
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from extractors import extract
 from extractors.detect import UnsupportedFormat, detect_format
+from stackfactor.pipeline.corrections import corrected_grids, place_corrections
 from stackfactor.pipeline.discover import hash_file
 from stackfactor.pipeline.plan import Job, Plan
 from stackfactor.pipeline.recipe import digest, with_kept_layouts
@@ -88,7 +89,9 @@ def _read(plan: Plan, job: Job) -> Outcome:
         return Outcome(job, "unaffected")
     settings = replace(Settings(), limits=plan.settings.limits).remembering(job.read_settings)
     kind = detect_format(Path(job.source)) if job.source else (job.earlier or {}).get("format")
+    before = corrected_grids(job, extraction_path(plan.warehouse, job.sha256 or "", settings))
     grids = _grids(plan, job, settings)
+    job, applying = place_corrections(job, grids, before)
     corrections = [
         Correction(
             row["source_table"],
@@ -98,7 +101,7 @@ def _read(plan: Plan, job: Job) -> Outcome:
             row["action"],
             row["corrected_to"] or "",
         )
-        for row in job.corrections
+        for row in applying
     ]
     knowledge = knowledge_for(plan)
 
@@ -113,6 +116,10 @@ def _read(plan: Plan, job: Job) -> Outcome:
     reading = read(grids)
     result = _hash_of(reading, plan.after_layouts)
     earlier = job.earlier
+    if earlier and job.only_if_read_by is not None:
+        read_by = {*(earlier["layout"] or "").split(", "), *(layout.name for layout in reading.layouts)}
+        if read_by.isdisjoint(job.only_if_read_by):
+            return Outcome(job, "unaffected")
     if (
         earlier
         and earlier["sha256"] == job.sha256

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import replace
-from importlib.metadata import version
+import tomllib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import expectations
-import transforms
+from extractors.options import Limits
 from loaders.disk import write_atomically
 from stackfactor.settings import WAREHOUSE_WIDE, Settings
 
+# Raise this in a release whose extractors, reader, vocabulary or checks give other rows for the same file.
+READER_VERSION = 2
+
+_CORRECTION = ("source_table", "source_row", "source_column", "text", "action", "corrected_to")
 _USER_FILES = (".toml", ".csv")
 _NOT_LAYOUTS = ("headers.toml", "pollutants.csv", "fuels.csv")
 
@@ -30,20 +35,66 @@ def user_files(folder: str | Path | None) -> list[Path]:
     )
 
 
+class Recipe(NamedTuple):
+    """Hashes of what the user chose for a file, kept apart to tell which of them changed."""
+
+    values: str  # the settings and the user's vocabulary
+    corrections: str
+    layouts: str
+    limits: str
+
+    def __str__(self) -> str:
+        return ".".join(self)
+
+    @classmethod
+    def parse(cls, text: str) -> Recipe | None:
+        parts = text.split(".")
+        return cls(*parts) if len(parts) == len(cls._fields) else None
+
+
+@dataclass(frozen=True)
+class Ingredients:
+    """What the user chose for the whole warehouse. Nothing that an upgrade changes is among them."""
+
+    values: dict[str, Any]
+    vocabulary: list[tuple[str, str]]  # each file's name and hash
+    layouts: list[tuple[str, str]]
+    limits: dict[str, float]  # those that differ from their default
+
+    @classmethod
+    def of(cls, settings: Settings) -> Ingredients:
+        own, usual = user_files(settings.layouts), asdict(Limits())
+        return cls(
+            {name: getattr(settings, name) for name in WAREHOUSE_WIDE if name != "layouts"},
+            _contents([path for path in own if path.name in _NOT_LAYOUTS]),
+            _contents([path for path in own if path.name not in _NOT_LAYOUTS]),
+            {name: value for name, value in asdict(settings.limits).items() if value != usual[name]},
+        )
+
+    def recipe(self, read_settings: str, corrections: Sequence[Mapping[str, Any]]) -> Recipe:
+        values = digest(self.values, self.vocabulary, read_settings)
+        return Recipe(values, corrections_digest(corrections), digest(self.layouts), digest(self.limits))
+
+
+def corrections_digest(corrections: Sequence[Mapping[str, Any]]) -> str:
+    return digest(sorted(json.dumps([row[name] for name in _CORRECTION]) for row in corrections))
+
+
 def fingerprints(settings: Settings) -> tuple[str, str]:
     """One hash of everything, and one of what acts after the layouts."""
-    packaged = [
-        path
-        for package in (transforms, expectations)
-        for path in sorted(Path(package.__path__[0]).rglob("*.*"))
-        if path.suffix in (*_USER_FILES, ".txt")
-    ]
-    own = user_files(settings.layouts)
-    values = [getattr(settings, name) for name in WAREHOUSE_WIDE if name != "layouts"]
-    after_layouts = digest(
-        version("stackfactor"), values, _contents([*packaged, *(path for path in own if path.name in _NOT_LAYOUTS)])
-    )
-    return digest(after_layouts, _contents(own), settings.limits), after_layouts
+    chosen = Ingredients.of(settings)
+    after_layouts = digest(READER_VERSION, chosen.values, chosen.vocabulary)
+    return digest(after_layouts, chosen.layouts), after_layouts
+
+
+def layout_names(paths: Sequence[Path]) -> set[str]:
+    """Of the layouts among these files of the user's."""
+    names = set()
+    for path in paths:
+        if path.name not in _NOT_LAYOUTS and path.suffix == ".toml":
+            with suppress(ValueError):  # a slip is reported when the layouts are loaded
+                names.add(str(tomllib.loads(path.read_text(encoding="utf-8-sig")).get("name", path.stem)))
+    return names
 
 
 def with_kept_layouts(settings: Settings, warehouse: Path) -> Settings:

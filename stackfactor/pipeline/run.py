@@ -23,11 +23,14 @@ def run_ingest(
     new_corrections: Sequence[Row] = (),
     progress: Progress | None = None,
     on_wait: Callable[[], None] | None = None,
+    reread: bool = False,
 ) -> IngestResult:
     require_paths(paths)
     with writer_lock(warehouse, on_wait), local_batch(warehouse) as batch:
         recover(warehouse)
-        plan = plan_ingest(paths, warehouse, settings, force=force, new_corrections=new_corrections, batch=batch)
+        plan = plan_ingest(
+            paths, warehouse, settings, force=force, new_corrections=new_corrections, batch=batch, reread=reread
+        )
         if plan.jobs:
             process(plan, plan.jobs, progress=progress)
         return finish(plan)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from stackfactor.pipeline.corrections import tidy
 from stackfactor.pipeline.discover import IN_ARCHIVE, hash_file
 from stackfactor.pipeline.reading import extraction_path
 from stackfactor.settings import Settings
@@ -19,7 +19,6 @@ from warehouse.errors import FileError, StackfactorError
 if TYPE_CHECKING:
     from warehouse.grid import Grid
 
-_GAPS = re.compile(r"[ \t\r\n]+")
 _ROWS_AROUND, _COLUMNS_AROUND = 2, 2
 _LABEL_COLUMNS = 3
 _HEADER_ROWS_SEARCHED = 20
@@ -139,11 +138,6 @@ class Sources:
                 path = dict(unpack(path, folder, Settings().limits)).get(member)
             self._originals[row["file"]] = path if path and hash_file(path) == row["sha256"] else None
         return self._originals[row["file"]]
-
-
-def tidy(text: str | None) -> str:
-    """Trimmed, on one line and with single spaces, so that it comes back from a spreadsheet the same."""
-    return _GAPS.sub(" ", (text or "").strip())
 
 
 def _settings(file: Mapping[str, Any]) -> Settings:

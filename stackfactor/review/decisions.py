@@ -72,6 +72,7 @@ def apply_decisions(
             n_repeated=len(rows) - len(new),
             overruled=overruled,
             failed=[row for row in result.files if row["status"] == "failed"] if result else [],
+            notes=[*result.carried, *result.lapsed] if result else [],
         )
 
 

@@ -52,6 +52,7 @@ class ReviewOutcome:
     still_held: list[Doubt]  # on the cells just decided
     changes: list[Row]  # one per test and pollutant, in its usual unit, with `before` and `after`
     failed: list[Row]  # rows of `files` that could not be processed again
+    notes: list[str]  # on earlier corrections and ratings that moved or lapsed meanwhile
 
     @classmethod
     def between(
@@ -82,6 +83,7 @@ class ReviewOutcome:
             [f"A later decision on {place} stands. To go back, give a new reason." for place in self.overruled]
         )
         lines += [f"{row['file']} could not be processed again: {row['message']}" for row in self.failed]
+        lines += _some(self.notes)
         moves = {"released": self.n_released, "struck": self.n_struck, "newly held": self.n_newly_held}
         counts = [f"{count:,} {name}" for name, count in moves.items() if count or name == "released"]
         lines.append(f"Records: {', '.join(counts)}; {self.n_held:,} still held in the warehouse.")

@@ -80,9 +80,9 @@ def open_doubts(
 
 
 def decisions_by_place(warehouse: Path) -> dict[Place, list[dict[str, Any]]]:
-    """Every stored decision, oldest first."""
+    """Every stored decision that has not lapsed or moved away, oldest first."""
     history: dict[Place, list[dict[str, Any]]] = {}
-    for row in reader.query(warehouse, "FROM corrections ORDER BY corrected_at, rowid"):
+    for row in reader.query(warehouse, "FROM correction_states WHERE change IS NULL ORDER BY position"):
         history.setdefault(Place.of(row), []).append(row)
     return history
 

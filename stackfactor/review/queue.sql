@@ -1,8 +1,8 @@
 -- One row per doubt: the cells that one decision settles. Parameters: $findings, $file, $not_about_cells.
 WITH latest AS (
-    FROM corrections
+    FROM correction_states WHERE change IS NULL
     QUALIFY row_number() OVER (
-        PARTITION BY file, source_table, source_row, source_column ORDER BY corrected_at DESC, rowid DESC
+        PARTITION BY file, source_table, source_row, source_column ORDER BY position DESC
     ) = 1
 ), held AS (
     FROM quarantine WHERE code <> 'file_blocked' AND file = coalesce($file, file)

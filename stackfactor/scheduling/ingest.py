@@ -12,7 +12,7 @@ from loaders.lock import writer_lock
 from loaders.publish import recover
 from stackfactor.output import printable
 from stackfactor.pipeline.discover import require_paths
-from stackfactor.pipeline.finish import BAD, Overtaken, finish, is_published
+from stackfactor.pipeline.finish import BAD, IngestResult, Overtaken, finish, is_published
 from stackfactor.pipeline.plan import Job, Plan, Row, plan_ingest
 from stackfactor.pipeline.process import process
 from stackfactor.pipeline.shares import forget_shares
@@ -110,14 +110,23 @@ def _plan(warehouse: Path, settings: Settings, batch: str | None = None) -> Plan
 
 def _finish(plan: Plan) -> bool:
     try:
-        return finish(plan).batch is not None
+        return _log_result(finish(plan))
     except Overtaken:
         log.warning("The warehouse changed during this run. Planning again, from the extractions already stored.")
     forget_shares(plan)
     plan = _plan(plan.warehouse, load_settings(), plan.batch)
     if plan.jobs:
         process(plan, plan.jobs)
-    return finish(plan).batch is not None
+    return _log_result(finish(plan))
+
+
+def _log_result(result: IngestResult) -> bool:
+    """Returns whether a batch was published."""
+    for line in result.lapsed:
+        log.warning("%s", printable(line))
+    if count := len(result.by_earlier_reader):
+        log.info("%d loaded files were read by an earlier reader; `stackfactor ingest --reread` rereads them", count)
+    return result.batch is not None
 
 
 def _save_batches(plan: Plan, batches: list[list[Job]], prefix: str) -> list[str]:

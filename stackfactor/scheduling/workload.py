@@ -72,7 +72,8 @@ def read_pages(plan: Plan) -> list[str]:
 
 
 def _format_to_read(plan: Plan, job: Job) -> str | None:
-    if not job.source or job.error or extraction_path(plan.warehouse, job.sha256 or "", _settings(plan, job)).exists():
+    is_stored = extraction_path(plan.warehouse, job.sha256 or "", _settings(plan, job)).exists()
+    if not job.source or job.error or (is_stored and not job.read_afresh):
         return None
     try:
         return detect_format(Path(job.source))

@@ -1,7 +1,8 @@
-"""`stackfactor explain`: one factor's equations, inputs, defaults and source cells."""
+"""`stackfactor explain`: one factor's support, equations, inputs, defaults, source cells and facts."""
 
 import argparse
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -51,6 +52,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
+    from stackfactor.tracing import support_in_words
+
     factor, source = traced["factor"], traced["source"]
     about = ", ".join(filter(None, [factor["facility"], factor["method"], factor["location"]]))
     yield f"{factor['pollutant']} in test {factor['test_id']} ({about}): {_value(factor)}"
@@ -60,6 +63,8 @@ def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
             if factor["n_nondetect"]
             else ""
         )
+    if support := support_in_words(factor):
+        yield "Support: {}. {}".format(*support).strip()
     yield f"File: {factor['file']}" + (f" (SHA-256 {source['sha256']})" if source else "")
     for title, name in (("Equations", "equation"), ("Assumed", "assumed")):
         if factor[name]:
@@ -80,6 +85,10 @@ def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
             yield _cell(f"run {record['run']}" if record["run"] else "test", record) + (
                 f" ({record['outcome']}: {record['reason']})" if record["reason"] else ""
             )
+    if traced["facts"]:
+        yield from ["", "Facts of the test:"]
+        for fact in traced["facts"]:
+            yield from _fact(fact)
     for title, rows in (("In quarantine", traced["quarantine"]), ("Findings", traced["findings"])):
         if rows:
             yield from ["", f"{title}:", *dict.fromkeys(f"  {row['code']}: {row['message']}" for row in rows)]
@@ -103,6 +112,15 @@ def _cell(name: str, row: Row) -> str:
     unit = row["unit_as_reported"] if row["unit_as_reported"] and row["unit_as_reported"] not in text else None
     limit = f"(limit {row['detection_limit']:g})" if row.get("detection") == "below_limit" else None
     return f"  {name:<24} {' '.join(filter(None, [text, row.get('flag'), unit, limit])):<28} {_place(row)}"
+
+
+def _fact(row: Row) -> Iterator[str]:
+    place = _place(row)
+    if row["page"] and not re.match(rf"page {row['page']}\b", place, re.IGNORECASE):
+        place = f"page {row['page']}, {place}" if row["source_table"] else f"page {row['page']}"
+    yield f"  {row['fact']:<24} {row['text'] or '':<28} {place}"
+    if row["words"] and row["words"] != row["text"]:
+        yield f'  {"":<24} from "{row["words"]}"'
 
 
 def _place(row: Row) -> str:

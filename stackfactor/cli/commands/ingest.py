@@ -15,7 +15,7 @@ def register(subparsers: Subparsers) -> None:
         description="Read, check and load every new or changed file. Exit code 1 means that a file failed or was "
         "blocked; the others still load. The warehouse remembers the settings of its last ingest.",
     )
-    parser.add_argument("paths", metavar="PATH", nargs="+", type=Path, help="a file, a folder or a zip")
+    parser.add_argument("paths", metavar="PATH", nargs="*", type=Path, help="a file, a folder or a zip")
     add_warehouse(parser)
     parser.add_argument(
         "--nondetects", choices=["half", "api347", "zero", "limit"], help="what a non-detect counts as (default: half)"
@@ -45,11 +45,22 @@ def register(subparsers: Subparsers) -> None:
     add_read_options(parser)
     parser.add_argument("--workers", type=int, metavar="N", help="files read at once (default: one per core)")
     parser.add_argument("--force", action="store_true", help="read these files again even if they are unchanged")
+    parser.add_argument(
+        "--reread",
+        action="store_true",
+        help="read again every file that an earlier release's reader loaded; this needs no PATH",
+    )
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from stackfactor.cli.summary import ingest_with_summary
     from stackfactor.settings import settings_from_args
+    from warehouse import reader
+    from warehouse.errors import UsageError
 
-    return ingest_with_summary(args.paths, args.warehouse, settings_from_args(args), args.force)
+    if not args.paths:
+        if not args.reread:
+            raise UsageError("Give a PATH to ingest: a file, a folder or a zip.")
+        reader.connect(args.warehouse).close()  # refuses a folder that holds no warehouse
+    return ingest_with_summary(args.paths, args.warehouse, settings_from_args(args), args.force, args.reread)

@@ -6,7 +6,8 @@ from collections import Counter
 from typing import Any
 
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
-from stackfactor.output import write_rows
+from stackfactor.cli.upgrade import earlier_reader_lines
+from stackfactor.output import printable, write_rows
 
 ORDER = 30
 RECENT_BATCHES = 10
@@ -39,14 +40,15 @@ _FILES = """
     SELECT * FROM files
     ORDER BY list_position(['failed', 'blocked', 'unrecognized', 'loaded'], status), records_quarantined DESC, file
 """
+_LAPSED = "FROM lapsed_decisions ORDER BY file, decided_at, message"
 
 
 def register(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser(
         "status",
         help="list the batches and files",
-        description="List the batches, then the files, with those that need attention first. "
-        "csv gives the files alone; json gives an object with both.",
+        description="List the batches, then the files, with those that need attention first, "
+        "then the corrections and ratings that have lapsed. csv gives the files alone; json gives an object with all.",
     )
     add_warehouse(parser)
     add_format(parser)
@@ -55,14 +57,20 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from stackfactor.pipeline.staleness import is_by_earlier_reader
     from warehouse.reader import connect
 
-    # One connection, so that both lists are of one generation.
+    # One connection, so that the lists are of one generation.
     with connect(args.warehouse) as connection:
         batch_columns, batches = _fetch(connection.execute(_BATCHES))
         file_columns, files = _fetch(connection.execute(_FILES))
+        lapsed_columns, lapsed = _fetch(connection.execute(_LAPSED))
     if args.format == "table":
         _print_tables(batches, files, args.all)
+        _print_lapsed(lapsed, args.all)
+        n_earlier = sum(file["status"] == "loaded" and is_by_earlier_reader(file) for file in files)
+        for line in earlier_reader_lines(n_earlier, args.warehouse):
+            print(f"\n{printable(line)}")
     elif args.format == "csv":
         write_rows(file_columns, (list(file.values()) for file in files), "csv", sys.stdout)
     else:
@@ -70,6 +78,8 @@ def run(args: argparse.Namespace) -> int:
         write_rows(batch_columns, (list(batch.values()) for batch in batches), "json", sys.stdout)
         print(', "files":')
         write_rows(file_columns, (list(file.values()) for file in files), "json", sys.stdout)
+        print(', "lapsed_decisions":')
+        write_rows(lapsed_columns, (list(row.values()) for row in lapsed), "json", sys.stdout)
         print("}")
     return 0
 
@@ -85,6 +95,16 @@ def _print_tables(batches: list[dict[str, Any]], files: list[dict[str, Any]], ev
     counts = ", ".join(f"{count:,} {status}" for status, count in Counter(file["status"] for file in files).items())
     print(f"\nFiles: {counts or 0}")
     _print_table(_FILE_COLUMNS, files if everything else files[:LISTED_FILES], len(files))
+
+
+def _print_lapsed(lapsed: list[dict[str, Any]], everything: bool) -> None:
+    if lapsed:
+        print(f"\nLapsed corrections and ratings: {len(lapsed):,}")
+    listed = lapsed if everything else lapsed[:LISTED_FILES]
+    for row in listed:
+        print(printable(f"{row['file']}: {row['message']}"))
+    if len(lapsed) > len(listed):
+        print(f"{len(lapsed) - len(listed):,} more; --all lists them.")
 
 
 def _print_table(headings: dict[str, str], rows: list[dict[str, Any]], total: int) -> None:

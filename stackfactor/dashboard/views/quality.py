@@ -12,6 +12,7 @@ from expectations.rules import TEST_HELD, written_rules
 from stackfactor.dashboard import charts, display
 from stackfactor.dashboard.comparison import MOST_POINTS, reported_and_recomputed
 from stackfactor.dashboard.display import cell_link, choose, heading, note, percent, table, tag, trace_link
+from stackfactor.dashboard.support import show_support
 from stackfactor.dashboard.visit import Row, Visit
 
 _BATCHES_IN_TREND = 20
@@ -39,6 +40,7 @@ _MISSING = """
 
 def show(visit: Visit) -> None:
     st.header("Quality", anchor=False)
+    show_support(visit)
     _expectations(visit)
     _findings(visit)
     left, right = st.columns(2, gap="large")

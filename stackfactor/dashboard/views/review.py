@@ -164,7 +164,7 @@ def _form(visit: Visit, places: list[Place], suggestion: str, can_accept: bool) 
 
 
 def _show_decisions(visit: Visit) -> None:
-    rows = visit.rows("FROM corrections ORDER BY corrected_at DESC, rowid DESC")
+    rows = visit.rows("FROM correction_states WHERE change IS DISTINCT FROM 'moved' ORDER BY position DESC")
     if not rows:
         return
     heading("Decisions so far")
@@ -178,5 +178,6 @@ def _show_decisions(visit: Visit) -> None:
         "Corrected to": "corrected_to",
         "Author": "author",
         "Reason": "justification",
+        "Lapsed": lambda row: row["message"] if row["change"] else "",
     }
     table(rows, columns, "decisions", 10)

@@ -12,7 +12,7 @@ from stackfactor.dashboard.source_cell import show_cell, source_cell
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.review import Place
 from stackfactor.review.queue import describe_decision
-from stackfactor.tracing import find_factors, trace
+from stackfactor.tracing import find_factors, support_in_words, trace
 from warehouse.errors import FileError
 from warehouse.fields import fields
 
@@ -24,6 +24,7 @@ _TESTS = f"""
     LIMIT {_TESTS_LISTED + 1}
 """
 _SERIES = ("pollutant", "location", "method")
+_SUPPORT_KINDS = {"confirmed": "good", "disputed": "bad"}
 
 
 def show(visit: Visit) -> None:
@@ -33,11 +34,13 @@ def show(visit: Visit) -> None:
         return
     traced = _traced(visit, factor["test_key"], _factors(visit, factor["test_key"]).index(factor))
     _summary(traced)
+    _support(traced["factor"])
     left, right = st.columns([3, 2], gap="large")
     with left:
         _source(visit, _inputs(traced))
     with right:
         _working(traced)
+    _facts(traced["facts"])
     _remarks(traced)
 
 
@@ -99,6 +102,25 @@ def _summary(traced: Row) -> None:
     rule = f", not detected: by the rule “{factor['nondetect_policy']}”"
     tiles += [(f"Run {run['run']}", amount(run["value"]), factor["unit"] + rule * run["is_nondetect"]) for run in runs]
     display.tiles(tiles)
+
+
+def _support(factor: Row) -> None:
+    if found := support_in_words(factor):
+        support, reason = found
+        notice(_SUPPORT_KINDS.get(support, "plain"), f"{support.capitalize()}. {reason.replace('`', '')}".strip())
+
+
+def _facts(facts: list[Row]) -> None:
+    if facts:
+        heading("Facts of the test")
+        columns: display.Columns = {
+            "Fact": "fact",
+            "Value": "text",
+            "Read from": lambda row: code(row["words"]) if row["words"] else "",
+            "Page": "page",
+            "Source cell": lambda row: cell_link(row) or ("" if row["page"] else "supplied by the layout"),
+        }
+        table(facts, columns, "facts", 30)
 
 
 def _inputs(traced: Row) -> list[Row]:
