@@ -13,9 +13,12 @@ from warehouse.grid import Grid
 
 SAMPLE_BYTES = 65536
 DELIMITED_SUFFIXES = (".csv", ".tsv")
-LETTER_CUE = re.compile(r"\s*(?:(?:to|from|subject|re)\s*:|dear |sincerely|(?:very truly )?yours\b|memorandum\b)", re.I)
+LETTER_CUE = re.compile(r"\s*(?:(?:subject|re)\s*:|dear |sincerely|(?:very truly )?yours\b|memorandum\b)", re.I)
 # A sentence has at least this many words on a line, and this many for each comma.
-LEAST_WORDS, WORDS_PER_MARK = 6, 3
+LEAST_WORDS, WORDS_PER_MARK = 6, 2
+# So many lines that are split alike make an export, whatever notes come with them.
+MANY_RECORDS = 50
+MOST_LINES = 0.8  # as a share
 
 
 def read_plain_text(path: Path, options: ReadOptions) -> list[Grid]:
@@ -42,14 +45,23 @@ def is_typed(sample: str) -> bool:
     prose = {line for line in lines if _is_sentence(line, mark)}
     records = [line for line in lines if mark in line.strip() and line not in spaced and line not in prose]
     if mark in "\t|":
-        return _is_letter(lines, prose) or sum(line in spaced for line in lines) > 2 * len(records)
+        is_letter = _is_letter(lines, prose) and len(records) < MANY_RECORDS
+        return is_letter or sum(line in spaced for line in lines) > 2 * len(records)
     tight = Counter(line.count(mark) for line in records if _has_tight_mark(line, mark))
-    if max(tight.values(), default=0) > 1:
+    # A lone such line is a header if most others have as many marks.
+    counts = Counter(line.count(mark) for line in lines)
+    if any(found > 1 or counts[marks] > MOST_LINES * len(lines) for marks, found in tight.items()):
         return False
     alike = Counter(line.count(mark) for line in lines if mark in line and line not in spaced)
-    if max(alike.values(), default=0) > max(1, 0.8 * len(lines)):
+    if max(alike.values(), default=0) > max(1, MOST_LINES * len(lines)) or _has_spaced_records(records, mark):
         return False
     return _is_letter(lines, prose) or sum(line in spaced or line in prose for line in lines) > len(records)
+
+
+def _has_spaced_records(records: list[str], mark: str) -> bool:
+    """Whether lines such as "1, 2.5, 12" repeat. A date and an address have fewer marks, or more words."""
+    brief = [line for line in records if len(line.split()) < WORDS_PER_MARK * (line.count(mark) + 1)]
+    return any(marks > 1 and lines > 2 for marks, lines in Counter(line.count(mark) for line in brief).items())
 
 
 def _has_tight_mark(line: str, mark: str) -> bool:
@@ -80,4 +92,4 @@ def _is_letter(lines: list[str], prose: set[str]) -> bool:
     """Whether there are the forms of a letter, or sentences that run on from line to line, as no export's notes do."""
     cues = sum(bool(LETTER_CUE.match(line)) for line in lines)
     run_on = sum(above in prose and line in prose and line.lstrip()[0].islower() for above, line in pairwise(lines))
-    return bool(prose) and cues + run_on >= 3
+    return bool(prose) and cues + run_on >= 2

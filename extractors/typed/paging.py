@@ -43,8 +43,8 @@ def _has_carriage_control(lines: list[str]) -> bool:
     # A digit that touches a word, or stands alone on its line, is no figure.
     if any(re.match(r"[01](?:[A-Za-z]{3}|[*=_-]{3}|$)", line) for line in controlled):
         return True
-    # A page's title is centred or indented, where a first row numbered 1 would be followed by a row 2.
-    starts_page = bool(re.match(r"1\s+\S*[A-Za-z]", printed[0]))
+    # Else the file must open with a page's title, and its usual line must start with a space.
+    starts_page = bool(re.match(r"1\s+\S*[A-Za-z]", printed[0])) and 2 * len(controlled) <= len(printed)
     return starts_page and not any(re.match(r"[1-][\d.]", line) for line in controlled)
 
 

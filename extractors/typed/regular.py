@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from extractors.options import Limits
 from extractors.structure import wording
-from extractors.typed.layout import RULE_LINE
+from extractors.typed.layout import PHRASE, RULE_LINE
 from warehouse.grid import Grid, Span
 
 # The share of rows, such as totals and remarks, that may run across a gutter.
@@ -18,7 +18,6 @@ MOST_CROSSING = 0.02
 MOST_HEADER_LINES = 6
 MOST_LINE_LENGTH = 4000
 SAMPLE_ROWS = 20
-PHRASE = re.compile(r"\S+(?: \S+)*")
 WORD = re.compile(r"\S+")
 
 
@@ -96,7 +95,7 @@ def _cuts(inked: NDArray[np.bool_], header: list[str], body: Sequence[str]) -> l
         if ink[left:right].all() and left > 0 and right < len(ink):
             is_gutter[left:right] = ink[left:right] == ink[left:right].min()
     stripes = _runs(~is_gutter)
-    named = {_nearest(word.span(), stripes) for line in header[-1:] for word in WORD.finditer(line)}
+    named = {at for line in header[-1:] for phrase in PHRASE.finditer(line) for at in _under(phrase.span(), stripes)}
     texts = [_sample(inked, body, stripe) for stripe in stripes]
     is_sign = [at not in named and all(map(wording.is_prefix, own)) for at, own in enumerate(texts)]
     cuts, is_named = [], 0 in named
@@ -123,6 +122,12 @@ def _runs(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
+def _under(span: tuple[int, int], stripes: list[tuple[int, int]]) -> list[int]:
+    """The stripes that a name stands over, or else the nearest."""
+    under = [at for at, (left, right) in enumerate(stripes) if left < span[1] and span[0] < right]
+    return under or [_nearest(span, stripes)]
+
+
 def _nearest(span: tuple[int, int], stripes: list[tuple[int, int]]) -> int:
     return max(range(len(stripes)), key=lambda at: min(span[1], stripes[at][1]) - max(span[0], stripes[at][0]))
 
@@ -145,11 +150,11 @@ def _header_rows(header: list[str], cuts: list[int], is_inked: NDArray[np.bool_]
         if not rows or any(span.top == len(rows) - 1 for span in spans):
             rows.append([""] * len(extents))
         for phrase in PHRASE.finditer(line):
-            under = [at for at, (left, right) in enumerate(extents) if left < phrase.end() and phrase.start() < right]
+            under = _under(phrase.span(), extents)
             if len(under) > 1 and number < len(header):
                 spans.append(Span(len(rows) - 1, under[0], len(rows) - 1, under[-1]))
             is_split = len(under) > 1 and number == len(header)
             for part in WORD.finditer(line, *phrase.span()) if is_split else [phrase]:
-                column = under[0] if under and not is_split else _nearest(part.span(), extents)
+                column = _nearest(part.span(), extents) if is_split else under[0]
                 rows[-1][column] = f"{rows[-1][column]} {part[0]}".lstrip()
     return rows, [span for span in spans if not any(rows[span.top][span.left + 1 : span.right + 1])]

@@ -1,21 +1,18 @@
 """Runs LibreOffice to make a .docx of a .doc, RTF or .odt file."""
 
 import os
-import re
 import shutil
 import signal
 import subprocess
 import time
-import zipfile
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from extractors.archives import check_unpacked_size
-from extractors.detect import cut_off, detect_format
+from extractors.detect import detect_format
 from extractors.faults import GET_ANOTHER_COPY
 from extractors.options import Limits
-from extractors.safe_xml import events
+from extractors.word.copies import make_copy
 from warehouse.errors import FileError, PassingError
 
 PROGRAMS = ("soffice", "libreoffice", "/Applications/LibreOffice.app/Contents/MacOS/soffice")
@@ -30,8 +27,9 @@ SETTINGS = (
     ("Common/Security/Scripting", "MacroSecurityLevel", "3"),
     ("Common/Security/Scripting", "DisableActiveContent", "true"),
     ("Common/Security/Scripting", "BlockUntrustedRefererLinks", "true"),
-    ("Writer/Content/Update", "Link", "2"),
 )
+# Holds even if the process that watches the clock is killed first.
+PROCESSOR_LIMIT = ("sh", "-c", f'ulimit -t {MOST_SECONDS}; exec "$@"', "sh")
 # Runs a program with no network at all, where Linux lets a user do that.
 ISOLATION = ("unshare", "--user", "--map-current-user", "--net")
 
@@ -39,58 +37,18 @@ ISOLATION = ("unshare", "--user", "--map-current-user", "--net")
 def convert(path: Path, folder: Path, limits: Limits) -> Path:
     """The .docx, made from a copy in that empty folder."""
     kind = detect_format(path)
-    if kind == "odt":
-        _check_odt(path, limits)
-    elif kind == "rtf":
-        _check_rtf(path.read_bytes())
+    copy = make_copy(path, kind, folder, limits)
     program = next(filter(None, map(shutil.which, PROGRAMS)), None)
     if not program:
         raise PassingError(
             f".doc, RTF and .odt files need LibreOffice Writer, which was not found. {INSTALL}, or save it as .docx."
         )
-    copy = shutil.copyfile(path, folder / f"document.{kind}")
-    command = [
-        *_isolation(),
-        program,
-        f"-env:UserInstallation={_profile(folder).as_uri()}",
-        "--headless",
-        "--norestore",
-    ]
-    command += [
-        f"--infilter={FILTERS[kind]}",
-        "--convert-to",
-        "docx:MS Word 2007 XML",
-        "--outdir",
-        str(folder),
-        str(copy),
-    ]
-    _run(command, folder, limits)
+    start = [*_isolation(), *PROCESSOR_LIMIT, program, f"-env:UserInstallation={_profile(folder).as_uri()}"]
+    task = [f"--infilter={FILTERS[kind]}", "--convert-to", "docx:MS Word 2007 XML", "--outdir", str(folder), str(copy)]
+    _run([*start, "--headless", "--norestore", *task], folder, limits)
     if not (converted := copy.with_suffix(".docx")).is_file():
         raise FileError(f"it is damaged: LibreOffice Writer could not open it. {GET_ANOTHER_COPY}")
     return converted
-
-
-def _check_odt(path: Path, limits: Limits) -> None:
-    """The limits and the refusal of entities hold before LibreOffice sees the file."""
-    with zipfile.ZipFile(path) as archive:
-        check_unpacked_size(archive, limits)
-        for member in archive.infolist():
-            if member.filename.endswith((".xml", ".rdf")) and member.file_size:
-                with archive.open(member) as source:
-                    for _, element in events(source):
-                        element.clear()
-
-
-def _check_rtf(data: bytes) -> None:
-    """LibreOffice reads what there is of some cut-off files, and says nothing."""
-    depth = place = 0
-    token = re.compile(rb"\\bin(\d+) ?|\\[\\{}]|[{}]")
-    while found := token.search(data, place):
-        place = found.end() + int(found[1] or 0)
-        depth += (found[0] == b"{") - (found[0] == b"}")
-        if not depth:
-            return
-    raise cut_off("its rich text ends unfinished")
 
 
 def _profile(folder: Path) -> Path:

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from extractors.sheets.superscripts import Content, join_runs
+from extractors.word.symbols import UNKNOWN
 from warehouse.grid import CellDetail
 
 STRUCK = "it is struck through in the document"
+UNKNOWN_SIGN = "it has a sign from a symbol font that is not known"
 
 
 class Run(NamedTuple):
@@ -79,9 +83,22 @@ class Document:
 def content_of(runs: Iterable[Run]) -> Content:
     """The text with single spaces and its powers raised, and its other raised marks as the footnote."""
     runs = list(runs)
-    text, detail = join_runs((run.text, run.is_raised) for run in runs if run.text and not run.is_reference)
-    references = [run.text for run in runs if run.is_reference]
-    marks = [mark for mark in (detail and detail.footnote, *references) if mark]
-    problem = STRUCK if any(run.is_struck and run.text.strip() for run in runs) else None
-    text = " ".join(text.split())
-    return text, CellDetail(footnote=",".join(marks) or None, problem=problem) if marks or problem else None
+    text, detail = join_runs(_lowered_lead([(run.text, run.is_raised) for run in runs if not run.is_reference]))
+    marks = [mark for mark in (detail and detail.footnote, *(run.text for run in runs if run.is_reference)) if mark]
+    text, footnote, problem = " ".join(text.split()), ",".join(marks), None
+    if any(run.is_struck and run.text.strip() for run in runs):
+        problem = STRUCK
+    elif UNKNOWN in text:
+        problem = UNKNOWN_SIGN
+    elif exponent := re.fullmatch(r"[-−–+]\d+", footnote):
+        problem = f"a raised {exponent[0]} looks like an exponent, but no power of ten stands before it"
+    return text, CellDetail(footnote=footnote or None, problem=problem) if footnote or problem else None
+
+
+def _lowered_lead(runs: list[tuple[str, bool]]) -> list[tuple[str, bool]]:
+    """The raised mark that opens a note stays in its text, as in "a Corrected to 7% O2"."""
+    lead = list(takewhile(lambda run: run[1] or not run[0].strip(), runs))
+    mark, rest = "".join(text for text, _ in lead).strip(), [run for run in runs[len(lead) :] if run[0]]
+    if mark and len("".join(text for text, _ in rest).split()) > 1 and not re.match(r"[CFRK]\b", rest[0][0]):
+        return [(f"{mark} ", False), *rest]
+    return [run for run in runs if run[0]]
