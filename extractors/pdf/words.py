@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from extractors.pdf.baselines import LEANING_GAP, glyph_lines
 from extractors.pdf.glyphs import UNMAPPED, Glyph
 from extractors.structure import Box, Rule, Word
 
@@ -15,14 +16,18 @@ from extractors.structure import Box, Rule, Word
 WORD_GAP = 0.16
 PHRASE_GAP = 0.85
 RAISED = 0.17
+LOWERED = 0.06
 ASCENT = 0.8
+
+# In underscores. Fewer may be part of a name.
+SHORTEST_BLANK = 3
 
 BARS = ("|", "│", "║")
 
 UNMAPPED_PROBLEM = "the PDF does not say which character one of its glyphs is"
 _POWER = re.compile(r"[-+−–]?\d{1,3}")
 _TEN = re.compile(r"(?:^|[^\w.,]|[xX])10$")
-_UNIT = re.compile(r"(?:(?:^|[^A-Za-z])(?:[dDsSNnwWaA]{0,2}[cmkd]?m|[dswa]{0,2}ft|in|yd|mi|M|FT|Ft|R|r)|\d[Ee])$")
+_UNIT = re.compile(r"(?:(?:^|[^A-Za-z])(?:[dDsSNnwWaAR]{0,2}[cmkd]?m|[dswa]{0,2}ft|in|yd|mi|M|FT|Ft|R|r)|\d[Ee])$")
 _INVERSE = re.compile(r"[-−–]\d|\d?[-+−–]")
 _KEPT = re.compile(r"st|nd|rd|th|TM|[®™°*]+")
 
@@ -31,11 +36,12 @@ def make_words(glyphs: Sequence[Glyph], rules: Sequence[Rule], *, whole_phrases:
     """Words of glyphs that share a direction. With `whole_phrases`, only wide gaps part them."""
     uprights = [rule for rule in rules if not rule.horizontal]
     words = []
-    for line in _lines(glyphs):
+    written, blanks = _without_blanks(glyphs)
+    for line in glyph_lines(written) + glyph_lines(blanks):
         middle = line[0].baseline - 0.3 * line[0].size
         walls = sorted(rule.position for rule in uprights if rule.start < middle < rule.end)
         found: list[Word] = []
-        for run in _runs(line, walls):
+        for run in _with_marks_in_line(_runs(line, walls)):
             word = _word(run)
             if whole_phrases and found and word.box.left - found[-1].box.right < PHRASE_GAP * word.box.height:
                 word = _joined(found.pop(), word)
@@ -70,55 +76,40 @@ def _joined(first: Word, second: Word) -> Word:
     )
 
 
-def _lines(glyphs: Sequence[Glyph]) -> list[list[Glyph]]:
-    """Glyphs by baseline, each line from the left, with raised and lowered glyphs in the line they lean on."""
-    levels: list[list[Glyph]] = []
-    for glyph in sorted(glyphs, key=lambda glyph: glyph.baseline):
-        if not levels or glyph.baseline - levels[-1][0].baseline > 0.12 * glyph.size:
-            levels.append([])
-        levels[-1].append(glyph)
-    baselines = [level[0].baseline for level in levels]
-    pieces = [_pieces(level) for level in levels]
-    lines: list[list[Glyph]] = [[] for _ in levels]
-    # The largest first, so that a mark after a subscript can follow the subscript to its line.
-    order = [(index, piece) for index, level in enumerate(pieces) for piece in level]
-    for index, piece in sorted(order, key=lambda item: (-round(item[1][0].size), item[1][0].left)):
-        baseline, size = baselines[index], piece[0].size
-        near = range(bisect_left(baselines, baseline - 0.7 * size), bisect_right(baselines, baseline + 1.1 * size))
-        hosts = [n for n in near if n != index and any(_leans_on(piece, other) for other in pieces[n])]
-        home = min(hosts, key=lambda n: abs(baselines[n] - baseline), default=index)
-        lines[home] += piece
-        if home != index:
-            stretched = piece[-1]._replace(baseline=baselines[home], size=max(p[0].size for p in pieces[home]))
-            pieces[home].append([stretched])
-    return [sorted(line, key=lambda glyph: glyph.left) for line in lines if line]
+def _without_blanks(glyphs: Sequence[Glyph]) -> tuple[list[Glyph], list[Glyph]]:
+    """The text, and apart from it the rows of underscores that a form's answers are typed between or over."""
+    written: list[Glyph] = []
+    blanks: list[Glyph] = []
+    for is_blank, group in groupby(glyphs, key=lambda glyph: glyph.text == "_"):
+        run = list(group)
+        if is_blank and len(run) >= SHORTEST_BLANK:
+            blanks += run
+        elif not (is_blank and written and written[-1].text in " :"):
+            written += run
+    return written, blanks
 
 
-def _pieces(level: list[Glyph]) -> list[list[Glyph]]:
-    pieces: list[list[Glyph]] = []
-    for glyph in sorted(level, key=lambda glyph: glyph.left):
-        last = pieces[-1][-1] if pieces else None
-        if last is None or glyph.left - last.right > 0.3 * glyph.size or abs(glyph.size - last.size) > 0.1 * last.size:
-            pieces.append([])
-        pieces[-1].append(glyph)
-    return pieces
+def _with_marks_in_line(runs: list[list[Glyph]]) -> list[list[Glyph]]:
+    """A raised letter that opens a footnote is a word of that line. Before a number it is the number's mark."""
+    placed: list[list[Glyph]] = []
+    for run in runs:
+        main = max(run, key=lambda glyph: glyph.size)
+        close = placed and run[0].left - placed[-1][-1].right < PHRASE_GAP * main.size
+        if close and all(_is_small(glyph, main) and _rise(glyph, main) > RAISED for glyph in placed[-1]):
+            if run[0].text.isdigit():
+                run = placed.pop() + run
+            else:
+                placed[-1] = [glyph._replace(baseline=main.baseline, size=main.size) for glyph in placed[-1]]
+        placed.append(run)
+    return placed
 
 
-def _leans_on(piece: list[Glyph], host: list[Glyph]) -> bool:
-    size = host[0].size
-    rise = (host[0].baseline - piece[0].baseline) / size
-    after, before = (piece[0].left - host[-1].right) / size, (host[0].left - piece[-1].right) / size
-    if not -0.4 <= rise <= 0.65 or all(glyph.text == " " for glyph in host):
-        return False
-    if piece[0].size < 0.92 * size:
-        return max(after, before) < 0.45
-    # A typewriter raises an exponent without making it smaller.
-    return (
-        piece[0].size < 1.08 * size
-        and len(piece) <= 4
-        and -0.1 < after < 0.1
-        and (rise > 0 or len(piece) < len(host) + 2)
-    )
+def _is_small(glyph: Glyph, main: Glyph) -> bool:
+    return glyph.size < 0.92 * main.size
+
+
+def _rise(glyph: Glyph, main: Glyph) -> float:
+    return (main.baseline - glyph.baseline) / main.size
 
 
 def _runs(line: list[Glyph], walls: list[float]) -> list[list[Glyph]]:
@@ -143,8 +134,12 @@ def _parted(last: Glyph, glyph: Glyph, spaced: bool, walls: list[float]) -> bool
         return True
     if gap > 0.04 and bisect_left(walls, last.right - 0.1 * size) != bisect_left(walls, glyph.left + 0.1 * size):
         return True
-    if glyph.size < 0.92 * last.size and last.baseline - glyph.baseline > RAISED * size:
+    if _is_small(glyph, last) and _rise(glyph, last) > RAISED:
         return gap > 0.7  # a mark set off by a space is still a mark
+    if _is_small(glyph, last) and _rise(glyph, last) < -LOWERED and last.text.isalpha():
+        return gap > LEANING_GAP
+    if _is_small(last, glyph) and glyph.text in ")],/":
+        return gap > LEANING_GAP
     return gap > (0.04 if spaced else WORD_GAP)
 
 
