@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,6 +14,8 @@ from extractors.structure.model import Box, Rule
 
 # A gutter may be crossed, by spanning headers and long labels, this often for each entry of the columns beside it.
 MOST_CROSSING = 0.34
+# In ems: words this close are parted by an ordinary space, however well they line up with two columns.
+WORD_SPACE = 0.3
 
 
 @dataclass(eq=False)
@@ -36,7 +39,21 @@ def find_edges(lines: Sequence[Line], rules: Sequence[Rule], em: float) -> list[
     cuts = _valleys([phrase.box for line in rows for phrase in line.phrases])
     while (spare := _spare_cut(rows, cuts, walls, em)) is not None:
         del cuts[spare]
-    return [box.left, *cuts, box.right]
+    return [box.left, *sorted(cuts + _cuts_between_figures(rows, cuts)), box.right]
+
+
+def _cuts_between_figures(rows: list[Line], cuts: list[float]) -> list[float]:
+    """The gutters that only the data show, because a deep header bridges them. Two figures never share a cell."""
+    data = [line for line in rows if has_values(line)]
+    gaps = [
+        (a.box, b.box)
+        for line in data
+        for a, b in pairwise(line.phrases)
+        if wording.is_number(a.text.split()[-1]) and b.is_value and re.match(r"[^A-Za-z(\[±]*\d", b.text)
+        if bisect(cuts, a.box.x) == bisect(cuts, b.box.x)
+    ]
+    gutters = _valleys([phrase.box for line in data for phrase in line.phrases]) if gaps else []
+    return [x for x in gutters if sum(a.right <= x <= b.left for a, b in gaps) >= max(2, len(data) / 2)]
 
 
 def _valleys(boxes: list[Box]) -> list[float]:
@@ -78,6 +95,8 @@ def _spare_cut(rows: list[Line], cuts: list[float], walls: list[float], em: floa
         if any(end - 0.2 * em <= wall <= start + 0.2 * em for wall in walls):
             continue
         both = left.keys() & right.keys()
+        if not both and _side_by_side(left.values(), right.values()):
+            continue
         after_values = all(left[n].is_value and wording.is_flag(right[n].text) and n in data for n in both)
         before_values = all(right[n].is_value and _leads_value(left[n].text) for n in both)
         if (
@@ -87,6 +106,11 @@ def _spare_cut(rows: list[Line], cuts: list[float], walls: list[float], em: floa
         ):
             spare.append((start - end, index))
     return min(spare)[1] if spare else None
+
+
+def _side_by_side(left: Iterable[Phrase], right: Collection[Phrase]) -> bool:
+    """Whether some two are level though on different lines, as a centred cell is with a wrapped one."""
+    return any(a.box.shared_height(b.box) > 0.25 * a.box.height for a in left for b in right)
 
 
 def _leads_value(text: str) -> bool:
@@ -146,7 +170,10 @@ def _parts(phrase: Phrase, extents: Sequence[Box], split_text: bool, in_row: boo
     best, best_score = [phrase], 0.0
     for index, gap in gaps.items():
         before, after = phrase.words[index - 1 : index + 1]
-        if after.box.left < own.right - 0.3 * em or before.box.right > following.left + 0.3 * em:
+        # A long label may run into the next column, up to a short figure that keeps to that column's right side.
+        flush = after is phrase.words[-1] and wording.is_number(after.text) and in_row and left == 0
+        flush = flush and abs(after.box.right - following.right) < 0.12 * em
+        if not flush and (after.box.left < own.right - 0.3 * em or before.box.right > following.left + 0.3 * em):
             continue
         if wording.one_number(before.text, after.text):
             continue
@@ -154,10 +181,13 @@ def _parts(phrase: Phrase, extents: Sequence[Box], split_text: bool, in_row: boo
         reach = (0.6 if split_text else 0.12) * em
         slack = 0.02 if before.confidence is None else 0.2  # a scan's boxes are rougher
         typed_space = abs(gap - before.box.width / len(before.text)) < slack * em
+        spans = len(set(_reach(rest[0], extents))) > 1
+        spaced = (gap < WORD_SPACE * em or (typed_space and spans)) and not split_text and before.confidence is None
+        aligned = not spaced and lines_up(head.box, own, reach) and lines_up(rest[0].box, following, reach)
         score = (
             (rest[0].is_value and (in_row or head.is_value))
             + (in_row and gap > 0.42 * em and not typed_space)
-            + ((in_row or len(rest) > 1) and lines_up(head.box, own, reach) and lines_up(rest[0].box, following, reach))
+            + ((in_row or len(rest) > 1) and aligned)
         )
         if score and score + gap / em > best_score:
             best, best_score = [head, *rest], score + gap / em

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from extractors.structure import wording
+from extractors.structure.boxed import part_captions
 from extractors.structure.columns import Entry, Placed
 from extractors.structure.header import starts_with_data
 from extractors.structure.lines import Line, Phrase, find_lines, states_facts, text_of, words_by_line
@@ -22,7 +23,7 @@ def read_framed(frame: Sequence[Rule], words: Sequence[Word], em: float) -> Tabl
     if missing := _missing_rules(_without_margins(table)):
         table = read_frame([*frame, *missing], words, em)
     table = drop_empty_rows(_without_margins(table))
-    return _without_slivers(table, em) if table.cells else None
+    return part_captions(_without_slivers(table, em)) if table.cells else None
 
 
 def _rows(table: Table) -> list[list[Cell]]:

@@ -6,7 +6,8 @@ from bisect import bisect
 from collections.abc import Sequence
 from itertools import chain, repeat
 
-from extractors.structure.lines import Line, find_lines, in_order, text_of
+from extractors.structure.facts import join_wrapped_values
+from extractors.structure.lines import Line, find_lines, in_order, spelled, text_of
 from extractors.structure.model import Box, Cell, Page, Table, Word
 from warehouse.grid import CellDetail, Grid, Origin, Span
 
@@ -22,7 +23,7 @@ def page_grids(page: Page, tables: Sequence[Table], origin: Origin) -> list[Grid
         blocks[bisect(bottoms, line.box.y)].append(line)
     grids = []
     texts = 0
-    for index, block in enumerate(blocks):
+    for index, block in enumerate(map(join_wrapped_values, blocks)):
         if block:
             texts += 1
             cells = [
@@ -58,7 +59,7 @@ def _detail(words: list[Word], page: Page) -> CellDetail:
     others = [
         (
             float(f"{chance * (confidence or 0) / (word.confidence or 1):.3g}"),
-            " ".join(other if each is word else each.text for each in words),
+            spelled(words, [other if each is word else each.text for each in words]),
         )
         for word in words
         for other, chance in zip(word.alternatives, chain(word.chances, repeat(0.0)), strict=False)

@@ -6,9 +6,12 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from extractors.structure.columns import Entry, Placed
-from extractors.structure.lines import Line, ruled_across, rules_between
+from extractors.structure import wording
+from extractors.structure.columns import Placed
+from extractors.structure.facts import are_keyed
+from extractors.structure.lines import Line, ruled_across
 from extractors.structure.model import Box, Cell, Rule
+from extractors.structure.spanning import widen
 
 MOST_LINES = 9
 
@@ -17,11 +20,15 @@ def header_length(lines: Sequence[Line], placed: Sequence[Placed], rules: Sequen
     """How many of the lines are the header."""
     box = Box.around(line.box for line in lines)
     first_data = next((i for i, row in enumerate(placed) if _is_data(row, placed[:i])), len(lines))
+    while 1 < first_data < len(lines) and _opens_row(lines[first_data - 2 : first_data + 1]):
+        first_data -= 1
     ruled = [
         index
         for index in range(1, min(MOST_LINES + 1, len(lines)))
         if ruled_across(lines[index - 1].box, lines[index].box, rules, box)
         and any(len(row) > 1 for row in placed[:index])
+        # A rule under the spanning headers alone leaves the columns' own headers still to come.
+        and not (index < first_data < len(lines) and 2 * max(map(len, placed[:index])) <= len(placed[index]))
     ]
     if not ruled and (underlined := _underlined(lines, rules, first_data)):
         return underlined
@@ -29,17 +36,27 @@ def header_length(lines: Sequence[Line], placed: Sequence[Placed], rules: Sequen
         # A second rule before the data closes a second tier, unless a section heading stands between them.
         tiers = [i for i in ruled if i == first_data and all(row[-1].left > 0 for row in placed[ruled[0] : i])]
         return tiers[0] if tiers and first_data < len(lines) else ruled[0]
+    if are_keyed(lines):
+        return 0
     if first_data > MOST_LINES or first_data == len(lines):
         return 1
     while first_data > 1 and len(placed[first_data - 1]) == 1 and _is_heading(placed[:first_data]):
         first_data -= 1
     # Rows of words alone, such as "Fuel  Gas  Gas  Gas", may come between the header and the first numbers.
     labelled = [i for i in range(first_data) if placed[i][0].left == 0 and len(placed[i]) > 1]
-    for index in labelled[1:]:
+    for before, index in pairwise(labelled):
         texts = [entry.phrase.text for entry in placed[index][1:]]
+        if _names_runs(placed[before]) and not any(wording.is_unit(text.lstrip("(")) for text in texts):
+            return index
         if len(texts) > 2 and len(set(texts)) < len(texts) and not any(re.search(r"[(/%]", text) for text in texts):
             return index
     return first_data
+
+
+def _names_runs(row: Placed) -> bool:
+    """Whether a line reads "Run 1  Run 2", which needs no second line."""
+    numbers = [found[1] for entry in row if (found := re.fullmatch(r"[A-Za-z. ]+ #?(\d\d?)", entry.phrase.text))]
+    return len(numbers) > 1 and _counts_up(numbers)
 
 
 def _underlined(lines: Sequence[Line], rules: Sequence[Rule], first_data: int) -> int:
@@ -54,6 +71,14 @@ def _underlined(lines: Sequence[Line], rules: Sequence[Rule], first_data: int) -
     return 0
 
 
+def _opens_row(lines: Sequence[Line]) -> bool:
+    """Whether the middle one of three lines is the top of a wrapped cell of the third, and so no header."""
+    above, line, below = (each.box for each in lines)
+    dangling = all(re.search(r"\d ?[-–]$", phrase.text) for phrase in lines[1].phrases)
+    nearer = below.top - line.bottom < line.top - above.bottom - 0.15 * line.height
+    return dangling or (nearer and len(lines[1].phrases) < len(lines[0].phrases) and below.top < line.bottom)
+
+
 def _is_heading(rows: Sequence[Placed]) -> bool:
     last = rows[-1][0]
     return (last.left == 0 or last.right > last.left) and not last.phrase.text.startswith("(")
@@ -61,11 +86,24 @@ def _is_heading(rows: Sequence[Placed]) -> bool:
 
 def _is_data(row: Placed, above: Sequence[Placed]) -> bool:
     values = [entry.phrase.text for entry in row if entry.left > 0 and entry.phrase.is_value]
+    if above and _holds_measurements(row):
+        return True
     if not values or (row[0].left > 0 and (not above or len(values) < 3)):
         return False
     if any(earlier[0].left == 0 and len(earlier) > 1 for earlier in above) and row[0].left == 0:
         return True
     return row[0].left == 0 and not _counts_up(values) and (bool(above) or 2 * len(values) >= len(row) - 1)
+
+
+def _holds_measurements(row: Placed) -> bool:
+    """Figures that no header holds, whether or not their row has a label: "0.25", "1,200" or "3.1 lb/hr"."""
+    texts = [entry.phrase.text for entry in row if entry.left > 0]
+    figures = [text for text in texts if wording.is_value(text) and not text.startswith("(")]
+    quantities = [text for text in texts if wording.is_quantity(text)]
+    measured = [text for text in figures + quantities if re.search(r"\d[.,]\d", text)]
+    after_unit = bool(texts) and wording.is_unit(texts[0])
+    labelled = row[0].left == 0 and 0 < len(quantities) < len(texts)
+    return len(measured) >= 2 or (after_unit and len(figures) >= 2) or labelled
 
 
 def _counts_up(values: list[str]) -> bool:
@@ -81,9 +119,9 @@ def header_cells(placed: Sequence[Placed], extents: Sequence[Box], rules: Sequen
     cells: list[Cell] = []
     lowest: dict[int, tuple[Cell, Box]] = {}
     for index, row in enumerate(placed):
+        if index + 1 < len(placed):
+            widen(row, placed[index + 1 :], extents, rules)
         for entry in row:
-            if index + 1 < len(placed):
-                _widen(entry, row, placed[index + 1 :], extents, rules)
             box = entry.phrase.box
             over = [lowest[column] for column in range(entry.left, entry.right + 1) if column in lowest]
             cell = over[0][0] if over else None
@@ -115,37 +153,6 @@ def _lower_stubs(cells: list[Cell], last: int) -> None:
     for cell in cells:
         if cell.right < spanning.left and cell.words[0].box.y > spanning.words[0].box.bottom:
             cell.top = last
-
-
-def _widen(entry: Entry, row: Placed, below: Sequence[Placed], extents: Sequence[Box], rules: Sequence[Rule]) -> None:
-    """Stretch a spanning header over the columns that its underline covers, or else that it is centred on."""
-    box = entry.phrase.box
-    first = max((other.right + 1 for other in row if other.right < entry.left), default=min(entry.left, 1))
-    last = min((other.left - 1 for other in row if other.left > entry.right), default=len(extents) - 1)
-    for rule in rules_between(box, below[0][0].phrase.box, rules):
-        under = [i for i, extent in enumerate(extents) if rule.box.shared_width(extent) > 0.5 * extent.width]
-        if rule.start < box.x < rule.end and len(under) > 1 and first <= under[0] and under[-1] <= last:
-            entry.left, entry.right = under[0], under[-1]
-            return
-    own = extents[entry.left]
-    lone = 2 * len(row) <= max(map(len, below)) - 1 and ruled_across(box, below[0][0].phrase.box, rules, box)
-    if entry.left == 0 or (entry.left == entry.right and box.shared_width(own) > 0.7 * box.width and not lone):
-        return
-    choices = [
-        (left, right)
-        for left in range(first, entry.left + 1)
-        for right in range(entry.right, last + 1)
-        if abs((extents[left].left + extents[right].right) / 2 - box.x) < 1.2 * box.height
-        and not any(
-            other is not entry and _nearer(other.phrase.box, box, extents[left], extents[right]) for other in row
-        )
-    ]
-    entry.left, entry.right = max(choices, key=lambda pair: pair[1] - pair[0], default=(entry.left, entry.right))
-
-
-def _nearer(rival: Box, box: Box, *columns: Box) -> bool:
-    """Whether another spanning header has the better claim to one of the columns."""
-    return any(abs(rival.x - column.x) < abs(box.x - column.x) and rival.width > column.width for column in columns)
 
 
 def starts_with_data(line: Line) -> bool:

@@ -14,6 +14,8 @@ from extractors.structure.model import Box, Rule, Word, type_size
 
 # In ems. A typewriter's one space is 0.6 and its two are 1.2.
 WIDE_GAP = 0.85
+# Between exact boxes, what two cells' padding comes to in a tight table.
+EXACT_WIDE_GAP = 0.68
 GAP_BETWEEN_NUMBERS = 0.4
 
 
@@ -79,7 +81,17 @@ def in_order(words: Sequence[Word]) -> list[Word]:
 
 
 def text_of(words: Sequence[Word]) -> str:
-    return " ".join(word.text for word in in_order(words))
+    ordered = in_order(words)
+    return spelled(ordered, [word.text for word in ordered])
+
+
+def spelled(ordered: Sequence[Word], texts: Sequence[str]) -> str:
+    """One reading of each word, spaced, except where a line breaks a word: "g/bhp-" over "hr" is "g/bhp-hr"."""
+    parts = list(texts[:1])
+    for (before, word), (end, start) in zip(pairwise(ordered), pairwise(texts), strict=True):
+        wraps = word.box.top > before.box.y and wording.is_broken(end, start)
+        parts.append(start if wraps else f" {start}")
+    return "".join(parts)
 
 
 def find_lines(words: Iterable[Word], rules: Sequence[Rule] = ()) -> list[Line]:
@@ -90,8 +102,8 @@ def find_lines(words: Iterable[Word], rules: Sequence[Rule] = ()) -> list[Line]:
 def _split(words: list[Word], uprights: list[Rule]) -> Line:
     em = type_size(words)
     walls = [rule.position for rule in uprights if rule.start < words[0].box.y < rule.end]
-    wide = max(WIDE_GAP * em, 1.35 * _justified_space(words, em))
     is_running = 2 * sum(bool(re.search("[a-z]{2}", word.text)) for word in words) > len(words)
+    wide = max(_wide_gap(words, em, is_running), 1.35 * _justified_space(words, em))
     groups = [[words[0]]]
     for before, word in pairwise(words):
         gap = word.box.left - before.box.right
@@ -113,6 +125,15 @@ def _split(words: list[Word], uprights: list[Rule]) -> Line:
     return Line([Phrase(group) for group in groups])
 
 
+def _wide_gap(words: list[Word], em: float, is_running: bool) -> float:
+    sentence = is_running and len(words) > 4 and not any(wording.is_number(word.text) for word in words[-2:])
+    stretched = sentence and min(b.box.left - a.box.right for a, b in pairwise(words)) > GAP_BETWEEN_NUMBERS * em
+    if words[0].confidence is not None or stretched:
+        return WIDE_GAP * em
+    letter = sum(word.box.width for word in words) / sum(len(word.text) for word in words)
+    return min(WIDE_GAP * em, max(EXACT_WIDE_GAP * em, 1.4 * letter))
+
+
 def _two_numbers(first: str, second: str) -> bool:
     thousands = re.fullmatch(r"\W?\d{1,3} \d{3}(?:[.,]\d+)?", f"{first} {second}")
     return wording.is_number(first) and wording.is_number(second) and not thousands and first[-1] not in ",."
@@ -129,6 +150,11 @@ def _justified_space(words: list[Word], em: float) -> float:
 def has_values(line: Line) -> bool:
     """Whether a value stands to the right of something else, as in a row of data."""
     return any(phrase.is_value for phrase in line.phrases[1:])
+
+
+def has_figures(line: Line) -> bool:
+    """Like `has_values`, but a number may have its unit after it."""
+    return has_values(line) or any(wording.is_quantity(phrase.text) for phrase in line.phrases[1:])
 
 
 def states_facts(texts: Sequence[str]) -> bool:

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
-from extractors.structure import wording
 from extractors.structure.aligned import read_aligned
 from extractors.structure.blocks import find_blocks
 from extractors.structure.columns import fits
 from extractors.structure.framed import read_framed
 from extractors.structure.grids import page_grids
 from extractors.structure.header import starts_with_data
+from extractors.structure.labels import span_labels
 from extractors.structure.lines import Line
 from extractors.structure.model import Box, Page, Rule, Table, Word, type_size
 from extractors.structure.overflow import overflows
 from extractors.structure.plausible import is_aligned_table, is_chart, is_ruled_table
 from extractors.structure.regions import regions
 from extractors.structure.rules import frames, mend
+from extractors.structure.typed import without_typed_lines
 from warehouse.grid import Grid, Origin
 
 # A table that starts within this share of the page's height may continue the previous page's.
@@ -32,26 +32,12 @@ class PageReader:
         self._edges: list[float] = []  # of that page's last table, as shares of the page's width
 
     def read(self, page: Page, origin: Origin) -> list[Grid]:
-        page = _without_typed_lines(page)
+        page = without_typed_lines(page)
         earlier = [share * page.width for share in self._edges] if page.number == self._page + 1 else []
         tables = _find_tables(page, earlier)
         self._page = page.number
         self._edges = [edge / page.width for edge in tables[-1].edges] if tables else []
         return page_grids(page, tables, origin)
-
-
-def _without_typed_lines(page: Page) -> Page:
-    """Rows of dashes and columns of bars are a typewriter's rules, and dot leaders are white space."""
-    words, rules = [], list(page.rules)
-    for word in page.words:
-        box = word.box
-        if re.fullmatch(r"[-_=+─═—┌┐└┘├┤┬┴┼]{5,}|[_=─═]{3,}", word.text):
-            rules.append(Rule(True, box.y, box.left, box.right))
-        elif word.text in ("|", "│", "║"):
-            rules.append(Rule(False, box.x, box.top - 0.7 * box.height, box.bottom + 0.7 * box.height))
-        elif word.text and not wording.is_filler(word.text):
-            words.append(word)
-    return replace(page, words=words, rules=rules)
 
 
 def _find_tables(page: Page, earlier: list[float]) -> list[Table]:
@@ -92,11 +78,14 @@ def _aligned_tables(page: Page, rules: list[Rule], earlier: list[float], framed:
     obstacles = [table.box for table in framed]
     groups = regions([*(word for word in words if not word.turned), *stand_ins], rules, em)
     tables: list[Table] = []
-    for block in (block for group in groups for block in find_blocks(group, rules, obstacles)):
+    for block in (block for group in groups for block in find_blocks(group, rules, obstacles, page.width / 2)):
         ceiling = min([PAGE_TOP * page.height, *(table.box.top for table in framed + tables)])
         inherited = _inherited(block, earlier) if block[0].box.top < ceiling else None
         table = read_aligned(block, rules, inherited)
         if inherited or (is_aligned_table(table, rules, em) and not is_chart(table.box, page.drawings, em)):
+            # Rows that go on from the page before may open with no label for that reason alone.
+            if not (block[0].box.top < ceiling and len(earlier) == len(table.edges)):
+                span_labels(table)
             for cell in table.cells:
                 cell.words = [stand_ins.get(word, word) for word in cell.words]
             tables.append(table)

@@ -33,7 +33,7 @@ def is_aligned_table(table: Table, rules: Sequence[Rule], em: float) -> bool:
     for cell in sorted(table.cells, key=lambda cell: cell.left):
         rows.setdefault(cell.top, []).append(text_of(cell.words))
     full = [row for row in rows.values() if len(row) > 1]
-    data = [row for row in full if any(map(wording.is_value, row[1:]))]
+    data = [row for row in full if any(wording.is_value(text) or wording.is_quantity(text) for text in row[1:])]
     if len(full) < 2 or sum(map(len, full)) < 0.4 * table.width * len(full):
         return False
     if sum(wording.is_list_marker(row[0]) and len(row) == 2 for row in full) > 0.6 * len(full):

@@ -11,10 +11,18 @@ _VALUE = re.compile(
 )
 _NO_VALUE = re.compile(r"\(?(?:N\.?/?[AD]\.?|BDL|NR|NM|[-–—−]{1,3}|\.{2,3}|[†‡#])\)?", re.IGNORECASE)
 _BULLET = re.compile(r"[•●○◦▪■□♦❖➢►·\ue000-\uf8ff\ufffd]")
-_MARKER = re.compile(rf"{_BULLET.pattern}|[-–—*†‡§¶o]+|\(?(?:\d{{1,2}}|[a-zA-Z]|[ivx]+)[.)]|\d+(?:\.\d+)+\.|[a-z]")
+_MARKER = re.compile(
+    rf"{_BULLET.pattern}|[-–—*†‡§¶o]+|\(?(?:\d{{1,2}}|[a-zA-Z]|[ivx]+|[IVX]+)[.)]|\d+(?:\.\d+)+\.|[a-z]"
+)
 _CAPTION = re.compile(r"(?:table|exhibit|figure|fig\.|chart|graph)\s+[A-Z]{0,3}[-.]?\s?[\dIVX]", re.IGNORECASE)
 _NOTE = re.compile(r"(?:notes?|sources?)\s?:", re.IGNORECASE)
 _EXPONENT = re.compile(r"[Ee][-+−–]?\d+\W?|[x×]|[x×]?10(?:\^?[-+−–]|\^)\d+\W?")
+_UNIT = (
+    r"(?:(?:lbs?|[mnpkuµμ]?g|gr|grains?|tons?|tonnes?|MMBtu|Btu|gal|[dw]?scf|[NR]?m\^?[3³]?|ft\^?[3³]?) ?/ ?\S+"
+    r"|pp[mb][vdw]{0,3}|[dwa]?s?cf[mh]?|[dw]?scm|tp[yh]|[mnuµμ]g|b?hp|[kM]We?|rpm|°[CF])"
+)
+_STARTS_WITH_UNIT = re.compile(rf"{_UNIT}(?![A-Za-z])")
+_TITLE = re.compile(r"\b(?:results|summary)\b", re.IGNORECASE)
 _PREFIX = re.compile(r"[<>≤≥$€£±~(\[]+")
 
 
@@ -25,6 +33,26 @@ def is_number(text: str) -> bool:
 def is_value(text: str) -> bool:
     """A number with its trimmings, a range, a date or time, or a mark that stands for a number."""
     return bool(_VALUE.fullmatch(text) or _NO_VALUE.fullmatch(text))
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text starts with a unit of measure, as "ppmvd @ 15% O2" does."""
+    return bool(_STARTS_WITH_UNIT.match(text))
+
+
+def is_quantity(text: str) -> bool:
+    """A number and its unit."""
+    found = _STARTS_WITH_UNIT.search(text)
+    return found is not None and text[: found.start()].endswith(" ") and is_value(text[: found.start() - 1])
+
+
+def is_total(text: str) -> bool:
+    return bool(re.search(r"\b(?:average|avg|mean|total)\W*$|^(?:average|mean)\b", text, re.IGNORECASE))
+
+
+def is_title(text: str) -> bool:
+    """An unnumbered caption, such as "Summary of Test Results"."""
+    return bool(_TITLE.search(text)) and text.count(" ") >= 2 and not re.search("[(/%]", text)
 
 
 def is_flag(text: str) -> bool:
@@ -74,12 +102,21 @@ def one_number(first: str, second: str) -> bool:
     return bool(_EXPONENT.fullmatch(second)) and second not in ("x", "×") and first[-1:].isdigit()
 
 
+def is_unfinished(text: str) -> bool:
+    """Whether a line cannot be the last of its cell."""
+    ending = re.search(r"(?:\w[-/–]|\d [-–]|[,&]| (?:and|or|of|the|for|to|in|with|by|at|as|per|@))$", text)
+    return bool(ending) or text.count("(") > text.count(")")
+
+
+def is_broken(end: str, start: str) -> bool:
+    """Whether a line's last word and the next line's first are one, broken after a hyphen or a slash."""
+    return bool(re.search(r"[\w)][-/–]$", end)) and start[:1].isalnum() and start not in ("and", "or", "to", "Total")
+
+
 def runs_on(first: str, second: str) -> bool:
     """Whether the second line reads as the rest of the first."""
     if first.endswith(":"):
         return False
-    unfinished = re.search(r"(?:\w[-/]|[,&]| (?:and|or|of|the|for|to|in|with|by|at|as|per|@))$", first)
-    unclosed = first.count("(") > first.count(")")
     # Neither "n-Hexane" nor "pH" nor "(a) First" continues anything.
     lower = re.match(r"[a-z]{2,}\b(?!-[A-Z\d])|a |\((?!\w\) )|[@&]", second)
-    return bool(unfinished or unclosed or lower)
+    return is_unfinished(first) or bool(lower)
