@@ -103,6 +103,7 @@ def of_results(batch: Batch, factors: Factors, is_loaded: Array) -> pd.DataFrame
     against_runs = compare_with_runs(records, batch.routes, factors.runs)
     averages = compare_averages(records, batch.routes, factors.means)
     is_strict = against_runs["against_rate"] | records["is_overruled"]
+    stands = against_runs["stands"] & ~is_strict
     expected = against_runs["expected"].fillna(averages["expected"]).to_numpy()
     decades = slipped_decades(records["amount"].to_numpy() / expected)
     stated_weight = batch.stack.column("molecular_weight", "value")[records["condition_set"]]
@@ -113,8 +114,10 @@ def of_results(batch: Batch, factors: Factors, is_loaded: Array) -> pd.DataFrame
         first_reading=batch.places.first_readings(records["cell"].to_numpy()),
         hint=Distinct(_slip_hint, np.nan_to_num(decades, posinf=0, neginf=0).astype(int)).text(),
         reported_excess_percent=against_runs["excess"]
-        .mask(is_strict)
+        .mask(is_strict | stands)
         .fillna(averages["excess"].mask(averages["has_own_runs"])),
+        kept_excess_percent=records["kept_excess_percent"].mask(stands, against_runs["excess"]),
+        our_figure=records["our_figure"].mask(stands, against_runs["expected"]),
         rate_excess_percent=against_runs["excess"].where(is_strict),
         average_excess_percent=averages["excess"].where(averages["has_own_runs"]),
         impossibility=impossible_values(records, batch.tests, factors.means),

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from transforms.columns import Array, group, scatter, total
+from transforms.columns import Array, Distinct, group, scatter, total
 from transforms.factors.contest import CLOSE_PERCENT, beside_best, comparable, losers
 from transforms.factors.readings import CONCENTRATIONS, READINGS, USUAL_REFERENCES_O2, Reading, departures
-from transforms.factors.routes import Routes, find_routes
+from transforms.factors.routes import Routes
+from transforms.factors.search import find_routes
 from transforms.factors.stack import Stack
-from transforms.factors.traced import Traced
+from transforms.factors.traced import Traced, doubts_of
 from transforms.vocabulary.units import Unit
 
 # Readings are tried side by side, on copies of the records. This bounds the memory that takes.
@@ -77,7 +78,20 @@ def close_arithmetic(records: pd.DataFrame, arithmetic: Arithmetic) -> Routes:
                 least_gap[is_better], is_open[is_better] = gap[is_better], n_failed[is_better] > 0
     if not chosen.any():
         return routes
-    return arithmetic.under(records, scatter(series.max() + 1, series[rows[firsts]], chosen, 0)[series])
+    of_series = scatter(len(closed), series[rows[firsts]], chosen, 0)
+    test = scatter(len(closed), series, records["test"].to_numpy(), 0)
+    closes = (closed > 0) | (of_series > 0)
+    return arithmetic.under(
+        records, np.where(closes | (failed > 0), of_series, _of_test(of_series, closes, test))[series]
+    )
+
+
+def _of_test(readings: Array, closes: Array, test: Array) -> Array:
+    """Per series, what most of its test's series that close show of the conditions that all of them share."""
+    shown = Distinct(lambda number: READINGS.index(READINGS[number].of_conditions()), readings).array(int, int)
+    ids = group(test, shown)[0]
+    is_most = 2 * total(ids, closes, 0)[ids] > total(test, closes, 0)[test]
+    return scatter(test.max() + 1, test[is_most], shown[is_most], 0)[test]
 
 
 def _score(records: pd.DataFrame, routes: Routes, is_comparable: Array, size: int) -> tuple[Array, Array, Array]:
@@ -120,11 +134,14 @@ def _possibility(records: pd.DataFrame, rows: Array, ids: Array, arithmetic: Ari
     is_lower |= stack.has("heating_value", "heating_basis", "lower")
     is_uncorrected = printed(lambda unit: unit.kind in CONCENTRATIONS and unit.reference_o2 is None)
     has_o2, has_concentration = in_sets(stack.o2.exists), printed(lambda unit: unit.kind in CONCENTRATIONS)
+    # A train that catches a mass measures the flow with it. No flow worked out from the fuel displaces that.
+    is_flow_unsure = Distinct(doubts_of, stack.measured_dry_flow.trail).mask(bool)
+    has_own_flow = ~printed(lambda unit: unit.kind == "fraction") & ~in_sets(is_flow_unsure)
     possible: dict[tuple[str, object], Array] = {
         ("per_heat_by", "heat input"): has_heat & has_factor,
         ("per_heat_by", "Fd"): has_heat & has_factor & ~has_concentration & in_sets(stack.dscf_per_mmbtu.exists),
         ("per_heat_by", "Fc"): in_sets(stack.co2.exists & stack.fc.exists),
-        ("is_flow_from_fuel", True): has_heat & in_sets(stack.measured_dry_flow.exists),
+        ("is_flow_from_fuel", True): has_heat & in_sets(stack.measured_dry_flow.exists) & ~has_own_flow,
         ("is_flow_dry", True): in_sets(stack.is_flow_unmarked),
         ("is_heat_input_lower", True): in_sets(stack.heat_input.exists & stack.higher_over_lower.exists & ~is_lower),
         ("is_factor_lower", True): has_factor & in_sets(is_lower),
@@ -133,8 +150,9 @@ def _possibility(records: pd.DataFrame, rows: Array, ids: Array, arithmetic: Ari
     is_standard_open = in_sets(~stack.stated_standard_f.exists)
     for degrees in {reading.standard_f for reading in READINGS} - {0}:
         possible["standard_f", degrees] = is_standard_open
+    references = np.array([unit and unit.reference_o2 for unit in units], float)[records["unit_id"]]
     for percent in {reading.corrected_to_o2 for reading in READINGS} - {0}:
-        is_named = total(test, in_units(lambda unit, o2=percent: unit.reference_o2 == o2), 0)[test[rows]] > 0  # type: ignore[misc]
+        is_named = total(test, references == percent, 0)[test[rows]] > 0
         is_usual = (stack.reference_o2 == percent) | (np.isnan(stack.reference_o2) & (percent in USUAL_REFERENCES_O2))
         possible["corrected_to_o2", percent] = (
             is_uncorrected & has_o2 & (in_sets(is_usual) | (total(ids, is_named, 0) > 0))

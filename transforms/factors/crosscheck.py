@@ -5,14 +5,18 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from transforms.columns import Array, group, scatter, total
+from transforms.columns import Array, Distinct, group, scatter, total
 from transforms.factors.routes import FROM_RATE, PRINTED, RATE, Routes
+from transforms.factors.traced import doubts_of, join_trails
 from transforms.factors.vote import excess_percent
 from transforms.records.detection import NONDETECTS
 
 
 def compare_with_runs(records: pd.DataFrame, routes: Routes, runs: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """For each record that another outranked: `excess` in percent, and `expected` in the record's own unit."""
+    """For each record that another outranked: `excess` in percent, and `expected` in the record's own unit.
+
+    It `stands` if it is still the value in its own unit, and the comparison rests on an assumption.
+    """
     size, slot = len(records), records["slot"].to_numpy()
     is_average, series = records["is_average"].to_numpy(), records["series"].to_numpy()
     has_runs = total(series, ~is_average, series.max() + 1)[series] > 0
@@ -20,6 +24,7 @@ def compare_with_runs(records: pd.DataFrame, routes: Routes, runs: dict[str, pd.
     is_open &= ~(is_average & has_runs)
     is_kept = records["is_kept"].to_numpy()
     excess, expected, against_rate = np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, bool)
+    is_unsure, is_used = np.zeros(size, bool), np.zeros(size, bool)
     contested = {unit: rows for unit, rows in routes.found.items() if len(rows) > len(runs[unit])}
     for own_unit_only in (True, False):
         for unit, rows in contested.items():
@@ -39,8 +44,14 @@ def compare_with_runs(records: pd.DataFrame, routes: Routes, runs: dict[str, pd.
             against_rate[record] = (
                 (unit == RATE) & (mine["rank"].to_numpy() == FROM_RATE) & (theirs["rank"].to_numpy() >= FROM_RATE)
             )
+            is_unsure[record] = Distinct(
+                doubts_of, join_trails(mine["trail"].to_numpy(), theirs["trail"].to_numpy())
+            ).mask(bool)
             is_open[record] = False
-    return pd.DataFrame({"excess": excess, "expected": expected, "against_rate": against_rate})
+    for best in runs.values() if is_unsure.any() else ():
+        is_used[best.loc[best["is_own"], "record"]] = True
+    columns = {"excess": excess, "expected": expected, "against_rate": against_rate, "stands": is_unsure & is_used}
+    return pd.DataFrame(columns)
 
 
 def compare_averages(records: pd.DataFrame, routes: Routes, means: dict[str, pd.DataFrame]) -> pd.DataFrame:

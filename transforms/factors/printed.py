@@ -11,7 +11,8 @@ from transforms.columns import Array, Distinct, best_in_group, group, scatter, t
 from transforms.factors.contest import CLOSE_PERCENT, beside_best, comparable, losers
 from transforms.factors.readings import CONCENTRATIONS
 from transforms.factors.routes import CORRECTED, FROM_RATE, PRINTED, RATE, STANDARD_UNITS, Routes
-from transforms.factors.stack import OF_THE_TEST, PER_THIS_RATE
+from transforms.factors.stack import PER_THIS_RATE
+from transforms.factors.stated import OF_THE_TEST
 from transforms.factors.traced import doubts_of, join_trails, steps_of, trail_of
 from transforms.factors.vote import excess_percent, slipped_decades
 
@@ -76,7 +77,10 @@ def _mean_by(values: pd.Series, key: pd.Series) -> Array:
 def _second(records: pd.DataFrame, rows: pd.DataFrame, tolerance_percent: float, settled: Settled) -> Array:
     """Per record: a printed figure of another kind gives the same lb/hr, and the concentration does not."""
     rates = rows[(rows["unit"] == RATE) & (rows["best_rank"] <= CORRECTED) & ~rows["is_mean"] & ~rows["is_nondetect"]]
-    apart = rates[(rates["rank"] >= FROM_RATE) & (rates["excess"] > CLOSE_PERCENT)]
+    # A figure that the concentration gives in its own unit is no witness against it.
+    is_given = rows["is_own"] & (rows["best_rank"] <= CORRECTED) & (rows["excess"] <= CLOSE_PERCENT)
+    is_witness = (rates["rank"] >= FROM_RATE) & ~rates["record"].isin(rows.loc[is_given, "record"])
+    apart = rates[is_witness & (rates["excess"] > CLOSE_PERCENT)]
     slots = group(apart["slot"])[0]
     firsts = best_in_group(slots, apart["rank"].to_numpy())
     first = apart.iloc[scatter(len(apart), slots[firsts], firsts, 0)[slots]]

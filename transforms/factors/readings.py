@@ -31,6 +31,12 @@ class Reading(NamedTuple):
     is_concentration_wet: bool = False
     corrected_to_o2: float = 0.0
 
+    def of_conditions(self) -> Reading:
+        """The part that is about the test's conditions, and so holds for its other pollutants."""
+        return Reading(
+            standard_f=self.standard_f, is_flow_dry=self.is_flow_dry, is_heat_input_lower=self.is_heat_input_lower
+        )
+
     def of_unit(self, unit: Unit) -> tuple[Unit, str]:
         """The unit with what this reading supplies, and that in words."""
         is_uncorrected = unit.kind in CONCENTRATIONS and unit.reference_o2 is None and unit.reference_co2 is None

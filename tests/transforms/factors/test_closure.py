@@ -69,6 +69,18 @@ def test_each_pollutant_has_its_own_reading(load):
     assert loaded.value("NOx", "ppmvd") == pytest.approx(PPM.mean())
 
 
+def test_what_one_pollutant_shows_of_the_flow_holds_for_one_with_no_printed_rate(load):
+    rows = [CO, row("CO", "lb/hr", RATE), row("NOx", "ppmvd", PPM), row("Flow", "scfm", FLOW), MOISTURE]
+    assert load(report(*rows)).value("NOx", "lb/hr") == pytest.approx(RATE.mean() * 46.01 / 28.01, rel=1e-3)
+
+
+def test_the_flow_that_a_sampling_train_measured_is_not_displaced_by_the_fuels(load):
+    printed = [row("CO", PER_HEAT, BY_FD), row("CO", "lb/hr", BY_FD * HEAT)]
+    loaded = load(report(row("CO", "gr/dscf", POUNDS * 7000), OXYGEN, DSCFM, HEAT_INPUT, *printed))
+    assert loaded.value("CO", "lb/hr") == pytest.approx(RATE.mean(), rel=1e-3)
+    assert loaded.codes == ["reported_disagrees"]
+
+
 def test_a_printed_average_alone_can_choose_the_reading(load):
     loaded = load(report(CO, OXYGEN, DSCFM, HEAT_INPUT, row("CO", PER_HEAT, [""] * 3, (RATE / HEAT).mean())))
     assert list(loaded.runs("CO", PER_HEAT).values()) == pytest.approx(RATE / HEAT, rel=1e-3)

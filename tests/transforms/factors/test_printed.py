@@ -10,6 +10,14 @@ from transforms.records.digits import true_rounding
 
 HP = np.array([2011, 1987, 2042])
 POWER = row("Power", "hp", HP)
+CATCH_LAYOUT = """
+name = "catch"
+[[tables]]
+headers = ["Catch", "Vm"]
+[tables.columns]
+Catch = { pollutant = "PM", unit = "mg" }
+Vm = { field = "sample_volume_dscf", unit = "dscf" }
+"""
 
 
 @pytest.mark.parametrize(("gap", "codes"), [(1.03, []), (1.25, ["reported_disagrees"])])
@@ -38,6 +46,19 @@ def test_one_flow_for_the_whole_test_does_not_replace_each_runs_rate(load):
     loaded = load(report(CO, row("CO", "lb/hr", printed), facts=f"{AT_68}\nStack flow: 5012 dscfm"))
     assert list(loaded.runs("CO", "lb/hr").values()) == pytest.approx(printed, rel=1e-3)
     assert loaded.codes == []
+
+
+def test_a_flow_from_another_table_does_not_replace_the_printed_rate(load):
+    sheets = {"Gases": report(CO, row("CO", "lb/hr", RATE * 1.03), facts=AT_68), "Flows": report(DSCFM, facts=AT_68)}
+    loaded = load(sheets)
+    assert loaded.value("CO", "lb/hr") == pytest.approx(RATE.mean() * 1.03, rel=1e-3)
+    assert loaded.codes == []
+
+
+def test_a_warning_says_that_the_printed_figure_is_used_when_it_is(load):
+    loaded = load(report(row("CO", "lb/hr", RATE), DSCFM, OXYGEN, row("CO", "lb/MMBtu", BY_FD * 1.25)))
+    (finding,) = loaded.rows("findings", severity="warning")
+    assert "lb/hr, which is used" in finding["message"]
 
 
 def test_a_printed_average_is_kept_over_runs_that_rest_on_a_default(load):
@@ -113,3 +134,12 @@ def test_the_true_value_lies_within_the_rounding_of_figures_printed_to_significa
 
 def test_a_zero_among_fuller_figures_is_significant():
     assert true_rounding(np.array([4300.0, 4312.0]), np.full(2, 0.5), np.zeros(2, int)).tolist() == [0.5, 0.5]
+
+
+def test_a_catch_and_its_sample_volume_give_a_concentration_and_no_mass(load, tmp_path):
+    catch, volume = np.array([12.31, 14.02, 11.87]), np.array([61.12, 60.45, 62.03])
+    (tmp_path / "catch.toml").write_text(CATCH_LAYOUT)
+    runs = [f"T,{run},{mg},{dscf}" for run, mg, dscf in zip("123", catch, volume, strict=True)]
+    loaded = load("\n".join(["Test ID,Run,Catch,Vm", *runs, f"T,Average,{catch.mean():.2f},"]), layouts=tmp_path)
+    assert loaded.value("PM", "mg/dscm") == pytest.approx((catch / volume).mean() / 0.3048**3)
+    assert loaded.rows("test_factors", unit="mg") == loaded.codes == []
