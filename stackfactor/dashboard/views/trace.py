@@ -40,7 +40,7 @@ def show(visit: Visit) -> None:
         _source(visit, _inputs(traced))
     with right:
         _working(traced)
-    _facts(traced["facts"])
+        _facts(traced["facts"])
     _remarks(traced)
 
 
