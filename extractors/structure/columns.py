@@ -34,12 +34,25 @@ Placed = list[Entry]
 def find_edges(lines: Sequence[Line], rules: Sequence[Rule], em: float) -> list[float]:
     """The x of each column's sides."""
     box = Box.around(line.box for line in lines)
-    rows = [line for line in lines if len(line.phrases) > 1]
+    rows = _rows(lines)
     walls = [r.position for r in rules if not r.horizontal and r.box.shared_height(box) > 0.5 * box.height]
     cuts = _valleys([phrase.box for line in rows for phrase in line.phrases])
     while (spare := _spare_cut(rows, cuts, walls, em)) is not None:
         del cuts[spare]
     return [box.left, *sorted(cuts + _cuts_between_figures(rows, cuts)), box.right]
+
+
+def _rows(lines: Sequence[Line]) -> list[Line]:
+    """The lines that show columns: those of several phrases, and the wrapped cells that are centred on them."""
+    return [
+        line
+        for index, line in enumerate(lines)
+        if len(line.phrases) > 1
+        or any(
+            len(other.phrases) > 1 and _side_by_side(line.phrases, other.phrases)
+            for other in lines[max(0, index - 1) : index + 2]
+        )
+    ]
 
 
 def _cuts_between_figures(rows: list[Line], cuts: list[float]) -> list[float]:

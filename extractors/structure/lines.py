@@ -128,10 +128,9 @@ def _split(words: list[Word], uprights: list[Rule]) -> Line:
 def _wide_gap(words: list[Word], em: float, is_running: bool) -> float:
     sentence = is_running and len(words) > 4 and not any(wording.is_number(word.text) for word in words[-2:])
     stretched = sentence and min(b.box.left - a.box.right for a, b in pairwise(words)) > GAP_BETWEEN_NUMBERS * em
-    if words[0].confidence is not None or stretched:
-        return WIDE_GAP * em
-    letter = sum(word.box.width for word in words) / sum(len(word.text) for word in words)
-    return min(WIDE_GAP * em, max(EXACT_WIDE_GAP * em, 1.4 * letter))
+    letters = [word.box.width / len(word.text) for word in words if word.text]
+    typewritten = max(letters, default=0) - min(letters, default=0) < 0.02 * em
+    return em * (WIDE_GAP if words[0].confidence is not None or stretched or typewritten else EXACT_WIDE_GAP)
 
 
 def _two_numbers(first: str, second: str) -> bool:

@@ -118,6 +118,9 @@ def _clash(row: list[Placed], line: Placed) -> bool:
         above = _above(row, entry)
         if above and _finishes(above.phrase, entry.phrase) and not _is_row_of_units(line):
             continue
+        is_figure = entry.phrase.is_value or wording.is_quantity(entry.phrase.text)
+        if above and is_figure and wording.is_quantity(above.phrase.text):
+            return True
         if above and above.phrase.is_value and (entry.phrase.is_value or entry.left > 0):
             return True
         if above and entry.left > 0 and entry.phrase.is_value and len(line) > 1:

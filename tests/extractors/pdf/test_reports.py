@@ -171,3 +171,9 @@ def test_boxes_of_a_form_give_keys_and_values(tmp_path):
                 pdf.text(x + 4, y + drop, text)
     (grid,) = read_pdf(pdf.save(), ReadOptions())
     assert grid.rows() == rows
+
+
+def test_close_rows_of_figures_with_units_stay_apart(tmp_path):
+    rows = [["Source", "Result", "Status"], ["kiln", "0.29 lb/hr", "pass"], ["dryer", "3.79 lb/hr", "pass"]]
+    (grid,) = read_pdf(PdfBuilder(tmp_path / "report.pdf").table(rows, rules="none").save(), ReadOptions())
+    assert grid.rows() == rows
