@@ -12,9 +12,10 @@ from stackfactor.dashboard.frame import PAGES
 from stackfactor.dashboard.visit import Visit
 
 FILES = {
-    "diesel.csv": """Test ID,Source type,Fuel,Run,NOx (ppmvd),NOx (kg/hr),CO (ppmvd),O2 (%),Stack gas flow (dscfm)
-D,Reciprocating engine,Diesel,1,1000,3.25,0,10,1000
-D,Reciprocating engine,Diesel,2,1000,4.50,0,10,1000
+    "diesel.csv": """\
+Test ID,Source type,Fuel,Run,NOx (ppmvd),NOx (kg/hr),CO (ppmvd),O2 (%),Stack gas flow (dscfm),Standard temperature (F)
+D,Reciprocating engine,Diesel,1,1000,3.25,0,10,1000,68
+D,Reciprocating engine,Diesel,2,1000,4.50,0,10,1000,68
 """,
     "blocked.csv": "Test ID,Run,NOx (ppmvd),O2 (%)\nB,1,100,99\nB,2,100,99\n",
     "broken.pdf": "%PDF-1.4 cut off",
