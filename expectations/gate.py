@@ -47,6 +47,7 @@ class Gate:
     def check(self, suite: str, frame: pd.DataFrame) -> pd.DataFrame:
         """One row per rule and failing row, in the rules' order. `row` is the frame's index."""
         rules = rules_for(suite, frame.columns)
+        rules = [rule for rule in rules if not rule.is_rare or pd.notna(_with_nulls(frame[rule.column])).any()]
         outcomes = self._validate(suite, rules, frame) if len(frame) else []
         failures = [_describe(rule, frame.iloc[rows]) for rule, rows in zip(rules, outcomes, strict=False) if len(rows)]
         return (

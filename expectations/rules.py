@@ -28,6 +28,7 @@ class Rule:
     cell: str = "cell"
     text: str = "text"
     suggestion: str = ""
+    is_rare: bool = False
 
 
 @cache
