@@ -13,7 +13,7 @@ from transforms.columns import Array, Distinct, categorical, choose, constant, g
 from transforms.factors.means import HELD, NO_LIMIT, qualifiers
 from transforms.factors.support import Disputes, support_columns
 from transforms.factors.traced import join_trails, steps_of
-from transforms.reading.layouts.meaning import FACTS
+from transforms.reading.model import FACTS
 from transforms.records.facts import facts_in_force
 from transforms.vocabulary.runs import AVERAGE, SUMMARY
 from warehouse.fields import fields

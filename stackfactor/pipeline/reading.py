@@ -131,6 +131,8 @@ def _read(plan: Plan, job: Job) -> Outcome:
         advice = (
             "no table of source test results was recognised. If it has one, `stackfactor inspect` shows what was read."
         )
+        if reading.seems:
+            advice = f"it holds no source test: it seems to be {reading.seems}."
         return Outcome(job, "unrecognized", " ".join([advice, *reading.notes]), kind, result=result)
     return Outcome(job, "read", " ".join(reading.notes), kind, reading, result)
 
@@ -182,6 +184,7 @@ def _hash_of(reading: FileReading, after_layouts: str) -> str:
                 reading.decimals,
                 reading.day_first,
                 reading.notes,
+                reading.seems,
                 marks.originals,
                 marks.doubts,
                 sorted(marks.confirmed),

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from transforms.columns import Array
-from transforms.reading.layouts.meaning import KEYS
+from transforms.reading.model import KEYS
 from transforms.reading.layouts.spec import Layout
 from transforms.reading.source import NO_CELL, Marks
 
@@ -84,6 +84,8 @@ class FileReading:
     decimals: list[str] = field(default_factory=list)
     day_first: bool | None = None
     notes: list[str] = field(default_factory=list)
+    # What a document that holds no test seems to be, such as "a test protocol".
+    seems: str = ""
 
     @property
     def size(self) -> int:

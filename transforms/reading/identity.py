@@ -8,7 +8,7 @@ import numpy as np
 
 from transforms.columns import Array, group, scatter, total
 from transforms.reading.entries import Entries, select
-from transforms.reading.layouts.meaning import KEYS
+from transforms.reading.model import KEYS
 from transforms.reading.source import Pool
 
 
@@ -19,7 +19,7 @@ def identify_tests(
     if tests["has_no_id"].any():
         _name_unnamed(tests, results, pool, file_stem, part_names)
     for name in KEYS:
-        tests[name] = _first_spelling(tests[name], pool)
+        tests[name] = first_spelling(tests[name], pool)
     # A table of results may leave out the facility that the table of tests gives.
     for index, name in enumerate(KEYS[1:], 1):
         column = tests[name]
@@ -37,7 +37,7 @@ def identify_tests(
     return merged, numbers
 
 
-def _first_spelling(codes: Array, pool: Pool) -> Array:
+def first_spelling(codes: Array, pool: Pool) -> Array:
     """ "Mill" and "MILL" are one facility."""
     first: dict[str, str] = {}
     return pool.map(lambda text: first.setdefault(text.casefold(), text), codes) if len(codes) > 1 else codes

@@ -137,6 +137,7 @@ class Source:
         cell, read = cell_id(table, row, column), _tidy(grid.text(row, column) or "")
         reported = self.marks.originals.get(cell, read)
         if _tidy(correction.text) not in (reported, read):
+            self._apply_within(table, correction, read)
             return
         text = {"accept": read, "reject": REJECTED}.get(correction.action, _tidy(correction.corrected_to))
         self.codes[table][row, column] = self.pool.id(text)
@@ -147,6 +148,18 @@ class Source:
             self.marks.originals[cell] = reported
         else:
             self.marks.originals.pop(cell, None)
+
+    def _apply_within(self, table: int, correction: Correction, read: str) -> None:
+        """A figure may be part of a cell, as in a sentence or after its key."""
+        figure = re.compile(rf"(?<![\w.,]){re.escape(correction.text)}(?![\w]|[.,]\d)")
+        now = self.pool.texts[self.codes[table][correction.row, correction.column]]
+        if correction.text and len(figure.findall(now)) == 1 and re.search(r"[^\W\d]{2}|±", figure.sub("", read)):
+            text = {"accept": correction.text, "reject": REJECTED}.get(correction.action, _tidy(correction.corrected_to))
+            cell = cell_id(table, correction.row, correction.column)
+            self.codes[table][correction.row, correction.column] = self.pool.id(figure.sub(lambda _: text, now))
+            self.marks.confirmed.add(cell)
+            if text != correction.text and len(re.findall(r"\d[\d.,]*", read)) == 1:
+                self.marks.originals[cell] = correction.text
 
 
 def _tidy(text: str) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from transforms.columns import Distinct, categorical, choose, group, scatter
 from transforms.knowledge import Knowledge
-from transforms.reading.layouts.meaning import FACTS, KEYS
+from transforms.reading.model import FACTS, KEYS
 from transforms.records.combine import Combined
 from transforms.vocabulary.dates import parse_date
 from transforms.vocabulary.numbers import parse_number

@@ -8,7 +8,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from transforms.knowledge import Knowledge
-from transforms.reading.layouts.facts import read_line
+from transforms.reading.facts.keyed import facts_of
+from transforms.reading.outline.pairs import read_pairs
 from transforms.reading.layouts.meaning import UNKNOWN, VALUE, meaning_of
 from transforms.vocabulary.headers import RESULT
 from transforms.vocabulary.numbers import parse_number
@@ -87,7 +88,7 @@ def of_facts(texts: list[str], knowledge: Knowledge) -> Sense:
         "source_type": categories.source_type,
     }
     known, meanings = 0, []
-    for fact in read_line(texts, 0, knowledge.headers).facts:
+    for fact in facts_of(read_pairs(texts, range(len(texts)), knowledge.headers).pairs, knowledge.headers):
         value: Hashable = finders[fact.field](fact.text) if fact.field in finders else None
         value = getattr(value, "name", None)
         if fact.field in knowledge.headers.conditions:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from transforms.knowledge import Knowledge
-from transforms.reading.layouts.header import is_data
+from transforms.reading.labels.cells import is_data
 from transforms.reading.source import cell_id
 from transforms.scans import senses
 from transforms.scans.cells import ScannedCell, ScannedCells

@@ -88,6 +88,7 @@ class Headers:
         }
         self.roles = tuple(data["roles"])
         self.quantity = cache(self._quantity)
+        self.condition = cache(self._condition)
         self.pollutant_name = cache(self._pollutant_name)
 
     @classmethod
@@ -143,7 +144,7 @@ class Headers:
         if location:
             label = without(self.words[location], label)
         name, unit_text = _name_and_unit(label, unit_text, is_analyte)
-        if condition := self._condition(name, unit_text, exact_only=is_analyte):
+        if condition := self.condition(name, unit_text, exact_only=is_analyte):
             return Quantity(condition[0], name, condition[1], location, condition[0], True)
         if is_analyte:
             return Quantity(RESULT, name, unit_text, location, key(name), self.is_pollutant(name))
@@ -166,6 +167,7 @@ class Headers:
         return unit.kind in RESULT_KINDS
 
     def _condition(self, name: str, unit_text: str, exact_only: bool) -> tuple[str, str] | None:
+        """The run condition that a name stands for, and its unit."""
         bare = strip_basis(name)[0]
         if not re.search(r"[^\W_]|%", unit_text):
             unit_text = next(

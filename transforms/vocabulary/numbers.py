@@ -64,7 +64,7 @@ def parse_number(text: str, decimal: str = ".") -> Reading:
     word = _word_key(text)
     if word in _words("absent") or not word.strip("-_"):
         return Reading("absent")
-    if word in _words("nondetect"):
+    if word in _words("nondetect") or _word_key(re.sub(r" [a-f]$", "", text)) in _words("nondetect"):
         return Reading("nondetect")
     if len(text) > 80:
         return _UNREADABLE

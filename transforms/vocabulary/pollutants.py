@@ -13,7 +13,7 @@ from transforms.vocabulary.datafiles import one_of, positive_number, read_rows, 
 GROUPS = ("criteria", "greenhouse gas", "HAP", "PAH", "metal", "element", "ion", "carbon", "hydrocarbon", "other")
 _COLUMNS = ("name", "cas", "formula", "molecular_weight", "group", "particulate", "symbol", "synonyms")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
-_AS_SPECIES = re.compile(r"(?<=.)\b(?:(?:expressed|reported|measured) )?as[ -]+([\w-]+)( \w+)?", re.I)
+_AS_SPECIES = re.compile(r"(?:(?<=.)|(?-i:(?=as )))\b(?:(?:expressed|reported|measured) )?as[ -]+([\w-]+)( \w+)?", re.I)
 # Symbols that are also everyday abbreviations or misreadings. The symbol as it should be written is never in doubt.
 _LOOKALIKES = {"na": "sodium (Na) or 'not available'", "ci": "chlorine (Cl) misread", "ai": "aluminum (Al) misread"}
 
@@ -76,6 +76,10 @@ class Pollutants:
     def get(self, name: str) -> Pollutant | None:
         """The pollutant with this canonical name."""
         return self._by_name.get(name)
+
+    def named(self, text: str, gas: bool | None = None) -> Pollutant | None:
+        """The pollutant that has exactly this name, synonym or symbol."""
+        return self._lookup(text, gas)
 
     def is_symbol(self, text: str) -> bool:
         """Whether it is a symbol in its proper case."""

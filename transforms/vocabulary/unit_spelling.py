@@ -18,11 +18,15 @@ _REWRITES = [
         (r"\bdeg(?:rees?)?\.?\s*(?=[fckr])|\bo(?=[fc]$)", "°"),
         (r"\bpercent ?\(%\)", "%"),
         (r"(?<=btu) using c?o2$", ""),
+        (r"^(lbs?)(ton)$", r"\1/\2"),
         (r"\bper ?cent\b|\bpct\b", "%"),
         (r"\(?\bv/v\b\)?", "v"),
         (r"\bparts per ([mb])illion", r"pp\1"),
         (r"(?<=pp[mb]) by volume", "v"),
-        (r"\bper\b", "/"),
+        (r"\bper\b(?: an?\b)?", "/"),
+        (r"/ ?24[ -]?h(?:ou)?r?s?\.?(?: period)?$", "/day"),
+        (r"/ ?(?:sample|train)$", ""),
+        (r"\bbrake[ -]horse ?power\b", "bhp"),
         (r'"\s*(?=h)', "in"),
         (r"[ ·.*]([a-z]+) ?\^?-1\b", r"/\1"),
         (r"[ ·.*](n?m) ?\^?-3\b", r"/\g<1>3"),
@@ -129,7 +133,7 @@ def _longest_spelling(words: list[str]) -> tuple[dict[str, Any] | None, int]:
     spellings = _spellings()
     for length in range(min(len(words), 3), 0, -1):
         word = "".join(words[:length])
-        if length > 1 and word in ("lbh", "lbhr", "mmbtuh", "btuh", "mw", "gm", "cf", "mm", "cm", "kg"):
+        if length > 1 and word in ("lbh", "lbhr", "mmbtuh", "btuh", "mw", "gm", "cf", "mm", "cm", "kg", "lbmmbtu", "lbshr", "ghphr", "gbhphr", "grdscf"):
             continue  # the blank is not a slash, and stray letters are not a unit
         singular = word.removesuffix("s") if len(word) > (2 if length == 1 else 5) else word
         if entry := spellings.get(word) or spellings.get(singular):

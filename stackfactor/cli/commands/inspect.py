@@ -1,4 +1,4 @@
-"""`stackfactor inspect`: which layout reads a file, and a draft of one where none does."""
+"""`stackfactor inspect`: how a file is understood, with the reasons, and a draft layout for it."""
 
 import argparse
 import json
@@ -13,14 +13,16 @@ from warehouse.errors import FileError
 
 ORDER = 61
 _MOST_QUANTITIES = 60
+_MOST_WORDS = 70  # characters of the words that a fact was read from
+_USED = ("results", "summary of results", "process data", "list of tests", "unclear")
 
 
 def register(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser(
         "inspect",
-        help="show how a file's columns are understood, or draft a layout for it",
-        description="Say which layout matches each table, what each column becomes and what is left over. "
-        "Nothing is loaded.",
+        help="show how a file is understood, or draft a layout for it",
+        description="Say what each table is for and why, what its columns become, and which tests and facts were "
+        "found. Nothing is loaded.",
     )
     parser.add_argument("file", metavar="FILE", type=Path)
     parser.add_argument("--draft", action="store_true", help="print only a layout to edit")
@@ -48,18 +50,26 @@ def run(args: argparse.Namespace) -> int:
 
 def _print_report(report: dict[str, Any], file: Path) -> None:
     for table in report["tables"]:
-        _print_lines(f"{table['table']}, rows {table['rows'][0]}-{table['rows'][1]}: layout {table['layout']}")
-        for field, text in table["facts"].items():
-            _print_lines(f"  {field} = {text}")
-        _print_table(table["columns"])
+        _print_lines(_heading(table))
+        if table["purpose"] in _USED:
+            _print_lines(f"  Shape: {table['shape']}." if table["shape"] else "")
+            _print_table(table["columns"])
+    print()
+    for test in report["tests"]:
+        runs = f"runs {', '.join(test['runs'])}" if test["runs"] else "no runs"
+        _print_lines(f"Test {test['name'] or file.stem}: {runs}; from {', '.join(test['tables'])}")
+        _print_lines("\n".join(f"  {remark}" for remark in test["remarks"]))
+        _print_table([fact | {"words": fact["words"][:_MOST_WORDS]} for fact in test["facts"]])
     _print_table(report["quantities"][:_MOST_QUANTITIES])
     if len(report["quantities"]) > _MOST_QUANTITIES:
         print(f"{len(report['quantities']) - _MOST_QUANTITIES} more; --format json lists them.")
     for part in report["left_over"]:
-        _print_lines(f"Left over, under no known header: {part['table']}, rows {part['rows'][0]}-{part['rows'][1]}")
+        _print_lines(f"In doubt, and not used: {part['table']}, rows {part['rows'][0]}-{part['rows'][1]}")
     for note in report["notes"]:
         _print_lines(f"Note: {note}")
-    if not report["recognized"]:
+    if report["seems"] and not report["recognized"]:
+        print(f"It holds no source test: it seems to be {report['seems']}.")
+    elif not report["recognized"]:
         print(
             "No source test was recognised."
             + (" If there is one, start from this layout:\n" if report["draft"] else "")
@@ -67,6 +77,14 @@ def _print_report(report: dict[str, Any], file: Path) -> None:
         _print_lines(report["draft"])
     elif report["draft"]:
         _print_lines(f"To change how it is read: stackfactor inspect {shlex.quote(str(file))} --draft")
+
+
+def _heading(table: dict[str, Any]) -> str:
+    place = f"{table['table']}, rows {table['rows'][0]}-{table['rows'][1]}"
+    if table["last_page"] != table["page"]:
+        place = f"{table['table']} to page {table['last_page']}"
+    caption = f' "{table["caption"][:_MOST_WORDS]}"' if table["caption"] else ""
+    return f"{place}{caption}: {table['purpose']}, because {table['reason']}."
 
 
 def _print_table(rows: list[dict[str, Any]]) -> None:

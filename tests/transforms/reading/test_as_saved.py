@@ -62,8 +62,14 @@ def test_dates(load, text, order, expected):
     assert f"{test['test_date']:%Y-%m-%d}" == expected
 
 
-def test_a_date_that_reads_both_ways_is_left_out_with_a_remark(load):
+def test_a_date_that_reads_both_ways_is_month_first_beside_us_units_and_says_so(load):
     loaded = load(grid(["1", "2"], date="01/02/2024"))
+    assert f"{loaded.rows('tests')[0]['test_date']:%Y-%m-%d}" == "2024-01-02"
+    assert "month first" in loaded.rows("findings", code="reading_remark")[0]["message"]
+
+
+def test_a_date_that_reads_both_ways_is_otherwise_left_out_with_a_remark(load):
+    loaded = load("Test ID,Date,Run,CO (kg/h)\nT,01/02/2024,1,2")
     assert loaded.rows("tests")[0]["test_date"] is None
     assert "--date-order" in loaded.rows("findings", code="unread_date")[0]["message"]
 

@@ -1,7 +1,7 @@
 import pytest
 
 from transforms.knowledge import load_knowledge
-from transforms.reading.layouts.inspection import inspect_grids
+from transforms.reading.inspection.account import inspect_grids
 from warehouse.errors import UsageError
 from warehouse.grid import Grid
 

@@ -1,14 +1,15 @@
-"""A header row of loads, over one column each or over a header of runs. Each load is a test."""
+"""A row of loads over a layout's table, with one column or a header of runs under each. Each load is a test."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from transforms.reading.layouts.header import Header, LoadPoint, find_header, is_data
+from transforms.reading.layouts.header import Header, LoadPoint, find_header
+from transforms.reading.labels.cells import is_data
 from transforms.reading.layouts.meaning import NAMES
 from transforms.reading.layouts.points import POINT, labels_by_content, layout_with_rows
-from transforms.reading.layouts.spec import BY_SYNONYMS, Layout
+from transforms.reading.layouts.spec import Layout
 from transforms.vocabulary.headers import Headers, key
 from transforms.vocabulary.loads import load_of
 
@@ -49,7 +50,7 @@ def load_header(
     labels = tuple(map(_column_label, top, points, labels_by_content(rows, label)))
     if found := layout_with_rows(layouts, table_name, ["Load", *(line[label] for line in rows)]):
         return Header(labels, 1, *found, 1000, tuple(points))
-    return Header(labels, 1, BY_SYNONYMS, BY_SYNONYMS.tables[0], 0, tuple(points))
+    return None
 
 
 def _column_label(text: str, point: LoadPoint | None, by_content: str) -> str:

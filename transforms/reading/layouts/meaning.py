@@ -13,15 +13,9 @@ from transforms.vocabulary.units import split_label
 UNKNOWN, IGNORE = "unknown", "ignore"
 # A value whose header names a quantity. Its unit, maybe in another column, settles which condition or result it is.
 VALUE = "value"
-KEYS = ("test_id", "report", "facility", "source_id", "mode")
-FACTS = (
-    *("site", "testing_firm", "test_date", "source_type", "scc", "manufacturer", "model", "engine_family"),
-    *("fuel", "control_device", "reported_rating", "comments"),
-)
 NAMES = ("pollutant", "parameter")
 FLAGS = ("flag", "is_detected", "is_nondetect")
 COMPANIONS = ("unit", "limit", *FLAGS)
-ANCHORS = ("test_id", "run", *NAMES)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ import numpy as np
 
 from transforms.columns import Array, group
 from transforms.reading.entries import Entries, entries
-from transforms.reading.layouts.header import is_data
-from transforms.reading.layouts.meaning import FACTS, KEYS, VALUE
+from transforms.reading.labels.cells import is_data
+from transforms.reading.layouts.meaning import VALUE
+from transforms.reading.model import FACTS, KEYS
 from transforms.reading.layouts.row_labels import Quantities, RowLabels, join_texts, quantities_of
 from transforms.reading.layouts.table import Column, Table
 from transforms.reading.source import NO_CELL, Source, cell_id

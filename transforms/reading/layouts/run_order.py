@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from transforms.reading.layouts.meaning import KEYS, Meaning
+from transforms.reading.layouts.meaning import Meaning
+from transforms.reading.model import KEYS
 from transforms.reading.layouts.table import Column, Table
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers, without

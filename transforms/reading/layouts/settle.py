@@ -9,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from transforms.columns import last_marked
-from transforms.reading.layouts.meaning import FACTS, KEYS, NAMES, UNKNOWN, VALUE, Meaning
+from transforms.reading.layouts.meaning import NAMES, UNKNOWN, VALUE, Meaning
+from transforms.reading.model import FACTS, KEYS
 from transforms.reading.layouts.table import Column, Table
 from transforms.reading.source import Source, cell_place
 from transforms.vocabulary.headers import Headers, key

@@ -11,8 +11,10 @@ from transforms.columns import Array, group
 from transforms.reading.layouts.column import Column as Column
 from transforms.reading.layouts.header import LoadPoint
 from transforms.reading.layouts.joins import Joiner
-from transforms.reading.layouts.meaning import KEYS, UNKNOWN, VALUE, Meaning
-from transforms.reading.layouts.scan import Block
+from transforms.reading.layouts.meaning import UNKNOWN, VALUE, Meaning
+from transforms.reading.model import KEYS
+from transforms.reading.labels.names import is_whole
+from transforms.reading.layouts.claims import Block
 from transforms.reading.layouts.spec import matches
 from transforms.reading.source import NO_CELL, Source, cell_place
 from transforms.vocabulary.headers import RESULT, Headers
@@ -101,9 +103,12 @@ def add_constants(table: Table, source: Source, headers: Headers) -> None:
 def titled_pollutant(block: Block, source: Source, headers: Headers) -> str:
     """The known pollutant that the sheet's name, or a title above the block, consists of."""
     for title in (source.grids[block.table].name, *reversed(block.titles)):
+        if headers.pollutants.named(title):
+            return title
         quantity = headers.quantity(title.rpartition(": ")[2].rpartition(". ")[2][:120])
         if quantity.field == RESULT and quantity.is_known:
-            return quantity.name
+            plain = quantity.name.partition(" (")[0]
+            return plain if is_whole(plain) else quantity.name
     return ""
 
 

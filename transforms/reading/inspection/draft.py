@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 
-from transforms.reading.layouts.header import is_data
+from transforms.reading.labels.cells import is_data
 from transforms.reading.layouts.meaning import IGNORE, UNKNOWN, VALUE, meaning_of
 from transforms.reading.layouts.spec import FORMAT_VERSION
 from transforms.reading.read import Recognition
+from transforms.reading.source import cell_place
 from transforms.vocabulary.headers import RESULT, Headers, key
 from transforms.vocabulary.runs import AVERAGE
 from transforms.vocabulary.values import unit_with_basis
@@ -30,8 +31,11 @@ name = {quoted}
 _MOST_TABLES, _ROWS_SEARCHED = 8, 30
 
 
-def draft_layout(stem: str, tables: Sequence[int], found: Recognition, headers: Headers) -> str:
+def draft_layout(stem: str, found: Recognition, headers: Headers) -> str:
     """Empty if there is no table to draft for."""
+    claimed = {table.block.table for table in found.by_layouts.tables}
+    outlined = {table.grid for table in found.document.tables}
+    tables = [at for at in range(len(found.source.grids)) if at not in claimed and (at in outlined or not claimed)]
     sections: dict[tuple[str, ...], str] = {}
     for table in tables:
         labels, start = _header(table, found)
@@ -44,11 +48,12 @@ def draft_layout(stem: str, tables: Sequence[int], found: Recognition, headers: 
 
 
 def _header(table: int, found: Recognition) -> tuple[tuple[str, ...], int]:
-    """The header that synonyms found, else the first of the fullest rows of words; and the row after it."""
+    """The header that the outline found, else the first of the fullest rows of words; and the row after it."""
     grid = found.source.grids[table]
-    for block in found.scan.blocks:
-        if block.table == table:
-            return ("",) * block.columns.start + block.header.labels, block.start
+    for each in found.document.tables:
+        if each.grid == table and len(each.header) == 1 and not each.is_form:
+            _, row, left = cell_place(int(each.cells(0, 0)))
+            return ("",) * left + tuple(each.header[0]), row
     lines = [found.source.line(table, row, slice(None)) for row in range(min(grid.height - 1, _ROWS_SEARCHED))]
     if not grid.is_table or not lines:
         return (), 0

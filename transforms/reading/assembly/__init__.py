@@ -1,0 +1,1 @@
+"""Step 5, assemble: the figures of all tables as tests, each given once."""

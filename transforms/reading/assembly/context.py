@@ -1,0 +1,108 @@
+"""What a table's caption, notes and surrounding facts lend to its figures."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from transforms.reading.cues import word
+from transforms.reading.labels.facets import Facet, split_facets
+from transforms.reading.labels.names import find_pollutant
+from transforms.reading.labels.runs import tidy_run
+from transforms.reading.labels.tags import METHOD, Tags, join_subscripts, location_of, tag
+from transforms.reading.labels.units import find_unit
+from transforms.reading.model import Line, Shape, Table
+from transforms.vocabulary.headers import RESULT_KINDS, Headers
+from transforms.vocabulary.runs import AVERAGE
+from transforms.vocabulary.units import MULTIPLIER, parse_unit, strip_basis
+
+_TABLE_NUMBER = re.compile(r"(?i)^(?:table|exhibit|appendix|attachment|section)[ .]*\S+|^\d+(?:\.\d+)*\.? ")
+_GIVES_UNIT = re.compile(r"(?i)\b(?:values?|figures?|results?|emissions?|factors?|data|rates?|concentrations?|units?)\b(?: \w+){0,4}? (?:in|as|are) |\bunits?:")
+_REFERENCE_O2 = re.compile(r"(?i)(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?(?:vol\.? ?)?% ?(?:v/v |vol\.? |dry )?(?:oxygen|O2)\b|(?:oxygen|O2)(?: \w+){0,2}?[ :=]+(?:of )?(\d{1,2}(?:\.\d)?) ?%")
+_STATES_REFERENCE = re.compile(r"(?i)reference|corrected|normali[sz]ed|expressed|standardi[sz]ed|referenced|adjusted|\bSTP\b|\bNTP\b|standard (?:cond|temp)|std\.? (?:cond|temp)|basis|\bNm[3³]")
+_TEMPERATURE = re.compile(r"(?i)(?<![\d.])(\d{1,3}(?:[.,]\d+)?) ?(?:[°º˚o]|deg(?:rees?)?\.? ?)? ?([FCK])\b")
+
+
+def caption_tags(table: Table, shape: Shape, headers: Headers) -> Tags:
+    """The pollutant, unit, basis, location, run and method that hold for every figure that does not state its own."""
+    corner = [shape.columns[at].header for at in shape.all("parameter", "pollutant")[:1] if not table.is_form]
+    texts = [*corner, *(_TABLE_NUMBER.sub("", line.text) for line in reversed(table.caption))]
+    facts = table.scope.facts
+    texts += [table.section] if len(table.section) < 40 and not _TABLE_NUMBER.match(table.section) else []
+    found = [tag(text, headers) for text in texts]
+    named = next((each for each in [tag(facts["pollutant"].text, headers)] if each.text), None) if "pollutant" in facts else None
+    pollutant = named or _only_pollutant(found, headers)
+    in_header = [text for text in (line[at] for line in table.header for at in range(table.width)) if len(text) < 40]
+    pollutant = pollutant or _only_pollutant([tag(" ".join(dict.fromkeys(in_header)), headers)], headers) if table.header and shape.one("pollutant", "parameter") is None and not any(column.tags.pollutant for column in shape.columns) else pollutant
+    with_unit = next((each for each in found if (unit := parse_unit(each.unit)) and unit.kind in (*RESULT_KINDS, "mass") and not unit.is_percent and not re.search(r"\d ?" + re.escape(each.unit), each.text)), None)
+    unit = facts["unit"].text if "unit" in facts else with_unit.unit if with_unit else _unit_in_notes([*table.notes, *table.caption])
+    places = {location_of(text) for text in texts if not (word("inlet").search(text) and word("stack").search(text) and re.search(r"(?i)\band\b|/|&", text))} - {""}
+    stated_place = next((location_of(facts[name].text) for name in ("location", "source_id") if name in facts and location_of(facts[name].text)), "")
+    runs = {each.run for each in found} - {"", AVERAGE}
+    run = (tag(facts["run"].text, headers).run or tidy_run(facts["run"].text)) if "run" in facts else runs.pop() if len(runs) == 1 else ""
+    methods = [facts["method"].text] if "method" in facts else [each[0] for text in texts for each in METHOD.finditer(text)]
+    return Tags(
+        " ",
+        name=pollutant.name if pollutant else "",
+        pollutant=pollutant.pollutant if pollutant else "",
+        rest=named.rest if named and not named.pollutant else "",
+        unit=unit,
+        basis=with_unit.basis if with_unit else (),
+        location=places.pop() if len(places) == 1 else stated_place if not places else "",
+        run=run,
+        method=methods[0] if len(methods) == 1 and pollutant and not re.search(r"[,/&]| and ", methods[0]) else "",
+        facets=_facets([*texts, table.section]),
+    )
+
+
+def _only_pollutant(found: list[Tags], headers: Headers) -> Tags | None:
+    """The pollutant that the nearest line names, unless it names two."""
+    for tags in found:
+        named = find_pollutant(join_subscripts(strip_basis(tags.name)[0]), headers.pollutants, None)
+        if named.is_one_of_several:
+            return None
+        is_material = tags.pollutant and (each := headers.pollutants.get(tags.pollutant)) and each.group in ("element", "metal", "hydrocarbon", "carbon") and len(tags.rest.split()) > 1 and each.name not in ("THC", "NMHC", "NMOC", "TOC", "NMNEHC") and not re.search(r"(?i)emission|result|test", tags.text)
+        if tags.pollutant and not is_material:
+            return replace(tags, name=tags.name if not tags.rest and not tags.facets and len(tags.name) < 30 else tags.pollutant)
+    return None
+
+
+def _unit_in_notes(notes: Iterable[Line]) -> str:
+    for line in notes:
+        if (said := _GIVES_UNIT.search(line.text)) and not word("limit").search(line.text) and not MULTIPLIER.search(line.text[: said.end() + 12]):
+            found = find_unit(line.text[said.end() :][:60].rstrip("."))
+            if found.unit and found.start <= len("are ") and (unit := parse_unit(found.unit)) and unit.kind in RESULT_KINDS:
+                return found.unit
+    return ""
+
+
+def _facets(texts: list[str]) -> tuple[Facet, ...]:
+    """The nearest line decides each kind of facet."""
+    facets: tuple[Facet, ...] = ()
+    for text in texts:
+        kinds = {facet.kind for facet in facets}
+        facets += tuple(facet for facet in split_facets(_TABLE_NUMBER.sub("", text))[0] if facet.kind not in kinds)
+    return facets
+
+
+def reference_conditions(texts: Iterable[str]) -> dict[str, Any]:
+    """The basis that sentences such as "Reference conditions: 273 K, dry gas, 11% oxygen" give."""
+    basis: dict[str, Any] = {}
+    for text in (each for whole in texts for each in re.split(r"(?<=[a-z)%])\. +(?=[A-Z])", join_subscripts(whole))):
+        if not _STATES_REFERENCE.search(text) or (word("limit").search(text) and not re.search(r"(?i)result|concentration|reference cond", text)):
+            continue
+        for degrees, scale in _TEMPERATURE.findall(text):
+            value = float(degrees.replace(",", "."))
+            fahrenheit = {"F": value, "C": value * 1.8 + 32, "K": round(value - 273.15) * 1.8 + 32}[scale.upper()]
+            if 32 <= fahrenheit <= 80:
+                basis.setdefault("standard_temp_f", round(fahrenheit, 1))
+        is_negated = re.search(r"(?i)\b(?:no|not|without|un)[ -]?(?:\w+ ){0,2}correct", text)
+        levels = {float((first or second).replace(",", ".")) for first, second in _REFERENCE_O2.findall(text)}
+        if len(levels) == 1 and not is_negated and re.search(r"(?i)reference|corrected|normali|adjusted|expressed|standardi", text) and max(levels) < 20.9:
+            basis.setdefault("reference_o2", levels.pop())
+        if moisture := re.findall(r"(?i)\b(dry|wet)(?: basis| gas|[,.;)]|$| at | and )", text):
+            if len({each.lower() for each in moisture}) == 1:
+                basis.setdefault("basis", moisture[0].lower())
+    return basis

@@ -1,0 +1,136 @@
+"""Where a test has several figures for one thing: which to keep."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+from transforms.reading.assembly.matching import SUPPORTING, Test
+from transforms.reading.assembly.parts import Part, Series
+from transforms.reading.cues import word
+from transforms.reading.labels.measures import CONCENTRATIONS
+from transforms.reading.labels.names import family_of
+from transforms.reading.proof.comparison import AGREE, DIFFER, compare, paired_runs, sort_of
+
+REPEAT = "repeats a result read elsewhere in the file"
+RIVAL = "another figure for the same result is used"
+CATCH = "a sample's catch, which is not needed or has no sample volume"
+NO_UNIT = "its unit is not known, and other figures give this result"
+SHARE_OF_SAMPLE = "a fraction of the sample, where the whole is given"
+
+
+def preference(series: Series) -> int:
+    words = series.measure.variant
+    return bool(word("preferred").search(words)) - bool(word("demoted").search(words))
+
+
+def drop_rivals_within(part: Part) -> None:
+    """A table may give one result as raw and as corrected, or by two ways of working it out."""
+    slots: dict[tuple[object, ...], list[Series]] = defaultdict(list)
+    for series in part.results:
+        scale = unit.scale if (unit := series.measure.parsed) else 0
+        slots[series.measure.pollutant, sort_of(series), scale].append(series)
+    for alike in slots.values():
+        best, *others = sorted(alike, key=lambda each: (-preference(each), bool(each.measure.variant)))
+        for other in others:
+            is_told_apart = (other.measure.variant, other.measure.basis, other.measure.method) != (best.measure.variant, best.measure.basis, best.measure.method)
+            if is_told_apart and (shared := set(other.texts) & set(best.texts)):
+                other.skip(RIVAL, shared | {""})
+
+
+def settle_results(test: Test) -> None:
+    _unify_names(test)
+    _drop_repeats(test)
+    _name_european_total(test)
+    by_pollutant: dict[tuple[str, bool], list[Series]] = defaultdict(list)
+    for series in test.results:
+        by_pollutant[series.measure.pollutant, series.measure.location == "inlet"].append(series)
+    is_rack = any(each.measure.field == "liquid_loaded_ft3" for each in test.conditions)
+    for (pollutant, is_inlet), found in by_pollutant.items():
+        _settle_pollutant(found, is_rack)
+        whole, _, aside = pollutant.partition(" (")
+        if (whole, is_inlet) in by_pollutant and family_of(whole) != "PM" and any(word(kind).search(aside) for kind in ("filterable", "condensable", "part_of_catch")):
+            for series in found:
+                series.skip(SHARE_OF_SAMPLE)
+    has_results = any(each.measure.kind not in ("", "mass") for each in test.results)
+    has_volume = any(each.measure.field == "sample_volume_dscf" for each in test.conditions)
+    for series in test.results:
+        is_of_a_known_family = any(family_of(series.measure.pollutant) == family_of(other.measure.pollutant) and other.measure.kind not in ("", "mass") for other in test.results)
+        if not series.measure.unit and is_of_a_known_family:
+            series.skip(NO_UNIT)
+        if series.measure.kind == "mass" and not is_rack and (is_of_a_known_family or not has_volume or not series.measure.is_known or (has_results and series.figures.table.is_in_appendix)):
+            series.skip(CATCH)
+
+
+def _settle_pollutant(found: list[Series], is_rack: bool) -> None:
+    usable = [each for each in found if each.measure.kind not in ("", "mass")]
+    species = next((unit.as_species for each in usable if each.is_rate and (unit := each.measure.parsed)), None)
+    methods = [each.measure.method for each in found if each.measure.method]
+    for series in found:
+        unit = series.measure.parsed
+        if usable and not unit:
+            series.skip(NO_UNIT, {run for each in usable for run in each.texts} | {""} if series.runs and any(each.runs for each in usable) else None)
+        elif species and unit and unit.as_species not in (None, species):
+            series.skip(RIVAL)
+        elif methods and series.measure.method != methods[0]:
+            series.become(replace(series.measure, method=methods[0]))
+
+
+def _unify_names(test: Test) -> None:
+    """A summary's "Particulate" is the detailed table's "Filterable PM"."""
+    by_name: dict[str, list[Series]] = defaultdict(list)
+    for series in test.results:
+        by_name[series.measure.pollutant].append(series)
+    names = list(by_name)
+    for name in reversed(names):
+        own = by_name[name]
+        tables = {each.figures for each in own}
+        kin = [other for other in names if other != name and by_name[other] and family_of(other) == family_of(name)]
+        is_loose = name == "PM" or family_of(name) == "VOC" or not any(each.runs for each in own)
+        kin = [other for other in kin if not (family_of(name) == "VOC" and tables & {each.figures for each in by_name[other]} and any(each.measure.kind in CONCENTRATIONS for each in by_name[other]))]
+        verdicts = {other: {compare(first, replace(second, measure=replace(second.measure, pollutant=name))) for first in own for second in by_name[other]} for other in kin}
+        apart = [other for other in kin if not tables & {each.figures for each in by_name[other]}]
+        same = [other for other in apart if AGREE in verdicts[other] and DIFFER not in verdicts[other]]
+        is_partial = all(each.measure.kind for each in own) and not any(each.is_rate and (each.runs or not apart) for each in own) and (name == "PM" or family_of(name) == "VOC")
+        open_kin = [other for other in kin if not verdicts[other] - {0} and any(each.is_rate for each in by_name[other]) and (other == "Filterable PM" or len(kin) == 1) and other != "Condensable PM"]
+        if is_loose and (target := next(iter(same or (open_kin if is_partial else [])), None)):
+            for series in own:
+                series.become(replace(series.measure, pollutant=target))
+            by_name[target] += own
+            by_name[name] = []
+
+
+def _name_european_total(test: Test) -> None:
+    """In mg/m³ and with no fraction beside it, "total particulate matter" is all sizes on the filter, and no more."""
+    particulate = [each for each in test.results if family_of(each.measure.pollutant) == "PM"]
+    is_metric = any(re.search(r"mg/N?m[3³]", each.measure.unit) for each in particulate)
+    if is_metric and not any(each.measure.pollutant.startswith(("Filterable", "Condensable")) for each in particulate):
+        for series in (each for each in particulate if each.measure.pollutant == "Total PM"):
+            series.become(replace(series.measure, pollutant="PM"))
+
+
+def _drop_repeats(test: Test) -> None:
+    """A later table that gives the same runs again, in the same units or in metric ones, is not read twice."""
+    earlier: list[Series] = []
+    for part in test.parts:
+        own = part.results
+        for series in own:
+            same = [each for each in earlier if each.is_live and (each.measure.pollutant, each.measure.location == "inlet") == (series.measure.pollutant, series.measure.location == "inlet")]
+            if with_runs := next((each for each in same if each.runs), None):
+                series.rename_runs(paired_runs(list(with_runs.runs), list(series.runs)))
+            twins = [each for each in same if sort_of(each) == sort_of(series)]
+            shared = {run for each in twins for run in each.texts} & set(series.texts)
+            verdicts = {compare(series, each) for each in twins}
+            is_concentration = series.measure.kind in CONCENTRATIONS
+            if twins and AGREE in verdicts:
+                series.skip(REPEAT, shared | {""} if shared else set())
+            elif twins and (is_concentration or DIFFER not in verdicts) and not _is_same_listing(series, twins[0]):
+                series.skip(SUPPORTING, None if DIFFER in verdicts and not series.runs else shared | {""} if shared else set())
+            elif is_concentration and any(each.is_rate and each.runs for each in same) and (part.figures.table.is_in_appendix or part.is_prose):
+                series.skip(SUPPORTING)
+        earlier += own
+
+
+def _is_same_listing(first: Series, second: Series) -> bool:
+    return first.figures.table.header == second.figures.table.header and first.figures.shape.one("test_id", "facility") is not None

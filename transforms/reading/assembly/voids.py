@@ -1,0 +1,111 @@
+"""Runs that the document withdraws: by a word, a footnote, a comment, or an average that leaves them out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from transforms.reading.assembly.parts import Part
+from transforms.reading.assembly.row_labels import marks_of
+from transforms.reading.cues import word
+from transforms.reading.labels.runs import listed_runs, run_number
+from transforms.reading.model import UNUSED, VALUE, Line
+from transforms.reading.proof.means import is_mean_of
+from transforms.reading.source import Source
+from transforms.vocabulary.runs import AVERAGE
+
+VOIDED = "a voided run"
+_MOST_LEFT_OUT = 3
+_SAYS_NO = re.compile(r"(?i)n|no|not used|false")
+_ASKS_IF_USED = re.compile(r"(?i)valid|\buse|includ|accept")
+
+
+def voided_runs(part: Part, prose: Sequence[str], source: Source) -> dict[str, str]:
+    """Each withdrawn run with the words that withdraw it. `prose` holds the document's sentences on voided runs."""
+    runs = part.runs
+    if len(runs) < 2:
+        return {}
+    said = _marked(part, source)
+    notes = _sentences(part.figures.table.notes)
+    told = {run: text for text in notes for run in _runs_voided_by(text, runs)}
+    elsewhere = {run: text for text in prose for run in _runs_voided_by(text, runs)}
+    if _closes(part, set()):
+        # The printed average counts them all, so words about a run concern another table, unless they are in this one.
+        return {run: words for run, words in said.items() if not words.startswith("Average")}
+    for found in (said, said | told, said | told | elsewhere):
+        if found and _closes(part, set(found)):
+            return found
+    if said or told:
+        return said | told
+    if _closes(part, set()) is False and len(runs) <= 14:
+        for count in range(1, min(_MOST_LEFT_OUT, len(runs) - 2 - (len(runs) > 3)) + 1):
+            fitting = [left for left in combinations(runs, count) if _closes(part, set(left), least=2)]
+            if len(fitting) == 1:
+                return dict.fromkeys(fitting[0], "the printed averages leave it out")
+    return elsewhere if len(runs) - len(elsewhere) >= 3 else {}
+
+
+def _closes(part: Part, left_out: set[str], least: int = 1) -> bool | None:
+    """Whether the printed averages are those of the other runs; None if there are none to tell."""
+    verdicts = []
+    for series in (*part.results, *part.conditions):
+        texts = series.texts
+        if AVERAGE in texts:
+            verdicts.append(is_mean_of(texts[AVERAGE], [text for run, text in texts.items() if run != AVERAGE and run not in left_out]))
+    if not verdicts.count(True) + verdicts.count(False):
+        return None
+    return verdicts.count(True) >= least and verdicts.count(False) <= verdicts.count(True) // 8
+
+
+def _marked(part: Part, source: Source) -> dict[str, str]:
+    figures, texts = part.figures, source.pool.texts
+    table, shape = figures.table, figures.shape
+    void_marks = _void_marks(table.notes)
+    at = np.concatenate([each.at for each in part.results or part.conditions])
+    found: dict[str, str] = {}
+    for run, row, column in dict.fromkeys(zip(*(figures[name][at].tolist() for name in ("run", "row", "column")), strict=True)):
+        if shape.columns[column].tags.run:
+            cells = [(shape.columns[column].header, table.header_cells[column], "")]
+            rows = [each for role, each in shape.fact_rows.items() if role in ("verdict", "comments")]
+            cells += [(texts[table.codes[each, column]], -1, texts[table.codes[each, shape.one("parameter", "pollutant")]]) for each in rows]
+        else:
+            columns = shape.all("run", "verdict", "comments", "flag", "ignore", UNUSED)
+            cells = [(texts[table.codes[row, each]], int(table.cells(row, each)), shape.columns[each].header) for each in columns]
+        for text, cell, label in cells:
+            marks = [mark for mark in (*marks_of(text, cell, source), text) if mark in void_marks]
+            if texts[run] == AVERAGE:
+                if (kept := listed_runs(text)) and kept < set(part.runs):
+                    found |= dict.fromkeys(kept if re.search(r"(?i)exclud|without|except|omit", text) else set(part.runs) - kept, text)
+            elif marks or (word("void").search(text) and not listed_runs(text) - {texts[run]}) or (_SAYS_NO.fullmatch(text) and _ASKS_IF_USED.search(label)):
+                found[texts[run]] = void_marks[marks[0]] if marks else f"{label}: {text}" if label and len(text) < 4 else text
+    return found if len(found) < len(part.runs) and shape.one(VALUE) is not None else {}
+
+
+def _void_marks(notes: Sequence[Line]) -> dict[str, str]:
+    found = {}
+    for number, line in enumerate(notes):
+        if marked := re.match(r"(?:Notes?:? )?(?:\(?([a-h\d])\)|([*†‡§]+)|\^?([a-h\d])\.? (?=[A-Z]))", line.text):
+            following = notes[number + 1].text if number + 1 < len(notes) and notes[number + 1].text[:1].islower() and not line.text.endswith(".") else ""
+            if word("void").search(f"{line.text} {following}"):
+                found[marked[1] or marked[2] or marked[3]] = line.text[marked.end() :].strip()
+    return found
+
+
+def _sentences(lines: Sequence[Line]) -> list[str]:
+    return re.split(r"(?<=[a-z)\d])\. +(?=[A-Z])", " ".join(line.text for line in lines))
+
+
+def _runs_voided_by(sentence: str, runs: list[str]) -> list[str]:
+    """The runs named before a word such as "voided", back to the start of its clause."""
+    found = word("void").search(sentence)
+    if not found or re.search(r"(?i)\bno (?:runs?|tests?)\b", sentence):
+        return []
+    before = sentence[: found.start()]
+    first = re.search(r"(?i)\b(?:runs?|tests?)\.? ?(?:nos?\.? ?|#)?[\w-]*\d[\w-]*(?:(?:, | and | & )\d\w*)*", before) or re.match(r"(?i) (?:runs?|tests?) [\w-]+", sentence[found.end() :])
+    if not first:
+        return []
+    named = listed_runs(first[0]) | {first[0].split()[-1]}
+    return [run for run in runs if run in named] or [run for run in runs if run_number(run) in named]

@@ -1,0 +1,128 @@
+"""A document's lines as sentences, and the names and dates that they give."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from transforms.reading.cues import word
+from transforms.reading.facts.phrases import Sentence, fact_word
+from transforms.reading.labels.cells import DATE
+from transforms.reading.labels.tags import join_subscripts
+from transforms.reading.model import Fact, Line
+from transforms.reading.outline.captions import is_heading, is_sentence, opens_caption
+from transforms.reading.outline.document import Document
+from transforms.reading.outline.pairs import BOX
+
+TITLE_WEIGHT = 3
+# Facts stand early. This many lines of a long document are searched for them.
+_MOST_LINES = 600
+_END = re.compile(r"(?<!\b[A-Z])(?<!\bNo)(?<!\bNos)(?<!\bInc)(?<!\bCo)(?<!\bLtd)(?<!\bCorp)(?<!\bSt)(?<!\bMr)(?<!\bMs)(?<!\bin)(?<!\bPvt)(?<!\blbs)[.!?] +(?=[A-Z(])")
+_CAPITALS = r"(?:[A-Z][\w'’&.-]*|&)"
+_NAME = re.compile(rf"(?<![\w-]){_CAPITALS}(?:(?: (?:of|and|du|de|la))? {_CAPITALS}|, (?i:Inc|LLC|Ltd|L\.?P)\b\.?| (?:No\. )?\d{{1,2}}(?![\w.,/-]))+")
+
+
+def sentences_of(document: Document) -> list[Sentence]:
+    """Titles and sentences before the appendices. Lines of keys and values weigh nothing."""
+    sentences: list[Sentence] = []
+    paragraph: list[Line] = []
+    lines = document.lines[: document.appendix][:_MOST_LINES]
+    for at, line in enumerate(lines):
+        is_open = bool(paragraph) and not paragraph[-1].text.endswith(".") and paragraph[-1].grid == line.grid
+        goes_on = at + 1 < len(lines) and len(words := line.text.split()) > 6 and (lines[at + 1].text[:1].islower() or (len(words) > 9 and 3 * sum(map(str.islower, words)) > len(words)))
+        if (is_sentence(line.text) or is_open or goes_on) and not is_heading(line.text) and not opens_caption(line.text):
+            paragraph.append(line)
+            continue
+        sentences += _split(paragraph)
+        paragraph = []
+        if BOX.search(line.text):
+            continue  # its choices are not all true
+        if line in document.keyed_lines and not re.match(r"(?i)(?:re|subject|project)\b", line.text):
+            sentences += [Sentence(line.text, line.cells[0], 0)] if not re.match(r"(?i)(?:to|from|cc)\b", line.text) else []
+        else:
+            sentences += [Sentence(join_subscripts(text), cell, TITLE_WEIGHT if at < document.opening else 1) for text, cell in zip(line.texts, line.cells, strict=True)]
+    return sentences + _split(paragraph)
+
+
+def _split(paragraph: Sequence[Line]) -> list[Sentence]:
+    text, starts = "", []
+    for line in paragraph:
+        starts.append((len(text), line.cells[0]))
+        text += line.text if line.text.endswith("-") else f"{line.text} "
+    cuts = [0, *(found.end() for found in _END.finditer(text)), len(text)]
+    return [
+        Sentence(join_subscripts(text[start:stop].strip()), max(each for each in starts if each[0] <= start)[1])
+        for start, stop in zip(cuts, cuts[1:], strict=False)
+        if text[start:stop].strip()
+    ]
+
+
+def date_in(sentences: Sequence[Sentence]) -> Fact | None:
+    """The first date that a sentence gives for the test itself."""
+    for sentence in sentences:
+        for found in DATE.finditer(sentence.text):
+            before = " ".join(sentence.text[: found.start()].split()[-4:])
+            is_other = word("report_date").search(re.sub(r"(?i)\breport (?:presents|covers|on|of the)", "", before)) or re.search(r"(?i)\b(?:by|before|until|since|letter of|protocol)\b", before)
+            if sentence.weight and fact_word("tested_on").search(sentence.text) and not is_other and not re.search(r"(?i)\b(?:will be|scheduled|previous|next|last)\b", sentence.text[: found.start()]):
+                return Fact("test_date", sentence.text, found[0], "", sentence.cell)
+    return None
+
+
+def first_day(text: str) -> str:
+    """ "May 10, 11 and 12, 2011" as "May 10, 2011"."""
+    found = re.fullmatch(r"([A-Za-z]+\.? \d{1,2})(?:st|nd|rd|th)?(?:\D+\d{1,2}(?:st|nd|rd|th)?){2,},? (\d{4})", text)
+    other = re.fullmatch(r"(\d{1,2})(?:st|nd|rd|th)?(?:[^A-Z\d]+\d{1,2}(?:st|nd|rd|th)?)+ ([A-Za-z]+,? \d{4})", text)
+    return f"{found[1]}, {found[2]}" if found else f"{other[1]} {other[2]}" if other else text
+
+
+def names_of(sentences: Sequence[Sentence], heads: Sequence[Line], firm: str) -> dict[str, Fact]:
+    """The facility and the testing firm, as the proper names that the cover and the prose make most of."""
+    votes, firsts = Counter[str](), {}
+    for sentence in (*sentences[:80], *(Sentence(text, line.cells[0]) for line in heads for text in line.texts)):
+        for found in _NAME.finditer(sentence.text):
+            for name in _trimmed(found[0]):
+                known = firsts.setdefault(name.casefold(), (name, sentence))
+                is_place = re.search(r"(?i)\b(?:at|for|of|by|project:)(?: the| its)? $", sentence.text[: found.start()])
+                votes[known[0]] += name.lower().startswith("city of") + (sentence.weight == 0 and "project" in sentence.text[:12].lower())
+                votes[known[0]] += 3 if is_place and sentence.weight < 2 else 2 if sentence.weight > 1 else 1
+    for name in list(votes):
+        # "Mesquite Flats" counts for "Mesquite Flats Gathering LLC".
+        votes[name] += sum(count for other, count in votes.items() if other != name and name.casefold().startswith(other.casefold())) // 2
+    firms = [name for name in votes if _is_firm(name) and not fact_word("agency").search(name)]
+    tester = firm or max(firms, key=votes.__getitem__, default="")
+    scores = {
+        name: min(count, 8) + 4 * bool(fact_word("site").search(name)) + 3 * bool(fact_word("company").search(name.split()[-1]))
+        for name, count in votes.items()
+        if not _is_firm(name) and not (fact_word("agency").search(name) and not fact_word("site").search(name)) and not (tester and name.split()[:2] == tester.split()[:2])
+    }
+    facility = max(scores, key=scores.__getitem__, default="")
+    chosen = {"facility": facility if scores.get(facility, 0) > 2 else "", "testing_firm": tester if not firm else ""}
+    return {field: Fact(field, firsts[name.casefold()][1].text, name, "", firsts[name.casefold()][1].cell) for field, name in chosen.items() if name}
+
+
+def _is_firm(name: str) -> bool:
+    return bool(fact_word("firm").search(name)) and not any(fact_word("site").fullmatch(each) for each in name.split()[-2:])
+
+
+def _trimmed(name: str) -> list[str]:
+    """The name without the common words around it. None if it has no word of its own."""
+    words = name.replace("’s", "").replace("'s ", " ").removesuffix("'s").split()
+
+    def is_common(each: str) -> bool:
+        return bool(fact_word("common").fullmatch(each.strip(".,:&-")) or re.search(r"\d", each) or len(each.strip(".,")) < 2)
+
+    def is_ending(each: str) -> bool:
+        return any(fact_word(kind).fullmatch(each.strip(".,")) for kind in ("site", "company", "firm"))
+
+    start = next((at for at, each in enumerate(words) if not is_common(each) and not is_ending(each)), None)
+    if start is None:
+        return []
+    start -= bool(start and words[start - 1].lower() in ("north", "south", "east", "west"))
+    start -= 2 * (" ".join(words[max(start - 2, 0) : start]).lower() in ("city of", "university of", "county of"))
+    ends = [at for at, each in enumerate(words) if at >= start and (is_ending(each) or not is_common(each))]
+    sites = [at for at in ends if at > start and any(fact_word(kind).fullmatch(words[at].strip(".,")) for kind in ("site", "company"))]
+    kept = words[start : (sites or ends)[-1] + 1]
+    text = " ".join(kept).rstrip(",")
+    text = text if re.search(r"\b(?:Inc|Co|Ltd|Corp)\.$", text) else text.rstrip(".")
+    return [text] if 1 < len(kept) <= 8 and not fact_word("not_a_name").search(text) else []

@@ -1,0 +1,1 @@
+"""The reasons for what was read, and draft layouts."""

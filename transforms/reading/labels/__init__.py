@@ -1,0 +1,1 @@
+"""Step 2, tag: what each label says, from its words in any order."""

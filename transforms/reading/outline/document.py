@@ -1,0 +1,204 @@
+"""The outline of a whole file: its tables, each with caption, notes, section and the facts stated around it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from transforms.reading.cues import cues
+from transforms.reading.facts.keyed import Scopes, facts_of
+from transforms.reading.labels.cells import is_figure
+from transforms.reading.labels.tags import key_of, tag
+from transforms.reading.layouts.claims import Block
+from transforms.reading.model import Fact, Line, Table
+from transforms.reading.outline.captions import caption_among, is_heading, is_sentence, notes_among, opens_caption
+from transforms.reading.outline.forms import Form
+from transforms.reading.outline.pairs import Pair, Pairs, read_pairs
+from transforms.reading.outline.rows import rows_of, split_running_heads
+from transforms.reading.outline.tables import Item, SheetStart, find_tables
+from transforms.reading.source import Source, cell_place
+from transforms.vocabulary.headers import Headers
+
+
+@dataclass
+class Document:
+    tables: list[Table] = field(default_factory=list)
+    # Every line outside the tables, in order, and how many of them stand before the first table.
+    lines: list[Line] = field(default_factory=list)
+    opening: int = 0
+    running_heads: list[Line] = field(default_factory=list)
+    # Every fact given as a key and its value, and the lines that hold such pairs.
+    facts: list[Fact] = field(default_factory=list)
+    keyed_lines: set[Line] = field(default_factory=set)
+    # Where the appendices begin, among the lines.
+    appendix: int | None = None
+
+
+def outline(source: Source, blocks: Sequence[Block], lookups: set[int], headers: Headers) -> Document:
+    """Outline what the layouts' `blocks` and `lookups` leave, and give each block the facts around it."""
+    claimed = defaultdict(list)
+    for block in blocks:
+        claimed[block.table].append((block.top, block.stop, block.columns))
+    rows, heads = split_running_heads(rows_of(source, headers, claimed, lookups), source, headers)
+    items = _with_blocks(find_tables(rows, source, headers), blocks, source)
+    walker = _Walker(source, headers)
+    for at, item in enumerate(items):
+        if isinstance(item, SheetStart):
+            walker.start_sheet(item.grid)
+        elif isinstance(item, Line):
+            walker.read_line(item, items[max(at - 1, 0) : at + 2])
+        elif isinstance(item, Block):
+            walker.end_form()
+            item.scope = walker.scopes.for_table()
+        elif pairs := _pairs_under_keys(item, source, headers):
+            walker.state(facts_of(pairs, headers))
+            walker.end_form()
+            walker.add_pairs([pair for pair in pairs if is_figure(pair.text)], item.grid)
+        else:
+            walker.end_form()
+            item.scope = walker.scopes.for_table()
+            walker.add_table(item)
+    walker.finish()
+    walker.document.running_heads = heads
+    return walker.document
+
+
+def _with_blocks(items: list[Item], blocks: Sequence[Block], source: Source) -> list[Item | Block]:
+    """Each block goes before the first item that starts after it."""
+    merged: list[Item | Block] = []
+    left = sorted(blocks, key=lambda block: (block.table, block.columns.start, block.top))
+    started = {item.grid for item in items if isinstance(item, SheetStart)}
+    for item in [*items, None]:
+        place = (len(source.grids), 0) if item is None else _start_of(item)
+        while left and (left[0].table, left[0].top) < place:
+            block = left.pop(0)
+            if source.grids[block.table].page is None and block.table not in started:
+                started.add(block.table)
+                merged.append(SheetStart(block.table))
+            merged.append(block)
+        merged += [] if item is None else [item]
+    return merged
+
+
+def _start_of(item: Item) -> tuple[int, int]:
+    if isinstance(item, Table):
+        return cell_place(int(item.row_cells[0]))[:2]
+    return item.grid, item.row if isinstance(item, Line) else -1
+
+
+def _pairs_under_keys(table: Table, source: Source, headers: Headers) -> list[Pair]:
+    """A form's boxes, with a row of keys over one row of values."""
+    if table.height != 1 or len(table.header) != 1 or source.grids[table.grid].origin == "database":
+        return []
+    labels = table.header[0]
+    keys = [key_of(label, headers) for label in labels if label]
+    is_of_results = any(tag(label, headers).pollutant or tag(label, headers).run for label in labels) or {"pollutant", "parameter", "run"} & set(keys)
+    if is_of_results or 2 * sum(map(bool, keys)) < len(keys):
+        return []
+    texts = [source.pool.texts[code] for code in table.codes[0].tolist()]
+    return [Pair(labels[at], text, "", int(table.cells(0, at))) for at, text in enumerate(texts) if text and labels[at]]
+
+
+class _Walker:
+    def __init__(self, source: Source, headers: Headers) -> None:
+        self.source, self.headers = source, headers
+        self.document, self.scopes = Document(), Scopes()
+        self.since_table: list[Line] = []
+        self.last_table: Table | None = None
+        self.section, self.open_key = "", ""
+        self.form: Form | None = None
+        self.page: int | None = None
+
+    def start_sheet(self, grid: int) -> None:
+        self.end_form()
+        self._give_notes([])
+        self.scopes.start_sheet()
+        self.last_table, self.since_table = None, []
+        self.section = self.source.grids[grid].name if self.source.grids[grid].origin != "delimited" else ""
+
+    def state(self, facts: list[Fact]) -> None:
+        self.scopes.add(facts)
+        self.document.facts += facts
+
+    def read_line(self, line: Line, neighbours: Sequence[object]) -> None:
+        page = self.source.grids[line.grid].page
+        if page != self.page:
+            self.end_form()
+            self.scopes.end_page()
+            self.page = page
+        self.document.lines.append(line)
+        is_title = opens_caption(line.text) or (is_heading(line.text) and len(line.texts) < 3 and not is_figure(line.texts[-1]))
+        found = Pairs([], False, False) if is_title else read_pairs(line.texts, line.cells, self.headers)
+        pairs = found.pairs
+        if self.open_key and not pairs and not is_sentence(line.text):
+            pairs = [Pair(self.open_key, line.texts[0], "", line.cells[0])]
+        is_key = len(line.texts) == 1 and key_of(line.text, self.headers) in ("company", "testing_firm") and " " in line.text
+        self.open_key = found.open_key or (line.text if is_key else "")
+        facts = facts_of(pairs, self.headers)
+        figures = [pair for pair in pairs if is_figure(pair.text) and not key_of(pair.label, self.headers)]
+        self.state(facts)
+        is_keyed = any(key_of(pair.label, self.headers) or len(pair.label.split()) < 3 for pair in pairs) or len(pairs) > 1
+        if facts or figures or (is_keyed and not is_sentence(line.text)):
+            self.document.keyed_lines.add(line)
+        if figures:
+            self.add_pairs(figures, line.grid)
+        elif self.form and (is_title or is_sentence(line.text)):
+            self.end_form()
+        elif self.form and line not in self.document.keyed_lines:
+            self.form.add_heading(line)
+        if is_heading(line.text) and (not facts or is_title):
+            self._enter_section(line, neighbours)
+        self.since_table.append(line)
+
+    def _enter_section(self, line: Line, neighbours: Sequence[object]) -> None:
+        appendix = cues("evidence")["appendix"]
+        listed = [each for each in neighbours if isinstance(each, Line) and each.grid == line.grid and appendix.match(each.text)]
+        if len(listed) > 1:
+            return  # a table of contents
+        if appendix.match(line.text) and self.document.appendix is None and self.document.tables:
+            self.document.appendix = len(self.document.lines) - 1
+        self.section = line.text
+        self.scopes.end_section()
+
+    def add_pairs(self, pairs: list[Pair], grid: int) -> None:
+        if not pairs:
+            return
+        scope = self.scopes.for_table()
+        if self.form and not self.form.is_about(scope, self.headers):
+            self.end_form()
+        if not self.form:
+            self.form = Form(grid, scope, self._caption(), self.section)
+        self.form.add(pairs)
+
+    def end_form(self) -> None:
+        if self.form:
+            table = self.form.finish(self.source)
+            table.is_in_appendix = self.document.appendix is not None
+            self.document.tables.append(table)
+        self.form = None
+
+    def _caption(self) -> list[Line]:
+        return caption_among(self.since_table, self.document.keyed_lines.__contains__)
+
+    def add_table(self, table: Table) -> None:
+        table.caption, table.section = self._caption(), self.section
+        table.is_in_appendix = self.document.appendix is not None
+        if self.last_table and not table.caption and (table.header is self.last_table.header or not self.since_table):
+            table.caption = self.last_table.caption if table.header is self.last_table.header else []
+        self._give_notes(table.caption)
+        if not self.last_table and not self.document.opening:
+            self.document.opening = len(self.document.lines)
+        self.document.tables.append(table)
+        self.last_table, self.since_table = table, []
+
+    def _give_notes(self, next_caption: list[Line]) -> None:
+        if self.last_table:
+            self.last_table.notes = notes_among(self.since_table, next_caption)
+
+    def finish(self) -> None:
+        self.end_form()
+        self._give_notes([])
+        self.scopes.finish()
+        if not any(not table.is_form for table in self.document.tables):
+            self.document.opening = len(self.document.lines)

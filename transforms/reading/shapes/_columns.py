@@ -1,0 +1,172 @@
+"""A first guess at each column, from its header and a sample of its cells."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from transforms.reading.cues import plain_words, word
+from transforms.reading.labels.cells import is_blank, is_figure, is_when, is_words
+from transforms.reading.labels.measures import condition_of
+from transforms.reading.labels.tags import Tags, key_of, location_of, tag, unit_tags
+from transforms.reading.model import FACTS, KEYS, UNUSED, VALUE, Column, Shape, Table
+from transforms.reading.source import Source
+from transforms.vocabulary.headers import Headers
+from transforms.vocabulary.numbers import flag_meaning
+from transforms.vocabulary.units import strip_basis
+from transforms.vocabulary.values import unit_with_basis
+
+SAMPLED_ROWS, SAMPLED_TEXTS = 300, 60
+# Under one of these headers, figures are still labels.
+_MAY_BE_NUMBERS = (*KEYS, "run", "method", "cas", "scc", "model", "test_date", "limit", "ignore", "reference_o2", "reported_rating", "comments", "flag", "is_detected", "is_nondetect", "verdict")
+_FACT_ROWS = (*KEYS, *FACTS, "run", "method", "location", "verdict", "ignore", "description")
+
+
+def first_guess(table: Table, source: Source, headers: Headers) -> Shape:
+    body = table.codes[:SAMPLED_ROWS]
+    body = body[np.count_nonzero(body, axis=1) > 1]
+    columns = []
+    for at in range(table.width):
+        lines = list(dict.fromkeys(line[at] for line in table.header if line[at]))
+        sample = [text for text in source.pool.distinct(body[:, at])[:SAMPLED_TEXTS] if not is_blank(text)]
+        if not sample and table.height > SAMPLED_ROWS:
+            sample = source.pool.distinct(table.codes[:, at], SAMPLED_TEXTS)
+        column = Column(" ".join(lines), header_tags(lines, headers), UNUSED, sample, lowest=lines[-1] if lines else "")
+        column.role = _role(column, headers)
+        columns.append(column)
+    shape = Shape(columns)
+    _settle_words(shape, headers)
+    _find_fact_rows(table, shape, source, headers)
+    return shape
+
+
+def header_tags(lines: list[str], headers: Headers) -> Tags:
+    """A heading over a group of columns lends them everything but its own name."""
+    whole = tag(" ".join(lines), headers)
+    for split in range(1, len(lines)):
+        upper, lower = tag(" ".join(lines[:split]), headers), tag(" ".join(lines[split:]), headers)
+        is_named = (lower.pollutant and lower.pollutant != "PM" and not lower.rest) or headers.condition(lower.name, lower.unit, True)
+        if is_named and lower.name and (upper.rest or upper.pollutant) and (whole.rest or upper.pollutant) and not word("not_emission").search(upper.rest if lower.pollutant else re.sub("(?i)flow|process", "", upper.rest)):
+            if len(upper.rest.split()) > 1 or upper.pollutant or lower.pollutant:
+                return replace(lower.over(replace(upper, name="", rest="", aside="")), variant=upper.rest)
+    return whole
+
+
+def most(texts: list[str], test: Callable[[str], object]) -> bool:
+    return 2 * sum(bool(test(text)) for text in texts) > len(texts)
+
+
+def names_a_subject(text: str, headers: Headers) -> bool:
+    """Whether a label says what is measured."""
+    tags = tag(text, headers)
+    return bool(tags.pollutant or tags.unit or tags.sort or tags.fraction or condition_of(tags, "", headers))
+
+
+def _role(column: Column, headers: Headers) -> str:
+    sample, tags = column.sample, column.tags
+    key = key_of(column.header, headers) or (key_of(column.lowest, headers) if not tags.run else "")
+    figures, words = sum(map(is_figure, sample)), sum(map(is_words, sample))
+    is_numeric = figures > 0 and (figures >= words or bool(tags.run))
+    if re.search(r"(?i)(?:units?|uom)$", plain_words(column.header)) and sample and most(sample, unit_with_basis):
+        return UNUSED if key == "limit_unit" or tags.role == "limit" else "unit"
+    are_flags = bool(sample) and all(flag_meaning(text) for text in sample) and not column.header
+    if are_flags or re.fullmatch(r".+ (flag|qualifier|qual)", plain_words(column.header)):
+        return "flag"
+    if key == "run_count":
+        column.tags = tag("number of runs", headers)
+        return VALUE
+    if plain_words(column.header) == "rating" and any(re.fullmatch("[A-Ea-e]", text) for text in sample):
+        return "reported_rating"
+    if tags.role == "detection_limit" and not tags.pollutant:
+        return "limit"
+    has_decimals = any(re.fullmatch(r"[\d,]+\.\d+", text) for text in sample)
+    is_measured = key not in _MAY_BE_NUMBERS or (key in ("source_id", "mode") and has_decimals and figures > words)
+    if key and not (is_numeric and is_measured and key != "unit"):
+        return _checked(key, column, headers)
+    return VALUE if is_numeric or (not sample and tags.run) else UNUSED
+
+
+def _checked(key: str, column: Column, headers: Headers) -> str:
+    """A header's usual meaning, unless the cells under it gainsay that."""
+    sample = column.sample
+    if key == "unit" and sample and not any(unit_with_basis(unit_tags(text, headers).unit) for text in sample):
+        return "source_id" if not any("/" in text for text in sample) and plain_words(column.header) == "unit" else key
+    if key == "location" and not any(location_of(text) or headers.location_of_cell(text) for text in sample):
+        return "place"
+    if key in (*KEYS, "run", "description", "test_date", "ignore", "location", "method") and sample and most(sample, lambda text: is_words(text) and _is_measure(text, headers)):
+        return "parameter"
+    is_misnamed = key == "test_date" and sample and not any(re.search(r"\d", text) for text in sample)
+    return UNUSED if key == "limit_unit" or is_misnamed else key
+
+
+def _is_measure(text: str, headers: Headers) -> bool:
+    tags = tag(text, headers)
+    return bool((tags.unit and not tags.facets) or (tags.pollutant and len(text) > 1) or key_of(text, headers) in ("test_date", "ignore") or headers.condition(tags.name, "", True))
+
+
+def _settle_words(shape: Shape, headers: Headers) -> None:
+    """Give a role to the columns of words whose headers gave them none."""
+    columns = shape.columns
+    unsettled = [at for at in shape.all(UNUSED) if columns[at].sample and not most(columns[at].sample, is_when)]
+    first_value = shape.one(VALUE) or 0
+    for at in list(unsettled):
+        column = columns[at]
+        if most(column.sample, lambda text: unit_with_basis(text) or _is_unit_alone(text, headers)) and not column.tags.role:
+            is_first = not any(other.sample for other in columns[:at])
+            column.role = "parameter" if is_first else "unit"
+        elif all(len(text) <= 4 for text in column.sample) and any(map(flag_meaning, column.sample)) and at and (not column.header or column.tags.run):
+            column.role = "flag"
+        elif all(not strip_basis(text)[0].strip("()") for text in column.sample):
+            column.role = "basis"
+        elif all(location_of(text) or word("stack").fullmatch(text) for text in column.sample) and not most(column.sample, lambda text: names_a_subject(text, headers)):
+            column.role = "location"
+    shares = {at: np.mean([names_a_subject(text, headers) for text in columns[at].sample]) for at in unsettled if columns[at].role == UNUSED and (at < first_value or not shape.one("parameter", "pollutant") and not first_value)}
+    best = max(shares, key=lambda at: (shares[at], -at), default=None)
+    for at, share in shares.items():
+        is_sole = at == best and shape.one("parameter", "pollutant") is None
+        is_symbols = all(" " not in text and len(text) <= 6 for text in columns[at].sample) and share < 0.6
+        if (is_sole and share > 0) or (share >= 0.4 and not is_symbols):
+            columns[at].role = "parameter"
+    for role in ("company", "description", "place"):
+        _stand_in(shape, role)
+    for role in (*KEYS, "run", "method", "test_date"):
+        for at in sorted(shape.all(role), key=lambda at: (-bool(columns[at].sample), -_fullness(columns[at], role)))[1:]:
+            columns[at].role = "description" if role == "source_id" else UNUSED
+
+
+def _is_unit_alone(text: str, headers: Headers) -> bool:
+    tags = tag(text, headers)
+    return bool(tags.unit) and not (tags.pollutant or tags.rest or tags.sort or tags.role or tags.fraction)
+
+
+def _fullness(column: Column, role: str) -> int:
+    """Of "ID" and "Test ID", the fuller name is the one meant."""
+    return len(column.header) if role == "test_id" else 0
+
+
+def _stand_in(shape: Shape, role: str) -> None:
+    """A company, a description or a sampling place names the facility or the source if no other column does."""
+    wanted = "facility" if role == "company" else "source_id"
+    for at in shape.all(role):
+        if shape.one(wanted) is None and (role != "place" or (len(shape.columns[at].sample) > 1 and shape.one("test_id") is None)):
+            shape.columns[at].role = wanted
+        elif role != "description":
+            shape.columns[at].role = "site" if role == "place" else UNUSED
+
+
+def _find_fact_rows(table: Table, shape: Shape, source: Source, headers: Headers) -> None:
+    labels = shape.one("parameter", "pollutant")
+    if labels is None or table.is_form or table.height > SAMPLED_ROWS:
+        return
+    units = shape.one("unit")
+    for row, code in enumerate(table.codes[:, labels].tolist()):
+        role = key_of(source.pool.texts[code], headers)
+        texts = [source.pool.texts[each] for each in table.codes[row, shape.all(VALUE)].tolist() if each]
+        role = "source_id" if role == "unit" and not any(map(unit_with_basis, texts)) else role
+        has_unit = units is not None and unit_with_basis(source.pool.texts[table.codes[row, units]])
+        is_measured = role in ("fuel", "source_id", "mode") and any(re.fullmatch(r"[\d,]+\.\d+", text) for text in texts)
+        if role in _FACT_ROWS and texts and not has_unit and not is_measured:
+            shape.fact_rows[role if role not in shape.fact_rows else f"ignore {row}"] = row
