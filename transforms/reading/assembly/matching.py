@@ -91,7 +91,9 @@ def _place_results(part: Part, tests: list[Test]) -> bool:
         return True
     possible = sorted((each for each in weighed if each.is_possible), key=lambda each: (each.likeness, -each.distance), reverse=True)
     has_rates = any(each.is_rate for each in part.results)
-    if tests and part.figures.table.is_form and part.figures.table.is_in_appendix and not has_rates:
+    # Beside tables of rates, an appendix's lone concentrations are those of fuels and calibration gases.
+    is_aside = part.figures.table.is_form or (not part.runs and any(each.is_rate for test in tests for each in test.results))
+    if tests and is_aside and part.figures.table.is_in_appendix and not has_rates:
         return False
     is_repeated = any(_shares_pollutant(part, test) for test in tests)
     if possible:

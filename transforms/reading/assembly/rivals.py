@@ -87,12 +87,13 @@ def _unify_names(test: Test) -> None:
         own = by_name[name]
         tables = {each.figures for each in own}
         kin = [other for other in names if other != name and by_name[other] and family_of(other) == family_of(name)]
-        is_loose = name == "PM" or family_of(name) == "VOC" or not any(each.runs for each in own)
+        is_vague = name == "PM" or family_of(name) in ("VOC", "SO2")
+        is_loose = is_vague or not any(each.runs for each in own)
         kin = [other for other in kin if not (family_of(name) == "VOC" and tables & {each.figures for each in by_name[other]} and any(each.measure.kind in CONCENTRATIONS for each in by_name[other]))]
         verdicts = {other: {compare(first, replace(second, measure=replace(second.measure, pollutant=name))) for first in own for second in by_name[other]} for other in kin}
         apart = [other for other in kin if not tables & {each.figures for each in by_name[other]}]
         same = [other for other in apart if AGREE in verdicts[other] and DIFFER not in verdicts[other]]
-        is_partial = all(each.measure.kind for each in own) and not any(each.is_rate and (each.runs or not apart) for each in own) and (name == "PM" or family_of(name) == "VOC")
+        is_partial = all(each.measure.kind for each in own) and not any(each.is_rate and (each.runs or not apart) for each in own) and is_vague
         open_kin = [other for other in kin if not verdicts[other] - {0} and any(each.is_rate for each in by_name[other]) and (other == "Filterable PM" or len(kin) == 1) and other != "Condensable PM"]
         if is_loose and (target := next(iter(same or (open_kin if is_partial else [])), None)):
             for series in own:

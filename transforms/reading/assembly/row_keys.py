@@ -158,6 +158,10 @@ def _with_rows_over_all(keys: dict[str, Array], run: Array, table: Table, shape:
             is_own = is_average & (is_average.sum() >= tests) & (shape.one("run") is not None)
             run = np.where(is_own, pool.id(AVERAGE), np.where(is_over, pool.id(SUMMARY), run))
             keys[role] = codes[above]
+    for at in shape.all("test_date", "testing_firm", "ignore", "method", "fuel", "description", UNUSED) if len(run) <= MOST_ROWS_IN_TURN else ():
+        if not table.codes[:, :at].any() or shape.columns[at].role == "test_date":
+            is_other = pool.test(lambda text: not is_when(text) and _is_no_test(text, headers) and tag(text, headers).role, table.codes[:, at])
+            run = np.where(is_other & (_is_sparse(table, shape) | (shape.columns[at].role == "test_date")), pool.id(SUMMARY), run)
     if keys and (first := shape.one(VALUE)) is not None and len(run) <= MOST_ROWS_IN_TURN:
         is_nameless = ~np.any([codes > 0 for codes in keys.values()], axis=0)
         is_below = np.arange(len(run)) > np.flatnonzero(~is_nameless).max(initial=len(run))

@@ -150,6 +150,7 @@ class _Lender:
     def __init__(self, caption: Tags, headers: Headers) -> None:
         self.caption, self.headers = caption, headers
         self.heading = self.subject = Tags()
+        self.is_restated = False
         self.units_seen: set[tuple[object, ...]] = set()
 
     def enter(self, tags: Tags) -> None:
@@ -185,6 +186,8 @@ class _Lender:
         is_condition = condition_of(tags, tags.unit or unit_text, self.headers) is not None and bool(tags.name)
         signature = (unit, tags.basis)
         is_another = bool(rest) and not tags.role and (looks_chemical(rest) or (signature in self.units_seen and not tags.fraction and not tags.variant))
+        # Where each row has restated its pollutant, one with other words is about something else.
+        is_another |= self.is_restated and bool(rest or tags.fraction) and not tags.role and family_of(self.subject.pollutant) != "PM" and not self.heading.pollutant
         lent = self.heading.over(self.caption) if self.heading.text else self.caption
         if self.heading.text and self.heading.rest and not self.heading.pollutant:
             is_own_subject = looks_chemical(self.heading.rest) or word("not_emission").search(self.heading.rest) or condition_of(self.heading, "", self.headers)
@@ -198,6 +201,7 @@ class _Lender:
         if is_another and not tags.pollutant and not (self.heading.pollutant and not looks_chemical(rest)):
             lent = replace(lent, pollutant="", name="", rest="")
         if tags.pollutant and not is_condition and not tags.role:
+            self.is_restated = tags.pollutant == self.subject.pollutant
             self.subject, self.units_seen = tags, set()
         elif tags.fraction and not tags.role and (family_of(lent.pollutant) == "PM" or tags.fraction != "Total") and not rest:
             self.subject, self.units_seen = replace(tags, pollutant=f"{tags.fraction} PM", name=f"PM ({tags.fraction.lower()})"), set()

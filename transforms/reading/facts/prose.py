@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from transforms.reading.cues import word
 from transforms.reading.facts.phrases import Sentence, fact_word
@@ -66,13 +66,17 @@ def date_in(sentences: Sequence[Sentence]) -> Fact | None:
             is_other = word("report_date").search(re.sub(r"(?i)\breport (?:presents|covers|on|of the)", "", before)) or re.search(r"(?i)\b(?:by|before|until|since|letter of|protocol)\b", before)
             if sentence.weight and fact_word("tested_on").search(sentence.text) and not is_other and not re.search(r"(?i)\b(?:will be|scheduled|previous|next|last)\b", sentence.text[: found.start()]):
                 return Fact("test_date", sentence.text, found[0], "", sentence.cell)
-    return None
+    # A report is issued on one day, so several days on its cover are those of the test.
+    days = next((each for each in sentences if each.weight > 1 and DATE.fullmatch(each.text) and re.search(r"\d(?: ?[-–&] ?| and | to )\d\d?\b,? [\dA-Z]", each.text)), None)
+    return Fact("test_date", days.text, days.text, "", days.cell) if days else None
 
 
 def first_day(text: str) -> str:
     """ "May 10, 11 and 12, 2011" as "May 10, 2011"."""
     found = re.fullmatch(r"([A-Za-z]+\.? \d{1,2})(?:st|nd|rd|th)?(?:\D+\d{1,2}(?:st|nd|rd|th)?){2,},? (\d{4})", text)
     other = re.fullmatch(r"(\d{1,2})(?:st|nd|rd|th)?(?:[^A-Z\d]+\d{1,2}(?:st|nd|rd|th)?)+ ([A-Za-z]+,? \d{4})", text)
+    if year_first := re.fullmatch(r"(\d{4})[ -]([A-Za-z]+)\.?[ -](\d\d?)", text):
+        return " ".join(reversed(year_first.groups()))
     return f"{found[1]}, {found[2]}" if found else f"{other[1]} {other[2]}" if other else text
 
 
@@ -97,8 +101,18 @@ def names_of(sentences: Sequence[Sentence], heads: Sequence[Line], firm: str) ->
         if not _is_firm(name) and not (fact_word("agency").search(name) and not fact_word("site").search(name)) and not (tester and name.split()[:2] == tester.split()[:2])
     }
     facility = max(scores, key=scores.__getitem__, default="")
-    chosen = {"facility": facility if scores.get(facility, 0) > 2 else "", "testing_firm": tester if not firm else ""}
+    # A name of three words in a title needs no other support.
+    is_sure = scores.get(facility, 0) + (len(facility.split()) > 2) > 2
+    if is_sure and (owner := _owner_before(facility, firsts[facility.casefold()][1].text, scores)):
+        firsts[owner.casefold()], facility = firsts[facility.casefold()], owner
+    chosen = {"facility": facility if is_sure else "", "testing_firm": tester if not firm else ""}
     return {field: Fact(field, firsts[name.casefold()][1].text, name, "", firsts[name.casefold()][1].cell) for field, name in chosen.items() if name}
+
+
+def _owner_before(site: str, sentence: str, names: Iterable[str]) -> str:
+    """ "Acme Seafoods, Meal Plant" as one name."""
+    found = (re.search(rf"{re.escape(name)}(?:,|['’]s| [-–]) {re.escape(site)}", sentence) for name in names if name != site)
+    return next((each[0] for each in found if each), "")
 
 
 def _is_firm(name: str) -> bool:
@@ -119,6 +133,7 @@ def _trimmed(name: str) -> list[str]:
     if start is None:
         return []
     start -= bool(start and words[start - 1].lower() in ("north", "south", "east", "west"))
+    start -= bool(start == 1 and fact_word("site").fullmatch(words[0]) and words[0].lower() not in ("facility", "site"))
     start -= 2 * (" ".join(words[max(start - 2, 0) : start]).lower() in ("city of", "university of", "county of"))
     ends = [at for at, each in enumerate(words) if at >= start and (is_ending(each) or not is_common(each))]
     sites = [at for at in ends if at > start and any(fact_word(kind).fullmatch(words[at].strip(".,")) for kind in ("site", "company"))]

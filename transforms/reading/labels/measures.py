@@ -166,7 +166,7 @@ def _analyte(subject: Tags, own: Tags, above: Tags, unit_text: str, is_listed: b
         pollutant = _qualified(subject, own, above)
         if unit and unit.is_percent and (family_of(pollutant) not in _IN_PERCENT or own.rest):
             return subject.name, "", False
-        is_plain_rate = unit is None or unit.kind in ("mass_rate", "mass", "fraction")
+        is_plain_rate = unit is None or unit.kind in ("mass_rate", "mass", "fraction") or own.sort == "concentration" and unit.kind not in CONCENTRATIONS
         if is_process and is_plain_rate and not (subject.aside and subject.pollutant.startswith("PM")) and not own.says_result:
             return subject.name, "", False
         own_rest = word("place").sub(" ", subject.rest).strip()

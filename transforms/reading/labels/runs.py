@@ -8,7 +8,7 @@ from transforms.reading.labels.cells import DATE, DAY, TIME
 
 _NUMBERS = ("one two three four five six", "i ii iii iv v vi", "first second third fourth fifth sixth", "1st 2nd 3rd 4th 5th 6th")
 _SPELLED = {name: str(number) for names in _NUMBERS for number, name in enumerate(names.split(), 1)}
-_RUN_WORD = r"(?:(?:test|sample|sampling)[\s_]*)?(?:run|test|replicate|repetition|rep|trial|sample|round)"
+_RUN_WORD = r"(?:(?:test|sample|sampling)[\s_]*)?(?:run|test|replicate|repetition|rep|trial|sample|round|measurement|determination|sampling period)"
 _LABEL = r"(?=\S*\d)(?:[A-Z\d]{1,6}[-/]){1,3}[A-Z]{0,3}\d{0,3}[A-Z]?(?<![-/])|\d{1,3}[A-Z]{0,2}|[A-Z]{1,2}\d{1,2}|one|two|three|four|five|six|i{1,3}|iv|(?-i:[A-F])"
 _NAMED = re.compile(
     rf"(?<![^\W_])(?:{_RUN_WORD}[\s_.:-]*(?:(?:no|number|num)[\s_.:]*|#\s*)?(?:(?<=[\W_])|(?=\d))(?=\S*\d|\w{{1,5}}\b)({_LABEL})"

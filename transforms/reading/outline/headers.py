@@ -114,7 +114,7 @@ def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: b
     is_loads = not is_inside_table and heads_loads(row, headers)
     if len(row.filled) < 2 or row.count > 1 or (row.figures and not is_loads and not heads_runs(row, headers)):
         return 0
-    is_strong = is_loads or is_strong_header(row, headers)
+    is_strong = is_loads or is_strong_header(row, headers) or _tops_a_header(rows[at : at + 2], headers)
     is_title = any(re.search(r"\b(?:for|with)$", text) for text in row.texts) and at + 1 < len(rows) and is_strong_header(rows[at + 1], headers)
     if is_title or not is_strong and (is_line_of_pairs(row, headers) or any(len(text) > _LONGEST_LABEL for text in row.texts)):
         return 0
@@ -134,6 +134,14 @@ def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: b
     headed = {column for each in rows[at : at + height] for column in each.filled}
     needed = 1 if any(is_label(row.texts[column], headers) for column in row.filled[1:]) else 2
     return height if len(headed & set(first.figures)) >= needed or _is_dates(row) else 0
+
+
+def _tops_a_header(rows: Sequence[Row], headers: Headers) -> bool:
+    """A row such as "Run, Process, NOx" may look like keys and values, but the header under it has an empty corner."""
+    row, below = rows[0], rows[-1]
+    if below.grid != row.grid or below.row != row.row + 1 or below.texts[row.filled[0]] or any(":" in text for text in row.texts):
+        return False
+    return key_of(row.texts[row.filled[0]], headers) in _NAMING_KEYS and is_strong_header(below, headers)
 
 
 def _is_dates(row: Row) -> bool:
