@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
@@ -84,8 +85,7 @@ class _Melter:
             rows = set_rows[(has_text & self.is_body)[set_rows]] if at in figures.inline else np.flatnonzero(has_text & self.is_body)
             is_shared = not column.keys and (at in figures.inline or bool(column.tags.role))
             owners = [tests.index(_test_of(column))] if column.keys else range(len(tests)) if is_shared and not column.tags.role else [0 if is_shared or tests == [()] else len(tests)]
-            melted = self._melt_column(at, rows)
-            for owner in owners:
+            for owner, melted in product(owners, [self._melt_column(at, rows), *self._melt_bracketed(at, rows)]):
                 row = melted["row"]
                 found.append(melted | {"part": self.keys.test[row] * (len(tests) + 1) + owner, "set": row_sets[row] * (len(tests) + 1) + owner})
         if not found:
@@ -130,9 +130,18 @@ class _Melter:
                     starts[heading], seen = True, {what: heading}
         return last_marked(starts)
 
-    def _melt_column(self, at: int, rows: Array) -> dict[str, Array]:
+    def _melt_bracketed(self, at: int, rows: Array) -> list[dict[str, Array]]:
+        """Under "ppm (lb/hr)", the figure in brackets is a result of its own."""
+        tags = self.shape.columns[at].tags
+        if not tags.second_unit or _has_one_kind(tags):
+            return []
+        texts = self.pool.map(lambda text: figure.second if (figure := figure_of(text)) else "", self.table.codes[rows, at])
+        rows, texts = rows[texts > 0], texts[texts > 0]
+        return [self._melt_column(at, rows, (texts, np.full(len(rows), self.pool.id(tags.second_unit))))]
+
+    def _melt_column(self, at: int, rows: Array, cells: tuple[Array, Array] | None = None) -> dict[str, Array]:
         pool, column = self.pool, self.shape.columns[at]
-        texts, in_cell = self._split_cells(self.table.codes[rows, at], column)
+        texts, in_cell = cells or self._split_cells(self.table.codes[rows, at], column)
         unit_column = column.companions.get("unit")
         units = self.labels.codes[unit_column][rows] if unit_column is not None else np.zeros(len(rows), np.int32)
         references = self.labels.codes[each][rows] if (each := self.shape.one("reference_o2")) is not None else units[:0]
@@ -204,11 +213,17 @@ def _test_of(column: Column) -> tuple[str, ...]:
     return tuple(column.keys.get(role, ("", NO_CELL))[0] for role in KEYS)
 
 
+def _has_one_kind(header: Tags) -> bool:
+    return len({unit.kind for each in (header.unit, header.second_unit) if (unit := parse_unit(each))}) == 1
+
+
 def _split_cell(text: str, header: Tags) -> tuple[str, str]:
     """The text of the number, and of a unit beside it. A cell that later steps can read stays whole."""
     figure = None if is_plain_number(text) else figure_of(text)
     if figure is None:
         return "" if is_when(text) else text, ""
+    if figure.second and header.second_unit and not _has_one_kind(header):
+        return figure.number, ""
     if figure.second and header.second_unit:
         first, second = (reading_of(each) for each in (figure.number, figure.second))
         is_finer = abs(second.rounding * first.value) <= abs(first.rounding * second.value)

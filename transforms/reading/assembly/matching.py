@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -147,7 +148,7 @@ def _weigh(part: Part, test: Test, tests: Sequence[Test]) -> _Evidence:
     conditions = Counter(compare(series, other) for series in part.conditions for other in test.conditions)
     shared_by_all = frozenset.intersection(*(each.words for each in tests)) if len(tests) > 1 else frozenset()
     same_facets = {facet[:2] for facet in part.facets} & {facet[:2] for facet in test.facets}
-    same_numbers = {facet.value for facet in part.facets if facet.is_source} & {facet.value for facet in test.facets if facet.is_source}
+    same_numbers = _source_numbers(part) & {number for each in test.parts for number in _source_numbers(each)}
     runs, dates = set(part.runs), {fact.text for fact in part.dates}
     likeness = (
         verdicts[AGREE] - verdicts[DIFFER],
@@ -166,10 +167,16 @@ def _weigh(part: Part, test: Test, tests: Sequence[Test]) -> _Evidence:
     return _Evidence(test, verdicts[AGREE], verdicts[DIFFER], _is_contradicted(part, test), likeness, distance)
 
 
+def _source_numbers(part: Part) -> set[str]:
+    """ "Unit 5", "Engine 5" and "U5" may be one source."""
+    keys = " ".join(part.own[name].text for name in ("source_id", "mode") if name in part.own)
+    return {facet.value for facet in part.facets if facet.is_source} | set(re.findall(r"\b[A-Z]{1,3}-?0*(\d{1,3})\b", keys))
+
+
 def _is_contradicted(part: Part, test: Test) -> bool:
     if contradict(part.facets, test.facets):
         return True
-    if any(other.figures is part.figures and other.results and part.results and other.own.keys() & part.own.keys() for other in test.parts):
+    if any(other.figures is part.figures and bool(other.results) == bool(part.results) and other.own.keys() & part.own.keys() for other in test.parts):
         return True
     for other in test.parts:
         if part.stated("test_id") and other.stated("test_id") and part.stated("test_id").casefold() != other.stated("test_id").casefold() and not _are_runs_of_one(part, other):

@@ -14,6 +14,11 @@ from transforms.reading.model import KEYS, Fact
 from transforms.reading.source import NO_CELL, Source
 from transforms.vocabulary.headers import Headers
 
+UNTOLD = (
+    "Several tables give different results for this source and date, and nothing that was read says how they differ. "
+    "Each was loaded as a test: check that none is an inlet, a limit or an earlier test."
+)
+
 
 def name_tests(tests: Sequence[Test], facts: Sequence[dict[str, Fact]], source: Source, headers: Headers) -> None:
     """Add a source and an operating condition to each test's facts, as far as its tables name them."""
@@ -37,6 +42,9 @@ def name_tests(tests: Sequence[Test], facts: Sequence[dict[str, Fact]], source: 
     ]
     for namer in namers:
         for alike in _namesakes(tests, facts):
+            if namer is namers[-2] and len({source.grids[tests[at].parts[0].figures.table.grid].origin for at in alike} - {"sheet"}):
+                for at in alike:
+                    tests[at].doubts.append(UNTOLD)
             names = [namer(tests[at], [tests[each] for each in alike]) for at in alike]
             for at, name in zip(alike, names, strict=True) if len(set(names)) > 1 else ():
                 earlier = facts[at]["mode"].text if "mode" in facts[at] else ""

@@ -124,13 +124,22 @@ def _drop_repeats(test: Test) -> None:
             shared = {run for each in twins for run in each.texts} & set(series.texts)
             verdicts = {compare(series, each) for each in twins}
             is_concentration = series.measure.kind in CONCENTRATIONS
-            if twins and AGREE in verdicts:
+            if not same and any(_is_copy(series, each) for each in earlier):
+                series.skip(REPEAT)
+            elif twins and AGREE in verdicts:
                 series.skip(REPEAT, shared | {""} if shared else set())
             elif twins and (is_concentration or DIFFER not in verdicts) and not _is_same_listing(series, twins[0]):
                 series.skip(SUPPORTING, None if DIFFER in verdicts and not series.runs else shared | {""} if shared else set())
             elif is_concentration and any(each.is_rate and each.runs for each in same) and (part.figures.table.is_in_appendix or part.is_prose):
                 series.skip(SUPPORTING)
         earlier += own
+
+
+def _is_copy(series: Series, other: Series) -> bool:
+    """Run after run the same digits as another table's: one result under two names."""
+    texts = {run: series.texts[run] for run, reading in series.runs.items() if reading.kind == "value"}
+    is_telling = len(set(texts.values())) > 2 and family_of(series.measure.pollutant) != family_of(other.measure.pollutant)
+    return is_telling and sort_of(series) == sort_of(other) and all(other.texts.get(run) == text for run, text in texts.items())
 
 
 def _is_same_listing(first: Series, second: Series) -> bool:

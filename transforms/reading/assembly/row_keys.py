@@ -67,7 +67,7 @@ def read_row_keys(table: Table, shape: Shape, labels: RowLabels, source: Source,
             if shape.columns[at].role == UNUSED:
                 _add_mode(keys, _coded(shape.columns[at].header, labels.codes[at], source), source)
     has_names = shape.one("facility", "source_id") is not None and "test_id" not in keys
-    if has_names and (dates := shape.one("test_date")) is not None and not run.any() and not _is_one_campaign(labels.codes[dates], source):
+    if has_names and (dates := shape.one("test_date")) is not None and not run[run != pool.id(SUMMARY)].any() and not _is_one_campaign(labels.codes[dates], source):
         _add_mode(keys, labels.codes[dates], source)
     for at in shape.all("fuel", "control_device") if has_names else ():
         codes, tests = labels.codes[at], _numbered(keys, table.height)
@@ -228,7 +228,7 @@ def _part_repeated_rows(found: RowKeys, table: Table, shape: Shape, labels: RowL
         scored = []
         for order, texts in enumerate(_partings(found, table, shape, labels, source, headers)):
             groups = len(group(found.test[rows], texts[rows])[1])
-            keeps_runs = not found.run.any() or 2 * groups <= len(rows)
+            keeps_runs = not found.run[rows].any() or 2 * groups <= len(rows)
             if (after := repeats(texts)) <= left / 2 and keeps_runs:
                 scored.append((after, groups, order, texts))
         if not scored:
@@ -236,7 +236,7 @@ def _part_repeated_rows(found: RowKeys, table: Table, shape: Shape, labels: RowL
         left, _, _, texts = min(scored, key=lambda each: each[:3])
         _add_mode(found.keys, texts, source)
         found.test = _numbered(found.keys, table.height)
-    found.is_unidentified = not found.keys and not found.run.any() and left > max(3, len(rows) / 2)
+    found.is_unidentified = not found.keys and not found.run[rows].any() and left > max(3, len(rows) / 2)
     found.doubt = _unused_parting(found, table, shape, labels, rows, source)
 
 

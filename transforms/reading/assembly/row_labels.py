@@ -23,6 +23,7 @@ from transforms.vocabulary.units import parse_unit
 
 # Rows of a longer table are independent of each other, and are worked on as whole columns.
 MOST_ROWS_IN_TURN = 20_000
+_MOST_LABELS_SEARCHED, _LEAST_SYMBOLS = 200, 3
 _DITTOS = ('"', "''", "″", "do", "do.", "ditto", "〃")
 _LABELS = (*KEYS, "pollutant", "parameter", "location", "method", "run")
 
@@ -50,7 +51,10 @@ def read_row_labels(table: Table, shape: Shape, caption: Tags, source: Source, h
     named = [codes[at] for at in shape.all("pollutant", "parameter", "basis")]
     texts = source.pool.texts
     own_ids, firsts = group(*named) if named else (np.zeros(table.height, np.int64), np.zeros(1, np.int64))
-    own = [_joined([texts[column[row]] for column in named], headers) for row in firsts.tolist()]
+    labels = [[texts[column[row]] for column in named] for row in firsts.tolist()]
+    if sum(bool(word("equation_symbol").search(" ".join(each))) for each in labels[:_MOST_LABELS_SEARCHED]) >= _LEAST_SYMBOLS and not any(re.search(r"\b(?:Hg|Ni|Zn|Be|Se|Sb)\b(?<!in.Hg)(?<!in. Hg)(?<!mm Hg)(?<!\"Hg)", " ".join(each)) for each in labels):
+        labels = [[word("element_too").sub("", text).strip() for text in each] for each in labels]
+    own = [_joined(each, headers) for each in labels]
     heading = last_marked(is_heading)
     rows = {at: np.arange(table.height) if found is None else found for at, found in source_rows.items() if at in shape.all("pollutant", "parameter")}
     if table.height > MOST_ROWS_IN_TURN:

@@ -96,13 +96,12 @@ def names_of(sentences: Sequence[Sentence], heads: Sequence[Line], firm: str) ->
     firms = [name for name in votes if _is_firm(name) and not fact_word("agency").search(name)]
     tester = firm or max(firms, key=votes.__getitem__, default="")
     scores = {
-        name: min(count, 8) + 4 * bool(fact_word("site").search(name)) + 3 * bool(fact_word("company").search(name.split()[-1]))
+        name: min(count, 8) + 4 * bool(fact_word("site").search(name)) + 3 * bool(fact_word("company").search(name.split()[-1])) + 2 * bool(fact_word("trade").search(name)) + (len(name.split()) > 2)
         for name, count in votes.items()
         if not _is_firm(name) and not (fact_word("agency").search(name) and not fact_word("site").search(name)) and not (tester and name.split()[:2] == tester.split()[:2])
     }
     facility = max(scores, key=scores.__getitem__, default="")
-    # A name of three words in a title needs no other support.
-    is_sure = scores.get(facility, 0) + (len(facility.split()) > 2) > 2
+    is_sure = scores.get(facility, 0) > 2
     if is_sure and (owner := _owner_before(facility, firsts[facility.casefold()][1].text, scores)):
         firsts[owner.casefold()], facility = firsts[facility.casefold()], owner
     chosen = {"facility": facility if is_sure else "", "testing_firm": tester if not firm else ""}
@@ -133,7 +132,7 @@ def _trimmed(name: str) -> list[str]:
     if start is None:
         return []
     start -= bool(start and words[start - 1].lower() in ("north", "south", "east", "west"))
-    start -= bool(start == 1 and fact_word("site").fullmatch(words[0]) and words[0].lower() not in ("facility", "site"))
+    start -= bool(start == 1 and fact_word("site").fullmatch(words[0]) and len(words) > 2 and words[0].lower() not in ("facility", "site", "plant"))
     start -= 2 * (" ".join(words[max(start - 2, 0) : start]).lower() in ("city of", "university of", "county of"))
     ends = [at for at, each in enumerate(words) if at >= start and (is_ending(each) or not is_common(each))]
     sites = [at for at in ends if at > start and any(fact_word(kind).fullmatch(words[at].strip(".,")) for kind in ("site", "company"))]

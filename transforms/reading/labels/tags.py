@@ -138,7 +138,7 @@ def _split_unit(label: str) -> tuple[str, str, str, str, Basis]:
     name, unit = split_label(label)
     found = find_unit(bare)
     second = found.unit and re.fullmatch(r"(.*\S) ?\(([^()]+)\)", bare)
-    if second and (outer := find_unit(second[1])).unit and _same_kind(outer.unit, second[2]):
+    if second and (outer := find_unit(second[1])).unit and _are_alternatives(outer.unit, second[2]):
         return _tidy(outer.before), outer.unit, second[2], "", stated
     if found.unit == "" and re.search(r"\bMG\b(?!/)", bare) and word("catch").search(bare):
         return _tidy(re.sub(r"\bMG\b", " ", bare)), "mg", "", "", stated
@@ -160,9 +160,11 @@ def _split_unit(label: str) -> tuple[str, str, str, str, Basis]:
     return name, unit or "", "", variant, stated
 
 
-def _same_kind(first: str, second: str) -> bool:
+def _are_alternatives(first: str, second: str) -> bool:
     one, other = parse_unit(first), parse_unit(second)
-    return bool(one and other and one.kind == other.kind and one.scale != other.scale)
+    if not (one and other) or (one.kind, one.scale) == (other.kind, other.scale):
+        return False
+    return one.kind == other.kind or (one.kind in RESULT_KINDS and other.kind in RESULT_KINDS and not (one.is_percent or other.is_percent))
 
 
 def _with_subject(tags: Tags, words: str, headers: Headers) -> Tags:

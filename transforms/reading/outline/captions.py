@@ -10,7 +10,7 @@ from transforms.reading.model import Line
 
 _CAPTION = re.compile(r"(?i)(?:table|exhibit)[ .]*(?:no\.? ?)?[A-Z]{0,3}[-.]?(?:\d[\w.-]*|[IVX]+\b|[A-Z]\b)[.:)]?(?: +(.*))?$")
 _NUMBERED = re.compile(r"(?:(?i:section|part|chapter) \w{1,3}[.:]?|\d{1,2}(?:\.\d{1,2})*\.?|[IVX]{1,4}\.|[A-H]\.\d\S*) +[A-Z][A-Za-z]{2}")
-_NOTE = re.compile(r"(?i:notes?|remarks?|source|legend|key)\b ?[:\d]|[*†‡<^]|\(?[a-h]\)? +[A-Z<]|\(\d\) |\S+(?: \S+){0,3} = ")
+_NOTE = re.compile(r"(?i:notes?|remarks?|source|legend|key)\b ?[:\d]|\*(?!.*\*$)|[†‡<^]|\(?[a-h]\)? +[A-Z<]|\(\d\) |\S+(?: \S+){0,3} = ")
 _MOST_CAPTION_LINES, _MOST_NOTE_LINES, _MOST_TITLE_WORDS = 7, 14, 16
 
 

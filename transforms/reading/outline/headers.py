@@ -131,6 +131,9 @@ def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: b
     first = next((each for each in below[:3] if len(each.filled) > 1), None)
     if first is None or first.grid != row.grid or is_line_of_pairs(first, headers):
         return 0
+    above = rows[at - 1] if at else row
+    if len(row.filled) == 2 and (above.grid, above.row + 1, above.filled) == (row.grid, row.row, row.filled) and is_line_of_pairs(above, headers):
+        return 0  # one more key and value, though the key is not known
     headed = {column for each in rows[at : at + height] for column in each.filled}
     needed = 1 if any(is_label(row.texts[column], headers) for column in row.filled[1:]) else 2
     return height if len(headed & set(first.figures)) >= needed or _is_dates(row) else 0
