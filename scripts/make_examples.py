@@ -5,6 +5,8 @@ from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from scripts.example_asphalt_report import write_asphalt_report
+from scripts.example_generator_report import write_generator_report
 from tests.builders.access import write_access
 from tests.builders.pdf import PdfBuilder
 from tests.builders.scans import Wear, simulate_scan
@@ -116,3 +118,5 @@ if __name__ == "__main__":
     boiler_workbook()
     turbine_report()
     heater_scan()
+    write_asphalt_report(EXAMPLES / "asphalt_report.pdf")
+    write_generator_report(EXAMPLES / "generator_report.docx")

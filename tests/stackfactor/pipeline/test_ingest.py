@@ -43,7 +43,7 @@ def warehouse(tmp_path):
 
 def test_the_demo_reads_each_format_and_its_counts_reconcile(demo_warehouse):
     files = query(demo_warehouse, "FROM files")
-    assert {"access", "xlsx", "pdf"} <= {row["format"] for row in files if row["status"] == "loaded"}
+    assert {"access", "xlsx", "pdf", "docx"} <= {row["format"] for row in files if row["status"] == "loaded"}
     for row in files:
         counted = query(
             demo_warehouse, "SELECT outcome, count(*) AS n FROM records WHERE file = ? GROUP BY 1", [row["file"]]
@@ -58,7 +58,7 @@ def test_the_demo_reads_each_format_and_its_counts_reconcile(demo_warehouse):
 
 def test_every_run_factor_leads_to_a_cell_with_its_text(demo_warehouse):
     cells = query(demo_warehouse, "SELECT DISTINCT r.* FROM run_factors JOIN records r USING (file, record_id)")
-    for file in ("engine_tests.mdb", "boiler_test.xlsx", "turbine_report.pdf"):
+    for file in (path.name for path in stackfactor.api.EXAMPLES.iterdir() if path.suffix != ".tif"):
         tables = {table["name"]: table["rows"] for table in stackfactor.tables(stackfactor.api.EXAMPLES / file)}
         mine = [cell for cell in cells if cell["file"] == file]
         assert mine
