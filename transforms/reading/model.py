@@ -63,6 +63,8 @@ class Table:
     is_form: bool = False
     caption: list[Line] = field(default_factory=list)
     notes: list[Line] = field(default_factory=list)
+    # The last sentence before it, where it has no caption.
+    lead: str = ""
     section: str = ""
     is_in_appendix: bool = False
     scope: Scope = field(default_factory=Scope)

@@ -11,11 +11,12 @@ from transforms.knowledge import Knowledge
 from transforms.reading import conventions
 from transforms.reading.assembly.assemble import Assembly, ReadTable, assemble, emit
 from transforms.reading.assembly.bases import apply_bases
-from transforms.reading.assembly.context import caption_tags, reference_conditions
+from transforms.reading.assembly.context import caption_tags, reference_conditions, standard_temperature
 from transforms.reading.assembly.emit import Emitter
 from transforms.reading.assembly.figures import read_figures
 from transforms.reading.entries import FileReading, concatenate
 from transforms.reading.facts.gather import FactFinder
+from transforms.reading.facts.phrases import Sentence
 from transforms.reading.identity import identify_tests
 from transforms.reading.inspection.notes import notes_on
 from transforms.reading.layouts.apply import Applied, apply_layouts, lookup_grids
@@ -31,8 +32,11 @@ from transforms.reading.outline.sentences import pairs_in
 from transforms.reading.purposes.documents import DocumentKind, is_vendor_sheet, kind_of
 from transforms.reading.purposes.tables import mark_monitor_rows, mark_monitors, purpose_of
 from transforms.reading.shapes import shape_of
-from transforms.reading.source import NO_CELL, Correction, Source, cell_place
+from transforms.reading.source import Correction, Source, cell_place
 from warehouse.grid import Grid
+
+# Reference conditions are stated early. This many lines are searched for them.
+_MOST_LINES = 2000
 
 
 @dataclass
@@ -54,7 +58,9 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
     blocks = claim_blocks(source, knowledge.layouts, headers)
     document = outline(source, blocks, lookup_grids(blocks, grids, knowledge.layouts), headers)
     kind, finder = kind_of(document, source), FactFinder(document, knowledge.categories)
-    basis = reference_conditions(line.text for line in document.lines[: document.appendix][:2000] if len(line.texts) > 1 or line in document.keyed_lines) | reference_conditions(each.text for each in finder.sentences)
+    keyed = [line for line in document.lines[: document.appendix][:_MOST_LINES] if len(line.texts) > 1 or line in document.keyed_lines]
+    statements = [*finder.sentences, *(Sentence(line.text, line.cells[0]) for line in keyed)]
+    basis = reference_conditions(each.text for each in statements)
 
     def read_table(table: Table, is_prose: bool = False) -> ReadTable:
         shape = shape_of(table, source, headers)
@@ -69,8 +75,7 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
     if kind.tells_of_a_test and not blocks and (pairs := pairs_in([each for each in finder.sentences if each.weight], headers)):
         scope = document.tables[0].scope if document.tables else Scope({fact.field: fact for fact in reversed(document.facts)})
         tables.append(read_table(Form(cell_place(pairs[0].cell)[0], scope, [], "", pairs).finish(source), True))
-    standard = basis.get("standard_temp_f", 0)
-    conditions = [Fact("standard_temp_f", "Standard temperature", f"{standard:g}", "°F", NO_CELL)] if 59 <= standard <= 70 else []
+    conditions = standard_temperature(statements)
     by_layouts = apply_layouts(blocks, source, headers)
     return Recognition(source, document, kind, by_layouts, tables, assemble(tables, finder, source, knowledge), finder, conditions)
 

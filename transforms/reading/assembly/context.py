@@ -8,12 +8,13 @@ from dataclasses import replace
 from typing import Any
 
 from transforms.reading.cues import word
+from transforms.reading.facts.phrases import Sentence
 from transforms.reading.labels.facets import Facet, split_facets
 from transforms.reading.labels.names import find_pollutant
 from transforms.reading.labels.runs import tidy_run
 from transforms.reading.labels.tags import METHOD, Tags, join_subscripts, location_of, tag
 from transforms.reading.labels.units import find_unit
-from transforms.reading.model import Line, Shape, Table
+from transforms.reading.model import Fact, Line, Shape, Table
 from transforms.vocabulary.headers import RESULT_KINDS, Headers
 from transforms.vocabulary.runs import AVERAGE
 from transforms.vocabulary.units import MULTIPLIER, parse_unit, strip_basis
@@ -38,6 +39,9 @@ def caption_tags(table: Table, shape: Shape, headers: Headers) -> Tags:
     pollutant = pollutant or _only_pollutant([tag(" ".join(dict.fromkeys(in_header)), headers)], headers) if table.header and shape.one("pollutant", "parameter") is None and not any(column.tags.pollutant for column in shape.columns) else pollutant
     with_unit = next((each for each in found if (unit := parse_unit(each.unit)) and unit.kind in (*RESULT_KINDS, "mass") and not unit.is_percent and not re.search(r"\d ?" + re.escape(each.unit), each.text)), None)
     unit = facts["unit"].text if "unit" in facts else with_unit.unit if with_unit else _unit_in_notes([*table.notes, *table.caption])
+    unit = unit or (named.unit if named else "") or _unit_in_lead(table.lead)
+    if not pollutant and shape.one("pollutant") is None and not any(tag(text, headers).pollutant for column in shape.columns for text in (column.header, *column.sample[: 30 * (column.role == "parameter")])):
+        pollutant = _only_pollutant([tag(table.lead, headers)], headers)
     places = {location_of(text) for text in texts if not (word("inlet").search(text) and word("stack").search(text) and re.search(r"(?i)\band\b|/|&", text))} - {""}
     stated_place = next((location_of(facts[name].text) for name in ("location", "source_id") if name in facts and location_of(facts[name].text)), "")
     runs = {each.run for each in found} - {"", AVERAGE}
@@ -49,7 +53,7 @@ def caption_tags(table: Table, shape: Shape, headers: Headers) -> Tags:
         pollutant=pollutant.pollutant if pollutant else "",
         rest=named.rest if named and not named.pollutant else "",
         unit=unit,
-        basis=with_unit.basis if with_unit else (),
+        basis=with_unit.basis if with_unit else named.basis if named else (),
         location=places.pop() if len(places) == 1 else stated_place if not places else "",
         run=run,
         method=methods[0] if len(methods) == 1 and pollutant and not re.search(r"[,/&]| and ", methods[0]) else "",
@@ -76,6 +80,13 @@ def _unit_in_notes(notes: Iterable[Line]) -> str:
             if found.unit and found.start <= len("are ") and (unit := parse_unit(found.unit)) and unit.kind in RESULT_KINDS:
                 return found.unit
     return ""
+
+
+def _unit_in_lead(lead: str) -> str:
+    """The one unit that the sentence says its figures are in."""
+    said = (find_unit(lead[found.end() :][:60].rstrip(".:"), follows_number=True).unit for found in re.finditer(r"\b(?:in units of|in|as) ", lead))
+    units = {each for each in said if (unit := parse_unit(each)) and unit.kind in RESULT_KINDS and not unit.is_percent}
+    return units.pop() if len(units) == 1 else ""
 
 
 def _facets(texts: list[str]) -> tuple[Facet, ...]:
@@ -106,3 +117,11 @@ def reference_conditions(texts: Iterable[str]) -> dict[str, Any]:
             if len({each.lower() for each in moisture}) == 1:
                 basis.setdefault("basis", moisture[0].lower())
     return basis
+
+
+def standard_temperature(statements: Iterable[Sentence]) -> list[Fact]:
+    """The first that is stated, if it is one of standard cubic feet rather than of normal cubic metres."""
+    for each in statements:
+        if degrees := reference_conditions([each.text]).get("standard_temp_f"):
+            return [Fact("standard_temp_f", each.text, f"{degrees:g}", "°F", each.cell)] if 59 <= degrees <= 70 else []
+    return []

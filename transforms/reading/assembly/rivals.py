@@ -12,10 +12,12 @@ from transforms.reading.cues import word
 from transforms.reading.labels.measures import CONCENTRATIONS
 from transforms.reading.labels.names import family_of
 from transforms.reading.proof.comparison import AGREE, DIFFER, compare, paired_runs, sort_of
+from transforms.vocabulary.units import Unit
 
 REPEAT = "repeats a result read elsewhere in the file"
 RIVAL = "another figure for the same result is used"
-CATCH = "a sample's catch, which is not needed or has no sample volume"
+CATCH = "a sample's catch, where the results themselves are printed"
+CATCH_ALONE = "a sample's catch, with no standard sample volume to divide it by"
 NO_UNIT = "its unit is not known, and other figures give this result"
 SHARE_OF_SAMPLE = "a fraction of the sample, where the whole is given"
 
@@ -54,13 +56,19 @@ def settle_results(test: Test) -> None:
             for series in found:
                 series.skip(SHARE_OF_SAMPLE)
     has_results = any(each.measure.kind not in ("", "mass") for each in test.results)
-    has_volume = any(each.measure.field == "sample_volume_dscf" for each in test.conditions)
+    has_volume = any(each.measure.field == "sample_volume_dscf" and is_standard_volume(each.measure.parsed) for each in test.conditions)
     for series in test.results:
         is_of_a_known_family = any(family_of(series.measure.pollutant) == family_of(other.measure.pollutant) and other.measure.kind not in ("", "mass") for other in test.results)
-        if not series.measure.unit and is_of_a_known_family:
+        is_of_a_stray_table = has_results and not any(each.measure.kind for each in test.results if each.figures is series.figures) and (series.figures.table.is_in_appendix or len(series.runs) < 2)
+        if not series.measure.unit and (is_of_a_known_family or is_of_a_stray_table):
             series.skip(NO_UNIT)
         if series.measure.kind == "mass" and not is_rack and (is_of_a_known_family or not has_volume or not series.measure.is_known or (has_results and series.figures.table.is_in_appendix)):
-            series.skip(CATCH)
+            series.skip(CATCH if has_volume or is_of_a_known_family else CATCH_ALONE)
+
+
+def is_standard_volume(unit: Unit | None) -> bool:
+    """Dry and at standard conditions, unlike a gas meter's reading."""
+    return unit is not None and unit.gas_state in ("standard", "normal") and unit.basis != "wet"
 
 
 def _settle_pollutant(found: list[Series], is_rack: bool) -> None:
@@ -137,7 +145,7 @@ def _drop_repeats(test: Test) -> None:
 
 def _is_copy(series: Series, other: Series) -> bool:
     """Run after run the same digits as another table's: one result under two names."""
-    texts = {run: series.texts[run] for run, reading in series.runs.items() if reading.kind == "value"}
+    texts = {run: series.texts[run] for run, reading in series.runs.items() if reading.kind == "number"}
     is_telling = len(set(texts.values())) > 2 and family_of(series.measure.pollutant) != family_of(other.measure.pollutant)
     return is_telling and sort_of(series) == sort_of(other) and all(other.texts.get(run) == text for run, text in texts.items())
 

@@ -287,7 +287,7 @@ def _unused_parting(found: RowKeys, table: Table, shape: Shape, labels: RowLabel
         codes = labels.codes[at][rows]
         tests, groups, runs = (len(group(found.test[rows], *more)[1]) for more in ((), (codes,), (codes, found.run[rows])))
         is_by_run = runs == len(group(found.test[rows], found.run[rows])[1])
-        if codes.all() and tests < groups <= runs / 3 and is_by_run and not any(map(is_when, shape.columns[at].sample)):
+        if codes.all() and tests < groups <= runs / 2 and is_by_run and not any(map(is_when, shape.columns[at].sample)):
             return (
                 f'The column "{shape.columns[at].header}" was not used, but sorts the runs into groups, and they were averaged '
                 "together. If it tells tests apart, name it as `mode` in a layout."

@@ -96,7 +96,8 @@ def controls_in(sentences: Sequence[Sentence]) -> Fact | None:
     found = [(sentence, names) for sentence in sentences if (names := names_in("control_device", sentence.text))]
     if found:
         names = _most_specific((name for _, each in found for name in each), "control_device")
-        return Fact("control_device", " ".join(dict.fromkeys(each.text for each, _ in found[:2])), " + ".join(names), "", found[0][0].cell)
+        fullest = max(found, key=lambda each: len(set(each[1]) & set(names)))[0]
+        return Fact("control_device", fullest.text, " + ".join(names), "", fullest.cell)
     none = next((sentence for sentence in sentences if fact_word("uncontrolled").search(sentence.text)), None)
     return Fact("control_device", none.text, "None", "", none.cell) if none else None
 

@@ -96,11 +96,14 @@ def names_of(sentences: Sequence[Sentence], heads: Sequence[Line], firm: str) ->
     firms = [name for name in votes if _is_firm(name) and not fact_word("agency").search(name)]
     tester = firm or max(firms, key=votes.__getitem__, default="")
     scores = {
-        name: min(count, 8) + 4 * bool(fact_word("site").search(name)) + 3 * bool(fact_word("company").search(name.split()[-1])) + 2 * bool(fact_word("trade").search(name)) + (len(name.split()) > 2)
+        name: min(count, 8) + 4 * bool(fact_word("site").search(name)) + 3 * bool(fact_word("company").search(name.split()[-1])) + bool(fact_word("trade").search(name) and not fact_word("company").search(name.split()[-1])) + (len(name.split()) > 2)
         for name, count in votes.items()
         if not _is_firm(name) and not (fact_word("agency").search(name) and not fact_word("site").search(name)) and not (tester and name.split()[:2] == tester.split()[:2])
     }
     facility = max(scores, key=scores.__getitem__, default="")
+    # A site says more than its owner.
+    sites = [name for name in scores if fact_word("site").search(name) and votes[name] >= 3]
+    facility = facility if fact_word("site").search(facility) else max(sites, key=scores.__getitem__, default=facility)
     is_sure = scores.get(facility, 0) > 2
     if is_sure and (owner := _owner_before(facility, firsts[facility.casefold()][1].text, scores)):
         firsts[owner.casefold()], facility = firsts[facility.casefold()], owner

@@ -11,6 +11,7 @@ from transforms.reading.model import Line
 _CAPTION = re.compile(r"(?i)(?:table|exhibit)[ .]*(?:no\.? ?)?[A-Z]{0,3}[-.]?(?:\d[\w.-]*|[IVX]+\b|[A-Z]\b)[.:)]?(?: +(.*))?$")
 _NUMBERED = re.compile(r"(?:(?i:section|part|chapter) \w{1,3}[.:]?|\d{1,2}(?:\.\d{1,2})*\.?|[IVX]{1,4}\.|[A-H]\.\d\S*) +[A-Z][A-Za-z]{2}")
 _NOTE = re.compile(r"(?i:notes?|remarks?|source|legend|key)\b ?[:\d]|\*(?!.*\*$)|[†‡<^]|\(?[a-h]\)? +[A-Z<]|\(\d\) |\S+(?: \S+){0,3} = ")
+_LEADS = re.compile(r"(?i)\b(?:follow\w*|below|table|results?|values|figures|rates)\b|:$")
 _MOST_CAPTION_LINES, _MOST_NOTE_LINES, _MOST_TITLE_WORDS = 7, 14, 16
 
 
@@ -59,3 +60,12 @@ def notes_among(lines: Sequence[Line], next_caption: Sequence[Line]) -> list[Lin
             break
         notes.append(line)
     return notes
+
+
+def lead_among(lines: Sequence[Line], caption: Sequence[Line]) -> str:
+    """The sentence that leads into a table, such as "The results follow, in lb/hr"."""
+    before = [line.text for line in lines[-_MOST_CAPTION_LINES:] if line not in caption][-3:]
+    if not any(map(is_sentence, before[-2:])) or any(map(is_heading, [*before[-1:], *(line.text for line in caption)])):
+        return ""
+    sentences = re.split(r"(?<=[a-z)]\.) +(?=[A-Z])", " ".join(before))[-2:]
+    return next((each for each in reversed(sentences) if _LEADS.search(each)), "")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,13 +13,15 @@ from transforms.reading.labels.cells import is_figure
 from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.layouts.claims import Block
 from transforms.reading.model import Fact, Line, Table
-from transforms.reading.outline.captions import caption_among, is_heading, is_sentence, notes_among, opens_caption
+from transforms.reading.outline.captions import caption_among, is_heading, is_sentence, lead_among, notes_among, opens_caption
 from transforms.reading.outline.forms import Form
 from transforms.reading.outline.pairs import Pair, Pairs, read_pairs
 from transforms.reading.outline.rows import rows_of, split_running_heads
 from transforms.reading.outline.tables import Item, SheetStart, find_tables
 from transforms.reading.source import Source, cell_place
 from transforms.vocabulary.headers import Headers
+
+_MOST_BOX_ROWS = 30
 
 
 @dataclass
@@ -88,16 +91,18 @@ def _start_of(item: Item) -> tuple[int, int]:
 
 
 def _pairs_under_keys(table: Table, source: Source, headers: Headers) -> list[Pair]:
-    """A form's boxes, with a row of keys over one row of values."""
-    if table.height != 1 or len(table.header) != 1 or source.grids[table.grid].origin == "database":
+    """A form's boxes: a row of keys over a row of values, once or in turn."""
+    if table.height % 2 == 0 or table.height > _MOST_BOX_ROWS or len(table.header) != 1 or source.grids[table.grid].origin == "database":
         return []
-    labels = table.header[0]
-    keys = [key_of(label, headers) for label in labels if label]
-    is_of_results = any(tag(label, headers).pollutant or tag(label, headers).run for label in labels) or {"pollutant", "parameter", "run"} & set(keys)
-    if is_of_results or 2 * sum(map(bool, keys)) < len(keys):
+    rows = [table.header[0], *([source.pool.texts[code] for code in row] for row in table.codes.tolist())]
+    labels = [label for row in rows[::2] for label in row if label]
+    keys = [key_of(label, headers) for label in labels]
+    is_of_results = any(tag(label, headers).pollutant or tag(label, headers).run for label in rows[0]) or {"pollutant", "parameter", "run"} & set(keys[: len(rows[0])])
+    are_keys = all(any(key_of(label, headers) or re.match(r"\d+\. ", label) for label in row) and not any(map(is_figure, row)) for row in rows[2::2])
+    is_numbered = table.height > 1 and all(re.match(r"\d+[a-z]?\. ", label) for label in labels)
+    if is_of_results or not are_keys or (2 * sum(map(bool, keys)) < len(keys) and not is_numbered):
         return []
-    texts = [source.pool.texts[code] for code in table.codes[0].tolist()]
-    return [Pair(labels[at], text, "", int(table.cells(0, at))) for at, text in enumerate(texts) if text and labels[at]]
+    return [Pair(label, text, "", int(table.cells(row, at))) for row in range(0, table.height, 2) for at, (label, text) in enumerate(zip(rows[row], rows[row + 1], strict=True)) if label and text]
 
 
 class _Walker:
@@ -186,6 +191,7 @@ class _Walker:
         table.is_in_appendix = self.document.appendix is not None
         if self.last_table and not table.caption and (table.header is self.last_table.header or not self.since_table):
             table.caption = self.last_table.caption if table.header is self.last_table.header else []
+        table.lead = lead_among(self.since_table, table.caption)
         self._give_notes(table.caption)
         if not self.last_table and not self.document.opening:
             self.document.opening = len(self.document.lines)

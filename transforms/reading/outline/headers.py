@@ -86,7 +86,7 @@ def _is_header_cell(text: str, key: str, headers: Headers) -> bool:
         return False
     tags = tag(text, headers)
     is_measured = (tags.pollutant and not tags.rest) or headers.condition(tags.name, "", True)
-    has_unit = tags.unit and (len(tags.rest.split()) < 2 or key in ("run", "test_id")) and not re.search(r"\d ?" + re.escape(tags.unit), text) and key != "unit"
+    has_unit = tags.unit and (len(tags.rest.split()) < 1 + (not tags.unit.istitle()) or key in ("run", "test_id")) and not re.search(r"\d ?" + re.escape(tags.unit), text) and key != "unit"
     is_heading = not tags.rest and not tags.facets and (tags.says_result or tags.role or tags.sort)
     return bool((tags.run and key != "run") or has_unit or is_heading or (is_measured and key in ("run", "test_id", "test_date", "facility", "source_id")))
 

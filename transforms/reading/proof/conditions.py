@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from transforms.reading.assembly.matching import Test
 from transforms.reading.assembly.parts import Series
-from transforms.reading.assembly.rivals import preference
+from transforms.reading.assembly.rivals import is_standard_volume, preference
 from transforms.reading.labels.measures import NOT_AN_EMISSION
 from transforms.reading.proof.comparison import AGREE, compare, paired_runs, sort_of
 from transforms.vocabulary.values import kind_of
@@ -27,7 +27,7 @@ def settle_conditions(test: Test, kinds: dict[str, tuple[str, ...]]) -> None:
     for series in test.conditions:
         measure, unit = series.measure, series.measure.parsed
         is_unusable = unit is None or kind_of(unit) not in kinds[measure.field]
-        is_meter_reading = measure.field == "sample_volume_dscf" and not (unit and unit.gas_state in ("standard", "normal") and unit.basis != "wet")
+        is_meter_reading = measure.field == "sample_volume_dscf" and not is_standard_volume(unit)
         has_other = any(each.measure.field == measure.field and each.measure.parsed for each in test.conditions)
         if is_meter_reading or (is_unusable and (has_rates or has_other or not measure.is_known)):
             series.skip(NOT_AN_EMISSION)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from transforms.reading.assembly.figures import Figures
 from transforms.reading.cues import compile_cues, cues, word
-from transforms.reading.labels.cells import TIME
+from transforms.reading.labels.cells import DATE, TIME
 from transforms.reading.labels.measures import CONCENTRATIONS, REASONS, Measure
 from transforms.reading.model import PROCESS, RESULTS, SUMMARY, TESTS, UNCLEAR, UNUSED, VALUE, Purpose, Shape
 from transforms.reading.purposes.documents import DocumentKind
@@ -33,6 +33,7 @@ NAMES = {
 USED = (RESULTS, SUMMARY, PROCESS, TESTS)
 _STACK_CONDITIONS = ("o2_percent", "gas_flow_cfm", "heat_input_mmbtu_per_hr", "fd_dscf_per_mmbtu")
 _LEAST_LOGGED_ROWS = 5
+_POINT = re.compile(r"[A-Z]{0,2}[- ]?\d{1,2}")
 _SAYS_RESULTS = compile_cues(read_toml("cues.toml")["yielding"]["results"])
 
 
@@ -73,9 +74,10 @@ def purpose_of(figures: Figures, kind: DocumentKind, source: Source, headers: He
     if figures.keys.is_unidentified:
         return Purpose(UNCLEAR, "its rows repeat one another, and no column identifies them")
     if reason := _sign_of_a_test(figures, usable or results, measures, has_runs, kind):
-        return Purpose(RESULTS if has_runs or not table.caption or len(figures.part_rows) > 1 and shape.one("test_id", "facility") is not None else SUMMARY, reason)
+        is_listing = len(figures.part_rows) > 1 and shape.one("test_id", "facility") is not None
+        return Purpose(RESULTS, reason) if has_runs or not table.caption or is_listing else Purpose(SUMMARY, "it gives results without their runs")
     if any(map(_is_rate, usable)):
-        return Purpose(UNCLEAR, "it gives pollutants in the units of a stack, but nothing says that they were measured in a test")
+        return Purpose(UNCLEAR, "it gives amounts of pollutants, but nothing says that they were measured in a stack test")
     return Purpose("other", "its figures are not those of a stack")
 
 
@@ -89,17 +91,25 @@ def _is_mostly(measures: list[Measure], role: str) -> bool:
 
 def _logged(figures: Figures, has_runs: bool) -> Purpose | None:
     shape = figures.shape
+    if any(sum(bool(_POINT.fullmatch(text)) for text in column.sample) >= _LEAST_LOGGED_ROWS and _is_of_points(column.header) for column in shape.columns[:2]):
+        return Purpose("field data", "it has a row for each traverse point")
     if shape.one("run", "parameter", "pollutant", "test_id", "facility") is not None and (shape.one("run") is None or len(shape.columns[shape.all("run")[0]].sample) < 20):
         return None
     for column in (shape.columns[at] for at in shape.all("ignore", UNUSED, "test_date", "source_id", "run", VALUE)[:3]):
         if len(column.sample) >= _LEAST_LOGGED_ROWS:
             if most(column.sample, TIME.search):
                 return Purpose(NAMES["logged"], "it has a row for each time of day")
-            if re.search(r"(?i)\b(point|port|traverse|pt)\b", column.header) and not re.search(r"(?i)emission|release|discharge|load", column.header):
+            if _is_of_points(column.header):
                 return Purpose("field data", "it has a row for each traverse point")
-            if re.fullmatch(r"(?i)(elapsed )?(min(ute)?s?|hours?|day|month|quarter|week)( of .*)?", column.header):
+            if re.fullmatch(r"(?i)(elapsed )?(min(ute)?s?|hours?|day|month|quarter|week)( (of|ending|beginning).*)?", column.header):
                 return Purpose(NAMES["logged"], f'it has a row for each {column.header.lower()}')
+            if most(column.sample, DATE.match) and not has_runs and any(word("monitor_column").search(each.header) for each in shape.columns):
+                return Purpose(NAMES["monitor"], "it has a row for each day or period, with hours of operation")
     return None
+
+
+def _is_of_points(header: str) -> bool:
+    return bool(re.search(r"(?i)\b(point|port|traverse|pt)\b", header)) and not re.search(r"(?i)emission|release|discharge|load|set|test", header)
 
 
 def _by_caption(figures: Figures, usable: list[Measure], has_runs: bool, is_alone: bool) -> Purpose | None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from transforms.reading.cues import plain_words, word
+from transforms.reading.facts.phrases import names_in
 from transforms.reading.labels.cells import is_blank, is_figure, is_when, is_words
 from transforms.reading.labels.measures import condition_of
 from transforms.reading.labels.tags import Tags, key_of, location_of, tag, unit_tags
@@ -46,6 +47,8 @@ def first_guess(table: Table, source: Source, headers: Headers) -> Shape:
 def header_tags(lines: list[str], headers: Headers) -> Tags:
     """A heading over a group of columns lends them everything but its own name."""
     whole = tag(" ".join(lines), headers)
+    if len(lines) > 1 and not whole.role and plain_words(lines[-1]) in ("standard", "std") and not re.search(r"(?i)flow|volume|temp|press", lines[-2]):
+        return replace(tag(" ".join(lines[:-1]), headers), text=whole.text, role="limit")
     for split in range(1, len(lines)):
         upper, lower = tag(" ".join(lines[:split]), headers), tag(" ".join(lines[split:]), headers)
         is_named = (lower.pollutant and lower.pollutant != "PM" and not lower.rest) or headers.condition(lower.name, lower.unit, True)
@@ -83,6 +86,9 @@ def _role(column: Column, headers: Headers) -> str:
     if tags.role == "detection_limit" and not tags.pollutant:
         return "limit"
     has_decimals = any(re.fullmatch(r"[\d,]+\.\d+", text) for text in sample)
+    if not key and not has_decimals and not tags.unit and not tags.run and not tags.pollutant and word("identifier").search(plain_words(column.header)):
+        return UNUSED
+    key = "" if key == "method" and has_decimals and word("reference").search(column.header) else key
     is_measured = key not in _MAY_BE_NUMBERS or (key in ("source_id", "mode") and has_decimals and figures > words)
     if key and not (is_numeric and is_measured and key != "unit"):
         return _checked(key, column, headers)
@@ -123,7 +129,12 @@ def _settle_words(shape: Shape, headers: Headers) -> None:
             column.role = "basis"
         elif all(location_of(text) or word("stack").fullmatch(text) for text in column.sample) and not most(column.sample, lambda text: names_a_subject(text, headers)):
             column.role = "location"
-    shares = {at: np.mean([names_a_subject(text, headers) for text in columns[at].sample]) for at in unsettled if columns[at].role == UNUSED and (at < first_value or not shape.one("parameter", "pollutant") and not first_value)}
+    for at in (each for each in unsettled if columns[each].role == UNUSED):
+        columns[at].role = _fact_of_cells(columns[at], shape, headers)
+    # Where each column of values names its own subject, a row's "Y" or "Carbon" names none.
+    values = [columns[at].tags for at in shape.all(VALUE) if not columns[at].tags.role]
+    are_named = any(tags.pollutant for tags in values) and all(tags.pollutant or condition_of(tags, tags.unit, headers) for tags in values)
+    shares = {at: np.mean([names_a_subject(text, headers) and not (are_named and _is_element(text, headers)) for text in columns[at].sample]) for at in unsettled if columns[at].role == UNUSED and (at < first_value or not shape.one("parameter", "pollutant") and not first_value)}
     best = max(shares, key=lambda at: (shares[at], -at), default=None)
     for at, share in shares.items():
         is_sole = at == best and shape.one("parameter", "pollutant") is None
@@ -135,6 +146,21 @@ def _settle_words(shape: Shape, headers: Headers) -> None:
     for role in (*KEYS, "run", "method", "test_date"):
         for at in sorted(shape.all(role), key=lambda at: (-bool(columns[at].sample), -_fullness(columns[at], role)))[1:]:
             columns[at].role = "description" if role == "source_id" else UNUSED
+
+
+def _fact_of_cells(column: Column, shape: Shape, headers: Headers) -> str:
+    """A column of nothing but control devices or fuels holds those, whatever its header."""
+    for field in ("control_device", "fuel"):
+        is_named = most(column.sample, lambda text, field=field: names_in(field, text) and len(text.split()) < 5 and not tag(text, headers).facets)
+        is_plain = not any(tag(text, headers).unit or tag(text, headers).location for text in column.sample)
+        if is_named and is_plain and shape.one(field) is None and shape.one("facility", "company", "source_id", "test_id") is not None:
+            return field
+    return UNUSED
+
+
+def _is_element(text: str, headers: Headers) -> bool:
+    tags = tag(text, headers)
+    return bool(tags.pollutant) and not (tags.unit or tags.fraction) and (len(text) <= 2 or bool(tags.rest))
 
 
 def _is_unit_alone(text: str, headers: Headers) -> bool:

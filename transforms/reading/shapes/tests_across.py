@@ -58,9 +58,9 @@ def _keys_by_corner(table: Table, shape: Shape, columns: dict[int, Column], head
     role = next((key_of(shape.columns[at].header, headers) for at in shape.all("parameter")), "")
     is_plain = not any(each.tags.run not in ("", AVERAGE) or each.tags.unit or each.tags.pollutant for each in columns.values())
     for at, column in columns.items() if role in ("test_id", "source_id", "facility", "mode") and is_plain and len(columns) > 1 else ():
-        if not column.keys and not column.tags.run:
-            column.keys[role] = (column.header, table.header_cells[at])
-            column.tags = replace(column.tags, name="", rest="")
+        if (not column.keys or role == "test_id") and not column.tags.run:
+            column.keys = {role: (column.header, table.header_cells[at])}
+            column.tags = replace(column.tags, name="", rest="", facets=())
 
 
 def _keys_of_rows(table: Table, shape: Shape, columns: dict[int, Column], source: Source, headers: Headers) -> None:
@@ -178,7 +178,7 @@ def _drop_strangers(columns: dict[int, Column], shape: Shape, headers: Headers) 
     """Beside columns that are plainly results, one whose header says nothing known holds something else."""
 
     def is_plain(tags: Tags) -> bool:
-        return bool(tags.run or tags.pollutant or tags.unit or tags.sort or tags.location or tags.facets or (tags.says_result and len(tags.rest.split()) < 3))
+        return bool(tags.run or tags.pollutant or tags.unit or tags.sort or tags.location or tags.facets or tags.method or (tags.says_result and len(tags.rest.split()) < 3) or word("reference").search(tags.text))
 
     if any(is_plain(column.tags) or column.keys for column in columns.values()):
         for column in columns.values():
