@@ -24,6 +24,11 @@ _REWRITES = [
         (r"\bparts per ([mb])illion", r"pp\1"),
         (r"(?<=pp[mb]) by volume", "v"),
         (r"\bper\b(?: an?\b)?", "/"),
+        # A bare "t" means two tons, but takes the system of the mass above it.
+        (r"^(kg|m?g) ?/ ?m?t\b", r"\1/tonne"),
+        (r"^(lbs?\.?) ?/ ?(?:t|tn|tap)\b(?![\s.-]*btu)", r"\1/ton"),
+        (r"\b10e(?=[369]\b|[369][a-z]|12)", "10^"),
+        (r"^(gr|grains?) ?/ ?scfd$", r"\1/dscf"),
         (r"/ ?24[ -]?h(?:ou)?r?s?\.?(?: period)?$", "/day"),
         (r"/ ?(?:sample|train)$", ""),
         (r"\bbrake[ -]horse ?power\b", "bhp"),

@@ -18,7 +18,7 @@ from transforms.reading.labels.tags import Tags, tag
 from transforms.reading.model import FACTS, KEYS, UNUSED, VALUE, Shape, Table
 from transforms.reading.outline.captions import is_sentence
 from transforms.reading.source import Source, cell_place
-from transforms.vocabulary.headers import Headers
+from transforms.vocabulary.headers import RESULT_KINDS, Headers
 from transforms.vocabulary.units import parse_unit
 
 # Rows of a longer table are independent of each other, and are worked on as whole columns.
@@ -154,7 +154,7 @@ class _Lender:
     def __init__(self, caption: Tags, headers: Headers) -> None:
         self.caption, self.headers = caption, headers
         self.heading = self.subject = Tags()
-        self.is_restated = False
+        self.is_restated = self.follows_other_kind = False
         self.units_seen: set[tuple[object, ...]] = set()
 
     def enter(self, tags: Tags) -> None:
@@ -198,7 +198,9 @@ class _Lender:
             lent = replace(lent, pollutant="" if is_own_subject else lent.pollutant, name=self.heading.name if is_own_subject or not lent.pollutant else self.caption.name, rest=self.heading.rest if is_own_subject or not lent.pollutant else "")
         elif self.heading.text:
             lent = replace(lent, name=self.heading.name if self.heading.pollutant or not lent.pollutant else self.caption.name)
-        if self.subject.text and not tags.pollutant and (self.subject.pollutant or not (rest or tags.sort or tags.fraction)):
+        # A bare unit continues the row above, unless only a pollutant can be in that unit.
+        is_of_pollutant = bool(lent.pollutant) and unit is not None and unit.kind in RESULT_KINDS and not unit.is_percent and self.follows_other_kind
+        if self.subject.text and not tags.pollutant and (self.subject.pollutant or not (rest or tags.sort or tags.fraction or is_of_pollutant)):
             is_fraction = tags.fraction and family_of(self.subject.pollutant) == "PM"
             subject = replace(self.subject, unit="", basis=tuple(each for each in self.subject.basis if each[0] == "as_species"), role="", run="", sort="", variant="")
             lent = replace(subject.over(lent), name=subject.name, pollutant=subject.pollutant, rest=subject.rest if not is_fraction else "", aside=subject.aside)
@@ -211,6 +213,7 @@ class _Lender:
             self.subject, self.units_seen = replace(tags, pollutant=f"{tags.fraction} PM", name=f"PM ({tags.fraction.lower()})"), set()
         elif (is_another or is_condition or word("not_emission").search(rest)) and not (self.subject.pollutant and not is_another and (tags.unit or unit_text) and is_condition) and not tags.role:
             self.subject = replace(tags, pollutant="")
+            self.follows_other_kind = unit is None or unit.kind not in RESULT_KINDS or unit.is_percent
         self.units_seen.add(signature)
         return replace(lent, text=lent.text and " ", marks=()) if lent.text else lent
 

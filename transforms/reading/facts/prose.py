@@ -39,7 +39,7 @@ def sentences_of(document: Document) -> list[Sentence]:
         if BOX.search(line.text):
             continue  # its choices are not all true
         if line in document.keyed_lines and not re.match(r"(?i)(?:re|subject|project)\b", line.text):
-            sentences += [Sentence(line.text, line.cells[0], 0)] if not re.match(r"(?i)(?:to|from|cc)\b", line.text) else []
+            sentences += [Sentence(line.text, line.cells[0], 0)] if not re.match(r"(?i)(?:to|from|cc)\b(?!.*\bfile\b)", line.text) else []
         else:
             sentences += [Sentence(join_subscripts(text), cell, TITLE_WEIGHT if at < document.opening else 1) for text, cell in zip(line.texts, line.cells, strict=True)]
     return sentences + _split(paragraph)
@@ -102,7 +102,7 @@ def names_of(sentences: Sequence[Sentence], heads: Sequence[Line], firm: str) ->
     }
     facility = max(scores, key=scores.__getitem__, default="")
     # A site says more than its owner.
-    sites = [name for name in scores if fact_word("site").search(name) and votes[name] >= 3]
+    sites = [name for name in scores if fact_word("site").search(name) and votes[name] >= 3 and len(name.split()[0]) > 3]
     facility = facility if fact_word("site").search(facility) else max(sites, key=scores.__getitem__, default=facility)
     is_sure = scores.get(facility, 0) > 2
     if is_sure and (owner := _owner_before(facility, firsts[facility.casefold()][1].text, scores)):

@@ -29,6 +29,8 @@ REASONS = {
 }
 # These conditions are themselves checks.
 _CHECKS = ("analyzer_bias_percent", "analyzer_drift_percent", "blank_percent")
+# No process is fed these, so a word such as "flow" or "load" beside one is about its emission.
+_NEVER_FED = ("NOx", "CO", "SO2", "PM", "Formaldehyde", "HCl")
 # Only these are ever reported as a percentage of the gas.
 _IN_PERCENT = ("VOC", "CO", "SO2")
 
@@ -93,7 +95,7 @@ def basis_text(basis: dict[str, Any]) -> str:
 def condition_of(tags: Tags, unit: str, headers: Headers) -> tuple[str, str] | None:
     """The run condition that a label names, and its unit."""
     name = re.sub(r"\b(?:avg|ave)\b", " ", tags.name, flags=re.I)
-    if tags.pollutant not in ("", "CO2") and not re.search(r"(?i)fuel|melt|produc|charg|feed|pour", name):
+    if _is_never_fed(tags.pollutant) or tags.pollutant not in ("", "CO2") and not re.search(r"(?i)fuel|melt|produc|charg|feed|pour", name):
         return None
     if unit and not parse_unit(unit) and not headers.condition(name, "", True):
         return None
@@ -101,6 +103,10 @@ def condition_of(tags: Tags, unit: str, headers: Headers) -> tuple[str, str] | N
     if found and MULTIPLIER.search(tags.name):
         return found[0], f"{found[1]} (label: {MULTIPLIER.findall(tags.name)[0]})"
     return found
+
+
+def _is_never_fed(pollutant: str) -> bool:
+    return family_of(pollutant) in _NEVER_FED
 
 
 def measure_of(row: Tags, column: Tags, above: Tags, cell: Tags, headers: Headers, lists_analytes: bool = False) -> Measure:
@@ -143,6 +149,8 @@ def measure_of(row: Tags, column: Tags, above: Tags, cell: Tags, headers: Header
 
 def _belongs_to_pollutant(field: str, subject: Tags, own: Tags, above: Tags, lists_analytes: bool) -> bool:
     """A bare "mg/L" or "tons/hr" beside a pollutant is that pollutant's."""
+    if field in ("process_rate", "fuel_flow") and above.pollutant and (subject.variant or (subject.rest == "output" and _is_never_fed(above.pollutant))) and not subject.rest.replace("output", ""):
+        return True
     return not subject.name and field == "process_rate" and bool(own.pollutant or above.pollutant or lists_analytes)
 
 
@@ -160,6 +168,9 @@ def _analyte(subject: Tags, own: Tags, above: Tags, unit_text: str, is_listed: b
     if unit and unit.kind not in (*RESULT_KINDS, "mass"):
         return subject.name or own.name or unit_text, "", False
     rest = word("place").sub(" ", own.rest).strip()
+    is_factor = unit is not None and unit.kind.startswith("per_") and bool(above.pollutant)
+    if _is_never_fed(subject.pollutant or above.pollutant) and not is_listed or is_factor or (is_listed and _is_never_fed(subject.pollutant)):
+        rest = word("of_a_factor" if is_factor else "of_an_emission").sub(" ", rest).strip()
     is_process = bool(word("not_emission").search(rest)) and not own.name.lower().endswith(" emissions")
     if subject.pollutant and len(subject.name) == 1 and not is_listed and (unit is None or unit.kind in ("fraction", "mass")):
         return subject.name, "", False  # the symbol of an equation

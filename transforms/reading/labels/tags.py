@@ -19,6 +19,17 @@ from transforms.vocabulary.units import MULTIPLIER, parse_unit, split_label, str
 
 _LOOKALIKES = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₓАВСЕНКМОРТХΥасеорх", "0123456789xABCEHKMOPTXYaceopx")
 _SET_APART = re.compile(r"\b(C?O|SO|NH|CH|H) _?\{?([2-4])\}?(?![\d%]|[.,]\d| ?%)|\b(NO|SO) ?_?([xX])\b|\b(NO) ?(?:_|(?=₂))(.)")
+# Zero for O and I for l, as typists and text layers have them; and NOx by its parts or after a symbol's letter.
+_MISTYPED = [
+    (re.compile(pattern), name)
+    for pattern, name in (
+        (r"\bS02\b", "SO2"),
+        (r"\bN0[xX]\b|\bNO ?[+/] ?NO2\b|\b(?:BS|E)NO[xX]\b", "NOx"),
+        (r"\bHCI\b", "HCl"),
+        (r"\bSO3 ?/ ?H2SO4\b|\bH2SO4 ?/ ?SO3\b", "H2SO4"),
+        (r"\bFPM ?\+ ?CPM\b", "Total PM"),
+    )
+]
 _AGENCY = r"(?:(?:US ?)?EPA|CARB|SCAQMD|BAAQMD|ODEQ|NCASI)"
 METHOD = re.compile(
     rf"(?<![\w-])(?:(?:{_AGENCY} )?(?:Reference )?(?:Methods?|Meth\.) ?|{_AGENCY} (?:RM ?|M-?)?|(?-i:R?M-?)|(?:CTM|OTM)[ -]?|ASTM D ?)"
@@ -105,6 +116,8 @@ def unit_tags(text: str, headers: Headers) -> Tags:
 def join_subscripts(text: str) -> str:
     """ "NO x" as "NOx", with letters of other alphabets that look the same made Latin."""
     text = re.sub(r" (?=[₀-₉ₓ])", "", text).translate(_LOOKALIKES)
+    for pattern, name in _MISTYPED:
+        text = pattern.sub(name, text)
     return _SET_APART.sub(lambda found: "".join(filter(None, found.groups())), text)
 
 
@@ -154,6 +167,9 @@ def _split_unit(label: str) -> tuple[str, str, str, str, Basis]:
     if unit and (multiplier := MULTIPLIER.search(name)):
         # The values may have been multiplied or may need to be, so this must not read as a known unit.
         return _tidy(MULTIPLIER.sub(" ", name)), f"{unit} (label: {multiplier[0]})", "", variant, stated
+    if unit and re.search(r"(?i)/ ?(?:1,?000|10\^?3|k) ?(?:lbs?|kg)\b.{0,16}\b(?:gas(?:es)?|exhaust|air)\b", label.replace(" per ", "/")):
+        # A share of the stack gas by weight, which is no factor.
+        return name, f"{unit} of stack gas", "", "", stated
     if (parsed := parse_unit(unit or "")) and parsed.kind in RESULT_KINDS[:2]:
         if reference := _UNSTATED_REFERENCE.search(bare):
             return _tidy(_UNSTATED_REFERENCE.sub(" ", name)), f"{parsed and unit} ({reference[0]})", "", variant, stated
@@ -176,6 +192,9 @@ def _with_subject(tags: Tags, words: str, headers: Headers) -> Tags:
     fraction, without_fraction = fraction_of(words)
     named = find_pollutant(words, headers.pollutants, bool(unit and unit.kind == "fraction") or None)
     pollutant, rest = named.pollutant, named.rest
+    species = dict(tags.basis).get("as_species")
+    if species in ("HCl", "HF", "SO2") and re.search(r"(?i)\b(?:chlorides?|sul(?:f|ph)ur)\b(?! di| ox)", words) and not re.search("(?i)reduced", words):
+        pollutant, rest = {"SO2": "SOx"}.get(species, species), ""
     if word("toxic_equivalent").search(words) and family_of(pollutant) in ("", TEQ) and "," not in rest[:3]:
         pollutant, rest = TEQ, re.sub(r"(?i)\bd/f\b|\b(?:19|20)\d\d\b|\bwho\b|\bnato\b|\bi-tef\b", " ", word("toxic_equivalent").sub(" ", rest))
     elif named.is_one_of_several and family_of(pollutant) not in ("VOC", "PM"):

@@ -97,10 +97,10 @@ def _pairs_under_keys(table: Table, source: Source, headers: Headers) -> list[Pa
     rows = [table.header[0], *([source.pool.texts[code] for code in row] for row in table.codes.tolist())]
     labels = [label for row in rows[::2] for label in row if label]
     keys = [key_of(label, headers) for label in labels]
+    is_numbered = all(re.match(r"(?:\d+[a-z]?|[a-z])\. ", label) for label in labels)
     is_of_results = any(tag(label, headers).pollutant or tag(label, headers).run for label in rows[0]) or {"pollutant", "parameter", "run"} & set(keys[: len(rows[0])])
     are_keys = all(any(key_of(label, headers) or re.match(r"\d+\. ", label) for label in row) and not any(map(is_figure, row)) for row in rows[2::2])
-    is_numbered = table.height > 1 and all(re.match(r"\d+[a-z]?\. ", label) for label in labels)
-    if is_of_results or not are_keys or (2 * sum(map(bool, keys)) < len(keys) and not is_numbered):
+    if (is_of_results and not is_numbered) or not are_keys or (2 * sum(map(bool, keys)) < len(keys) and not is_numbered):
         return []
     return [Pair(label, text, "", int(table.cells(row, at))) for row in range(0, table.height, 2) for at, (label, text) in enumerate(zip(rows[row], rows[row + 1], strict=True)) if label and text]
 

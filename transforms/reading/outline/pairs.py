@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from transforms.reading.labels.cells import is_blank, is_figure, is_words
-from transforms.reading.labels.tags import key_of
+from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.labels.units import find_unit
 from transforms.vocabulary.headers import Headers
 from transforms.vocabulary.values import unit_with_basis
@@ -92,7 +92,7 @@ def _take_figures(label: str, left: list[tuple[int, str]]) -> list[Pair]:
 
 def _is_unit(text: str) -> bool:
     found = find_unit(text, follows_number=True)
-    return bool(found.unit) and not found.before and not text.endswith(":") and not re.match(r"%? ?[A-Z][a-z]{3}", text)
+    return bool(found.unit) and not found.before and not _SERIAL.fullmatch(text.split()[0]) and not text.endswith(":") and not re.match(r"%? ?[A-Z][a-z]{3}", text)
 
 
 def _opens_a_pair(text: str, headers: Headers) -> bool:
@@ -106,7 +106,7 @@ def _split_further(label: str, value: str, headers: Headers) -> list[tuple[str, 
         words = more[1].split()
         for start in range(max(1, len(words) - 3), len(words)):
             name = " ".join(words[start:])
-            is_set_off = words[start - 1][-1] in ",;|"
-            if is_set_off or (name[0].isupper() and (key_of(name, headers) or headers.condition(name, "", True))):
+            is_set_off = words[start - 1][-1] in ",;|" and name[0].isupper() and not find_unit(name).unit
+            if is_set_off or (name[0].isupper() and (key_of(name, headers) or headers.condition(name, "", True) or tag(name, headers).role)):
                 return [(label, " ".join(words[:start]).rstrip(",;|")), *_split_further(name, more[2], headers)]
     return [(label, value)]

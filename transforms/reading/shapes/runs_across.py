@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 from transforms.reading.labels.cells import is_when
@@ -30,6 +31,9 @@ def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str 
             run = tag(text, headers).run or tidy_run(text)
             column.tags = replace(column.tags, run=column.tags.run or run)
     unnamed = [at for at in values if not shape.columns[at].tags.run and _may_be_run(table, at, shape, headers)]
+    # "O-2" between "O-1" and "O-3" is no gas.
+    stems = Counter(_stem(_label_of(table, at, headers)) for at in unnamed)
+    unnamed = [at for at in values if at in unnamed or (not shape.columns[at].tags.run and stems[_stem(_label_of(table, at, headers))] > 1)]
     if not unnamed or (len(unnamed) < 2 and not any(shape.columns[at].tags.run for at in values)):
         is_named = any(shape.columns[at].tags.run not in ("", AVERAGE) for at in values)
         return "the columns are headed as runs" if is_named else None
@@ -50,6 +54,10 @@ def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str 
     return reason
 
 
+def _stem(label: str) -> str:
+    return re.sub(r"\d+$", "#", label)
+
+
 def _label_of(table: Table, at: int, headers: Headers) -> str:
     """The header line that may name a run."""
     lines = [line[at] for line in reversed(table.header) if line[at]]
@@ -59,7 +67,7 @@ def _label_of(table: Table, at: int, headers: Headers) -> str:
 def _says_more(text: str, headers: Headers) -> bool:
     """ "PM10", "SO2" and "Unit 1" have the form of a run's label."""
     tags = tag(text, headers)
-    is_subject = (tags.pollutant and "-" not in text and len(text) > 1) or (tags.unit and "-" not in text and len(text) > 1) or (len(text) > 1 and headers.condition(text, "", True))
+    is_subject = (tags.pollutant and "-" not in text and len(text) > 1) or (tags.unit and "-" not in text and len(text) > 1) or (len(text) > 1 and "-" not in text and headers.condition(text, "", True))
     return bool(is_subject or (tags.facets and re.match(r"[A-Za-z]{4,}[ -]|.*\s", without_asides(text))))
 
 
