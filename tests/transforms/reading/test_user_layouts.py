@@ -109,7 +109,7 @@ def test_inspect_says_what_each_column_became_and_what_was_left_over():
 def test_a_layout_can_make_each_column_a_test(load, tmp_path):
     layout = '[[tables]]\nheaders = ["Engine *"]\n[tables.columns]\n"Engine {test}" = "result"'
     table = "Parameter,Units,Engine 1,Engine 2\nPower,hp,100,400\nNOx,lb/hr,2,4"
-    assert load(table) is None
+    assert {row["test_id"] for row in load(table).rows("tests")} == {"Engine 1", "Engine 2"}
     rows = load(table, layouts=folder(tmp_path, layout)).rows("test_factors", unit="lb/hp-hr")
     assert {row["test_id"]: row["value"] for row in rows} == pytest.approx({"1": 0.02, "2": 0.01})
 

@@ -1,0 +1,133 @@
+"""Which axis of a table holds runs, sources, loads and places. All figures are made up."""
+
+import pytest
+
+HEAD = "Stack Test Report\nFacility: Alder Mill\n\n"
+
+
+def rates(loaded, by, pollutant="NOx"):
+    """Each test's lb/hr under the fact that tells it from the others."""
+    names = {row["test_key"]: row[by] for row in loaded.rows("tests")}
+    rows = loaded.rows("test_factors", pollutant=pollutant, unit="lb/hr", location="outlet")
+    return {names[row["test_key"]]: row["value"] for row in rows}
+
+
+@pytest.mark.parametrize("labels", ["A,B,C", "I,II,III", "M5-1,M5-2,M5-3", "3/14/91,3/15/91,3/16/91", "7,8,9"])
+@pytest.mark.parametrize("is_across", [True, False])
+def test_runs_under_any_label(read, labels, is_across):
+    rows = [
+        ["", *labels.split(","), "Average"],
+        ["NOx (lb/hr)", "2.0", "3.0", "7.0", "4.0"],
+        ["CO (lb/hr)", "1.1", "1.2", "1.6", "1.3"],
+    ]
+    loaded = read(HEAD + "\n".join(map(",".join, rows if is_across else zip(*rows, strict=True))))
+    assert sorted(loaded.runs("NOx", "lb/hr").values()) == [2, 3, 7]
+    assert loaded.value("NOx", "lb/hr", n_runs=3) == pytest.approx(4)
+
+
+def test_one_run_to_a_sheet(read):
+    sheet = "Facility: Alder Mill\nRun: {}\nParameter,Value,Units\nNOx,{},lb/hr\nO2,9.5,%"
+    loaded = read({f"Run {run}": sheet.format(run, value) for run, value in enumerate((2, 3, 7), 1)})
+    assert loaded.runs("NOx", "lb/hr") == {"1": 2, "2": 3, "3": 7}
+    assert loaded.value("NOx", "lb/hr") == pytest.approx(4)
+
+
+def test_sources_across_over_their_runs(read):
+    loaded = read(f"""{HEAD},,Boiler 1,,Boiler 2,
+        Parameter,Units,Run 1,Run 2,Run 1,Run 2
+        NOx,lb/hr,2,4,10,12""")
+    assert rates(loaded, "source_id") == {"Boiler 1": 3, "Boiler 2": 11}
+
+
+def test_sources_down(read):
+    loaded = read(HEAD + ",NOx (lb/hr),CO (lb/hr)\nBoiler 1,3,1\nBoiler 2,11,2")
+    assert rates(loaded, "source_id") == {"Boiler 1": 3, "Boiler 2": 11}
+
+
+def test_tests_with_equal_figures_stay_apart(read):
+    loaded = read(
+        "Test ID,Run,NOx (lb/hr),CO (lb/hr),SO2 (lb/hr)\nA,1,3.12,1.25,0.51\nB,1,3.12,1.25,\nC,1,3.12,1.25,0.51"
+    )
+    assert rates(loaded, "test_id") == dict.fromkeys("ABC", 3.12)
+
+
+def test_loads_across_are_not_averaged_as_runs(read):
+    loaded = read(HEAD + "Parameter,Units,50% load,75% load,100% load\nNOx,lb/hr,2,3,7\nO2,%,17,16,15")
+    assert rates(loaded, "load_percent") == {50: 2, 75: 3, 100: 7}
+
+
+def test_loads_as_headings_over_their_runs(read):
+    loaded = read(f"""{HEAD}Run,NOx (lb/hr),O2 (%)
+        Low load,,
+        1,2,17
+        2,4,17
+        High load,,
+        3,10,15
+        4,12,15""")
+    assert rates(loaded, "test_id") == {"Alder Mill / Low load": 3, "Alder Mill / High load": 11}
+
+
+def test_inlet_beside_outlet_is_one_test(read):
+    loaded = read(f"""{HEAD},,Inlet,,Outlet,
+        Parameter,Units,Run 1,Run 2,Run 1,Run 2
+        CO,lb/hr,100,300,4,6""")
+    assert len(loaded.rows("tests")) == 1
+    assert [loaded.value("CO", "lb/hr", location=place) for place in ("inlet", "outlet")] == [200, 5]
+
+
+def test_a_pollutant_heads_its_rows_of_units(read):
+    loaded = read(f"""{HEAD},Run 1,Run 2
+        Sulfur dioxide,,
+        lb/hr,20,40
+        lb/MMBtu,0.2,0.4
+        Carbon monoxide,,
+        lb/hr,1,3
+        lb/MMBtu,0.01,0.03""")
+    assert [loaded.value(name, "lb/hr") for name in ("SO2", "CO")] == [30, 2]
+    assert [loaded.value(name, "lb/MMBtu") for name in ("SO2", "CO")] == pytest.approx([0.3, 0.02])
+
+
+def test_flags_in_a_column_before_their_values(read):
+    loaded = read(HEAD + "Parameter,Units,Run 1,,Run 2,\nBenzene,lb/hr,,4,<,2\nToluene,lb/hr,<,6,,5")
+    assert loaded.runs("Benzene", "lb/hr") == {"1": 4, "2": 2 / 2}
+    assert loaded.runs("Toluene", "lb/hr") == {"1": 6 / 2, "2": 5}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Table 2. Emission rates (kg/hr)\nPollutant,Run 1,Run 2\nNOx,2,4\nCO,1,1",
+        ",Emission rate (kg/hr),\nPollutant,Run 1,Run 2\nNOx,2,4\nCO,1,1",
+        "Pollutant,Run 1,Run 2\nNOx,2,4\nCO,1,1\nNote: All results are in kg/hr.",
+    ],
+    ids=["caption", "spanning header", "footnote"],
+)
+def test_the_unit_may_stand_outside_the_row(read, text):
+    assert read(HEAD + text).value("NOx", "lb/hr") == pytest.approx(3 / 0.45359237)
+
+
+def test_a_summary_and_a_metric_copy_give_the_test_once(read):
+    loaded = read(f"""{HEAD}Table 1. Summary of results
+        Pollutant,Average (lb/hr)
+        NOx,30.0
+
+        Table 2. Results (English units)
+        Parameter,Units,Run 1,Run 2,Average
+        NOx,lb/hr,20.0,40.0,30.0
+
+        Table 3. Results (metric units)
+        Parameter,Units,Run 1,Run 2,Average
+        NOx,kg/hr,9.07,18.14,13.61""")
+    assert loaded.value("NOx", "lb/hr", n_runs=2) == pytest.approx(30, rel=1e-3)
+
+
+def test_process_data_join_their_runs(read):
+    loaded = read(f"""{HEAD}Table 1. Results
+        Run,CO (lb/hr)
+        1,20
+        2,60
+
+        Table 2. Process data
+        Parameter,Run 2,Run 1
+        Production rate (tons/hr),200,100""")
+    assert loaded.runs("CO", "lb/ton") == pytest.approx({"1": 20 / 100, "2": 60 / 200})
