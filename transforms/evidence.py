@@ -13,6 +13,7 @@ from transforms.factors.routes import STANDARD_UNITS
 from transforms.factors.stack import AIR_O2
 from transforms.factors.vote import slipped_decades
 from transforms.knowledge import Knowledge
+from transforms.reading.facts.phrases import fact_word
 from transforms.reading.source import cell_place, in_row_of
 from transforms.vocabulary.runs import AVERAGE
 from warehouse.fields import fields
@@ -39,7 +40,8 @@ def of_conditions(batch: Batch, knowledge: Knowledge) -> pd.DataFrame:
     is_possible_o2 = is_o2 & (value >= 0) & (value <= AIR_O2)
     fo = stack.o2_used / stack.co2
     expected_fo = stack.fd / stack.fc * 0.209
-    has_fo = is_possible_o2 & (fo.exists & expected_fo.exists)[sets]
+    adds_co2 = Distinct(lambda kind: bool(fact_word("adds_co2").search(kind)), batch.tests["source_type"]).mask(bool)
+    has_fo = is_possible_o2 & (fo.exists & expected_fo.exists)[sets] & ~adds_co2[test]
     fo_excess = 100 * np.maximum(np.abs(fo.value - expected_fo.value) - fo.error, 0) / expected_fo.value
     return rows.assign(
         **{field: np.where(rows["field"] == field, value, np.nan) for field in rows["field"].unique()},

@@ -11,7 +11,7 @@ from transforms.knowledge import Knowledge
 from transforms.reading import conventions
 from transforms.reading.assembly.assemble import Assembly, ReadTable, assemble, emit
 from transforms.reading.assembly.bases import apply_bases
-from transforms.reading.assembly.context import caption_tags, reference_conditions, standard_temperature
+from transforms.reading.assembly.context import caption_tags, pollutant_of_document, reference_conditions, standard_temperature
 from transforms.reading.assembly.emit import Emitter
 from transforms.reading.assembly.figures import read_figures
 from transforms.reading.entries import FileReading, concatenate
@@ -57,15 +57,16 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
     source, headers = Source(withhold(grids, knowledge.layouts), corrections), knowledge.headers
     blocks = claim_blocks(source, knowledge.layouts, headers)
     document = outline(source, blocks, lookup_grids(blocks, grids, knowledge.layouts), headers)
-    kind, finder = kind_of(document, source), FactFinder(document, knowledge.categories)
+    kind, finder = kind_of(document, source, headers), FactFinder(document, knowledge.categories)
     keyed = [line for line in document.lines[: document.appendix][:_MOST_LINES] if len(line.texts) > 1 or line in document.keyed_lines]
     statements = [*finder.sentences, *(Sentence(line.text, line.cells[0]) for line in keyed)]
     basis = reference_conditions(each.text for each in statements)
+    pollutant = pollutant_of_document(finder.sentences, headers)
 
     def read_table(table: Table, is_prose: bool = False) -> ReadTable:
         shape = shape_of(table, source, headers)
         mark_monitors(shape, kind)
-        caption = caption_tags(table, shape, headers)
+        caption = caption_tags(table, shape, headers, pollutant)
         figures = read_figures(table, shape, caption, source, headers)
         mark_monitor_rows(figures, kind)
         apply_bases(figures, basis)

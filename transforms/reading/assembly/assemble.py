@@ -106,7 +106,7 @@ def _share_voids(test: Test, voided: dict[Part, dict[str, str]]) -> None:
 def _drop_prose_that_tables_give(parts: list[Part], has_listings: bool) -> None:
     """Sentences count only where no table gives a rate."""
     given = {family_of(each.measure.pollutant) for part in parts if not part.is_prose for each in part.results if each.is_rate or part.runs}
-    is_report = any(each.is_rate for part in parts if not part.is_prose for each in part.results)
+    is_report = any(each.is_rate for part in parts if not part.figures.table.is_form for each in part.results)
     for part in [each for each in parts if each.is_prose]:
         for series in part.series:
             if has_listings or is_report or family_of(series.measure.pollutant) in given:
@@ -122,7 +122,7 @@ def emit(assembly: Assembly, finder: FactFinder, emitter: Emitter, layout: int, 
         first = test.parts[0]
         doubt = " ".join(dict.fromkeys(filter(None, (*test.doubts, *(part.figures.keys.doubt for part in test.parts)))))
         cell = int(first.figures.table.cells(int(first.figures["row"][first.series[0].at[0]]), 0))
-        number = emitter.add_test({name: fact for name, fact in facts.items() if name not in stated}, layout, cell, doubt, " ".join(dict.fromkeys(test.remarks)))
+        number = emitter.add_test({name: fact for name, fact in facts.items() if name not in stated}, layout, cell, doubt, " ".join(dict.fromkeys(test.remarks)), "test_id" in first.figures.keys.keys and first.figures.keys.keys["test_id"].any())
         for part in test.parts:
             tests = numbers.setdefault(part.figures, np.full(len(part.figures["row"]), -1))
             for series in part.series:

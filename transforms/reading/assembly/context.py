@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from transforms.reading.cues import word
 from transforms.reading.facts.phrases import Sentence
 from transforms.reading.labels.facets import Facet, split_facets
-from transforms.reading.labels.names import find_pollutant
+from transforms.reading.labels.measures import CONCENTRATIONS
+from transforms.reading.labels.names import family_of, find_pollutant
 from transforms.reading.labels.runs import tidy_run
 from transforms.reading.labels.tags import METHOD, Tags, join_subscripts, location_of, tag
 from transforms.reading.labels.units import find_unit
 from transforms.reading.model import Fact, Line, Shape, Table
+from transforms.reading.outline.sentences import pollutants_in
 from transforms.vocabulary.headers import RESULT_KINDS, Headers
 from transforms.vocabulary.runs import AVERAGE
 from transforms.vocabulary.units import MULTIPLIER, parse_unit, strip_basis
 
+_MOST_SENTENCES = 40
 _TABLE_NUMBER = re.compile(r"(?i)^(?:table|exhibit|appendix|attachment|section)[ .]*\S+|^\d+(?:\.\d+)*\.? ")
 _GIVES_UNIT = re.compile(r"(?i)\b(?:values?|figures?|results?|emissions?|factors?|data|rates?|concentrations?|units?)\b(?: \w+){0,4}? (?:in|as|are) |\bunits?:")
 _REFERENCE_O2 = re.compile(r"(?i)(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?(?:vol\.? ?)?% ?(?:v/v |vol\.? |dry )?(?:oxygen|O2)\b|(?:oxygen|O2)(?: \w+){0,2}?[ :=]+(?:of )?(\d{1,2}(?:\.\d)?) ?%")
@@ -26,7 +29,7 @@ _STATES_REFERENCE = re.compile(r"(?i)reference|corrected|normali[sz]ed|expressed
 _TEMPERATURE = re.compile(r"(?i)(?<![\d.])(\d{1,3}(?:[.,]\d+)?) ?(?:[°º˚o]|deg(?:rees?)?\.? ?)? ?([FCK])\b")
 
 
-def caption_tags(table: Table, shape: Shape, headers: Headers) -> Tags:
+def caption_tags(table: Table, shape: Shape, headers: Headers, of_document: Tags | None) -> Tags:
     """The pollutant, unit, basis, location, run and method that hold for every figure that does not state its own."""
     corner = [shape.columns[at].header for at in shape.all("parameter", "pollutant")[:1] if not table.is_form]
     texts = [*corner, *(_TABLE_NUMBER.sub("", line.text) for line in reversed(table.caption))]
@@ -41,7 +44,9 @@ def caption_tags(table: Table, shape: Shape, headers: Headers) -> Tags:
     unit = facts["unit"].text if "unit" in facts else with_unit.unit if with_unit else _unit_in_notes([*table.notes, *table.caption])
     unit = unit or (named.unit if named else "") or _unit_in_lead(table.lead)
     if not pollutant and shape.one("pollutant") is None and not any(tag(text, headers).pollutant for column in shape.columns for text in (column.header, *column.sample[: 30 * (column.role == "parameter")])):
-        pollutant = _only_pollutant([tag(table.lead, headers)], headers)
+        is_nameless = any(tags.unit and not tags.rest and (unit_of := parse_unit(tags.unit)) and unit_of.kind in CONCENTRATIONS and not unit_of.is_percent for column in shape.columns for tags in (column.tags, *(tag(text, headers) for text in column.sample[: 30 * (column.role in ("parameter", "unit"))])))
+        of_document = of_document if is_nameless and not table.is_in_appendix and not table.is_form else None
+        pollutant = _only_pollutant([tag(text, headers) for text in (table.lead, *(line.text for line in table.notes[:3]))], headers) or of_document
     places = {location_of(text) for text in texts if not (word("inlet").search(text) and word("stack").search(text) and re.search(r"(?i)\band\b|/|&", text))} - {""}
     stated_place = next((location_of(facts[name].text) for name in ("location", "source_id") if name in facts and location_of(facts[name].text)), "")
     runs = {each.run for each in found} - {"", AVERAGE}
@@ -59,6 +64,12 @@ def caption_tags(table: Table, shape: Shape, headers: Headers) -> Tags:
         method=methods[0] if len(methods) == 1 and pollutant and not re.search(r"[,/&]| and ", methods[0]) else "",
         facets=_facets([*texts, table.section]),
     )
+
+
+def pollutant_of_document(sentences: Sequence[Sentence], headers: Headers) -> Tags | None:
+    """The pollutant of a document whose opening names no other."""
+    named = [name for each in sentences[:_MOST_SENTENCES] for name in pollutants_in(each.text, headers) if name != "CO2"]
+    return Tags(" ", name=named[0], pollutant=named[0]) if len(set(map(family_of, named))) == 1 else None
 
 
 def _only_pollutant(found: list[Tags], headers: Headers) -> Tags | None:

@@ -29,12 +29,12 @@ class Emitter:
         self.parts: dict[str, list[Entries]] = defaultdict(list)
         self.tests, self.sets = tests, sets
 
-    def add_test(self, facts: dict[str, Fact], layout: int, cell: int, doubt: str, remark: str) -> int:
+    def add_test(self, facts: dict[str, Fact], layout: int, cell: int, doubt: str, remark: str, needs_id: bool) -> int:
         """Returns the test's number."""
         keys = {name: self.pool.id(facts[name].text) for name in KEYS if name in facts}
         cell = facts["test_id"].cell if "test_id" in facts else cell
         texts = {"doubt": self.pool.id(doubt), "remark": self.pool.id(remark)}
-        self.parts["tests"].append(entries("tests", 1, **keys, **texts, layout=layout, has_no_id="test_id" not in facts, cell=cell))
+        self.parts["tests"].append(entries("tests", 1, **keys, **texts, layout=layout, has_no_id="test_id" not in facts and not needs_id, cell=cell))
         self.add_facts(np.array([self.tests]), list(facts.values()))
         self.tests += 1
         return self.tests - 1

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
 
 from transforms.columns import Array, group, last_marked
+from transforms.reading.assembly.cell_figures import first_figure, further_figures
 from transforms.reading.assembly.row_keys import RowKeys, read_row_keys
 from transforms.reading.assembly.row_labels import MOST_ROWS_IN_TURN, RowLabels, read_row_labels
 from transforms.reading.labels.cells import figure_of, is_blank, is_data, is_figure, is_plain_number, is_when, reading_of
@@ -85,7 +87,7 @@ class _Melter:
             rows = set_rows[(has_text & self.is_body)[set_rows]] if at in figures.inline else np.flatnonzero(has_text & self.is_body)
             is_shared = not column.keys and (at in figures.inline or bool(column.tags.role))
             owners = [tests.index(_test_of(column))] if column.keys else range(len(tests)) if is_shared and not column.tags.role else [0 if is_shared or tests == [()] else len(tests)]
-            for owner, melted in product(owners, [self._melt_column(at, rows), *self._melt_bracketed(at, rows)]):
+            for owner, melted in product(owners, [self._melt_column(at, rows), *self._melt_further(at, rows)]):
                 row = melted["row"]
                 found.append(melted | {"part": self.keys.test[row] * (len(tests) + 1) + owner, "set": row_sets[row] * (len(tests) + 1) + owner})
         if not found:
@@ -130,14 +132,13 @@ class _Melter:
                     starts[heading], seen = True, {what: heading}
         return last_marked(starts)
 
-    def _melt_bracketed(self, at: int, rows: Array) -> list[dict[str, Array]]:
-        """Under "ppm (lb/hr)", the figure in brackets is a result of its own."""
-        tags = self.shape.columns[at].tags
-        if not tags.second_unit or _has_one_kind(tags):
-            return []
-        texts = self.pool.map(lambda text: figure.second if (figure := figure_of(text)) else "", self.table.codes[rows, at])
-        rows, texts = rows[texts > 0], texts[texts > 0]
-        return [self._melt_column(at, rows, (texts, np.full(len(rows), self.pool.id(tags.second_unit))))]
+    def _melt_further(self, at: int, rows: Array) -> Iterator[dict[str, Array]]:
+        """A cell's further figures, such as that in brackets under "ppm (lb/hr)", are results of their own."""
+        column = self.shape.columns[at]
+        for order in range(max((len(further_figures(text, column.tags)) for text in column.sample), default=0)):
+            found, inverse = self.pool.each(lambda text, order=order: (further_figures(text, column.tags)[order:] or [("", "")])[0], self.table.codes[rows, at])
+            texts, units = (self.pool.ids(each)[inverse] for each in zip(*found, strict=True)) if found else (rows, rows)
+            yield self._melt_column(at, rows[texts > 0], (texts[texts > 0], units[texts > 0]))
 
     def _melt_column(self, at: int, rows: Array, cells: tuple[Array, Array] | None = None) -> dict[str, Array]:
         pool, column = self.pool, self.shape.columns[at]
@@ -182,7 +183,7 @@ class _Melter:
         """Each cell's text as it is to be read, and the unit that stands in it."""
         if all(map(is_plain_number, column.sample)) and len(codes) > MOST_ROWS_IN_TURN:
             return codes, np.zeros(len(codes), np.int32)
-        found, inverse = self.pool.each(lambda text: _split_cell(text, column.tags), codes)
+        found, inverse = self.pool.each(lambda text: first_figure(text, column.tags), codes)
         return self.pool.ids(text for text, _ in found)[inverse], self.pool.ids(unit for _, unit in found)[inverse]
 
     def _measure(self, column: Column, at: int, kind: int, unit: int, in_cell: int, place: int, reference: int = 0) -> Measure:
@@ -211,24 +212,3 @@ class _Melter:
 
 def _test_of(column: Column) -> tuple[str, ...]:
     return tuple(column.keys.get(role, ("", NO_CELL))[0] for role in KEYS)
-
-
-def _has_one_kind(header: Tags) -> bool:
-    return len({unit.kind for each in (header.unit, header.second_unit) if (unit := parse_unit(each))}) == 1
-
-
-def _split_cell(text: str, header: Tags) -> tuple[str, str]:
-    """The text of the number, and of a unit beside it. A cell that later steps can read stays whole."""
-    figure = None if is_plain_number(text) else figure_of(text)
-    if figure is None:
-        return "" if is_when(text) else text, ""
-    if figure.second and header.second_unit and not _has_one_kind(header):
-        return figure.number, ""
-    if figure.second and header.second_unit:
-        first, second = (reading_of(each) for each in (figure.number, figure.second))
-        is_finer = abs(second.rounding * first.value) <= abs(first.rounding * second.value)
-        return (figure.second, header.second_unit) if is_finer else (figure.number, "")
-    if figure.second:
-        return text, ""
-    is_readable = figure.number == text or (split_value(text)[1] and not figure.remark)
-    return text if is_readable else figure.number, figure.remark.split(" (")[0] if figure.remark else figure.unit

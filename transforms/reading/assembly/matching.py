@@ -90,7 +90,7 @@ def _place_results(part: Part, tests: list[Test]) -> bool:
     weighed = [_weigh(part, test, tests) for test in tests]
     if _split_by_runs(part, tests, weighed):
         return True
-    possible = sorted((each for each in weighed if each.is_possible), key=lambda each: (each.likeness, -each.distance), reverse=True)
+    possible = sorted((each for each in weighed if each.is_possible and not _is_named_apart(part, each.test)), key=lambda each: (each.likeness, -each.distance), reverse=True)
     has_rates = any(each.is_rate for each in part.results)
     # Beside tables of rates, an appendix's lone concentrations are those of fuels and calibration gases.
     is_aside = part.figures.table.is_form or (not part.runs and any(each.is_rate for test in tests for each in test.results))
@@ -124,6 +124,14 @@ def _place_results(part: Part, tests: list[Test]) -> bool:
         return False
     tests.append(Test([part]))
     return True
+
+
+def _is_named_apart(part: Part, test: Test) -> bool:
+    """Rows of one table under different names are different tests, however many of their figures are equal."""
+    return any(
+        other.figures is part.figures and any(part.own[name].text.casefold() != other.own[name].text.casefold() for name in ("test_id", "facility", "source_id", "mode") if name in part.own and name in other.own)
+        for other in test.parts
+    )
 
 
 def _shares_pollutant(part: Part, test: Test) -> bool:

@@ -60,6 +60,7 @@ def read_row_keys(table: Table, shape: Shape, labels: RowLabels, source: Source,
                 keys[role], location = pool.map(lambda text: place_free(text, headers), keys[role]), np.where(places > 0, places, location)
     if table.height <= MOST_ROWS_IN_TURN:
         location = _add_labelled_facets(keys, location, shape, labels, source, headers)
+        run = _with_one_average(keys, run, source, headers)
     found = RowKeys(keys, run, location, empty)
     for at in shape.all(UNUSED, "source_type", "control_device", "mode", "fuel"):
         if legend := legend_for(shape.columns[at], table.notes):
@@ -76,6 +77,19 @@ def read_row_keys(table: Table, shape: Shape, labels: RowLabels, source: Source,
     found.test = _numbered(keys, table.height)
     _part_repeated_rows(found, table, shape, labels, source, headers)
     return found
+
+
+def _with_one_average(keys: dict[str, Array], run: Array, source: Source, headers: Headers) -> Array:
+    """One average under runs of several conditions is no one condition's. A run with soot blowing is part of its test."""
+    pool = source.pool
+    is_average = run == pool.id(AVERAGE)
+    if "mode" not in keys or is_average.sum() != 1 or not is_average[run > 0][-1] or len(group(*(codes[(run > 0) & ~is_average] for codes in keys.values()))[1]) < 2:
+        return run
+    facets = [facet for text in pool.distinct(keys["mode"]) for facet in tag(text, headers).facets]
+    if any(facet.value == "sootblowing" for facet in facets) and all(facet.kind == "operation" for facet in facets):
+        del keys["mode"]
+        return run
+    return np.where(is_average, pool.id(SUMMARY), run)
 
 
 def place_free(text: str, headers: Headers) -> str:
@@ -133,7 +147,7 @@ def _run_of(text: str, headers: Headers) -> str:
     if text.isdigit() or not text or is_when(text):
         return tidy_run(text)
     tags = tag(text, headers)
-    if tags.role and not is_bare_run(text) or headers.words["all_tests"].fullmatch(text) and tags.run != AVERAGE:
+    if tags.role == "published" or tags.role and not is_bare_run(text) or headers.words["all_tests"].fullmatch(text) and tags.run != AVERAGE:
         return SUMMARY
     if is_bare_run(text) and not re.match(r"(?i)run|test|r-?\d", text) and not tags.location and " " not in without_asides(text):
         return tidy_run(without_asides(text))
@@ -255,8 +269,8 @@ def _partings(found: RowKeys, table: Table, shape: Shape, labels: RowLabels, sou
     for at in shape.all(VALUE):
         tags = shape.columns[at].tags
         if (condition := condition_of(tags, tags.unit, headers)) and condition[0] in ("load_percent", "power_hp"):
-            unit = "%" if condition[0] == "load_percent" else f" {tags.unit}"
-            yield pool.map(lambda text, unit=unit: f"load {text.rstrip('% ')}{unit}" if text else "", table.codes[:, at])
+            unit = "%" if condition[0] == "load_percent" or all("%" in text for text in shape.columns[at].sample) else f" {tags.unit}"
+            yield pool.map(lambda text, unit=unit: f"load {text.rstrip('% ')}{unit}".strip() if text else "", table.codes[:, at])
     if found.run.any() and table.height <= MOST_ROWS_IN_TURN:
         yield _blocks(found, shape, labels, source)
     for at in shape.all("test_date"):

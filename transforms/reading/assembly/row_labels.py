@@ -14,7 +14,7 @@ from transforms.reading.labels.facets import contradict
 from transforms.reading.labels.measures import condition_of
 from transforms.reading.labels.names import family_of, looks_chemical
 from transforms.reading.labels.runs import split_marks
-from transforms.reading.labels.tags import Tags, tag
+from transforms.reading.labels.tags import Tags, spell_out_places, tag
 from transforms.reading.model import FACTS, KEYS, UNUSED, VALUE, Shape, Table
 from transforms.reading.outline.captions import is_sentence
 from transforms.reading.source import Source, cell_place
@@ -50,22 +50,30 @@ def read_row_labels(table: Table, shape: Shape, caption: Tags, source: Source, h
             codes[at] = table.codes[:, at] if source_rows[at] is None else table.codes[source_rows[at], at]
     named = [codes[at] for at in shape.all("pollutant", "parameter", "basis")]
     texts = source.pool.texts
-    own_ids, firsts = group(*named) if named else (np.zeros(table.height, np.int64), np.zeros(1, np.int64))
+    by_row = named + [codes[at] for at in shape.all("method")[:1] if any(text.endswith("202") for text in shape.columns[at].sample)]
+    own_ids, firsts = group(*by_row) if named else (np.zeros(table.height, np.int64), np.zeros(1, np.int64))
     labels = [[texts[column[row]] for column in named] for row in firsts.tolist()]
     if sum(bool(word("equation_symbol").search(" ".join(each))) for each in labels[:_MOST_LABELS_SEARCHED]) >= _LEAST_SYMBOLS and not any(re.search(r"\b(?:Hg|Ni|Zn|Be|Se|Sb)\b(?<!in.Hg)(?<!in. Hg)(?<!mm Hg)(?<!\"Hg)", " ".join(each)) for each in labels):
         labels = [[word("element_too").sub("", text).strip() for text in each] for each in labels]
+    if len(named) == 1 and len(labels) <= _MOST_LABELS_SEARCHED:
+        labels = [[text] for text in spell_out_places([each[0] for each in labels])]
     own = [_joined(each, headers) for each in labels]
+    if len(by_row) > len(named):
+        own = [replace(tags, method=texts[by_row[-1][row]]) if tags.pollutant == "PM" and texts[by_row[-1][row]].endswith("202") else tags for tags, row in zip(own, firsts.tolist(), strict=True)]
     heading = last_marked(is_heading)
     rows = {at: np.arange(table.height) if found is None else found for at, found in source_rows.items() if at in shape.all("pollutant", "parameter")}
     if table.height > MOST_ROWS_IN_TURN:
         return RowLabels(codes, rows, is_heading, own_ids, [(tags, caption) for tags in own], heading)
     lender, kinds, pairs = _Lender(caption, headers), [], {}
-    units = shape.one("unit")
+    units, tests = shape.one("unit"), codes.get(shape.one("test_id"))
     for row, own_id in enumerate(own_ids.tolist()):
         if is_heading[row]:
             lender.enter(tag(" ".join(texts[code] for code in table.codes[row].tolist() if code), headers))
-        above = lender.lend(own[own_id], texts[codes[units][row]] if units is not None else "") if not is_heading[row] else caption
-        kinds.append(pairs.setdefault((own[own_id], above), len(pairs)))
+        if tests is not None and row and tests[row] != tests[row - 1]:
+            lender.subject = Tags()  # one test's pollutant is not the next one's
+        tags = own[own_id] if is_heading[row] else lender.in_context(own[own_id])
+        above = lender.lend(tags, texts[codes[units][row]] if units is not None else "") if not is_heading[row] else caption
+        kinds.append(pairs.setdefault((tags, above), len(pairs)))
     return RowLabels(codes, rows, is_heading, np.array(kinds, np.int64), list(pairs), heading)
 
 
@@ -154,7 +162,7 @@ class _Lender:
     def __init__(self, caption: Tags, headers: Headers) -> None:
         self.caption, self.headers = caption, headers
         self.heading = self.subject = Tags()
-        self.is_restated = self.follows_other_kind = False
+        self.has_parts = self.is_restated = self.follows_other_kind = False
         self.units_seen: set[tuple[object, ...]] = set()
 
     def enter(self, tags: Tags) -> None:
@@ -166,7 +174,8 @@ class _Lender:
             tags = replace(tags, location="outlet")
         if word("not_emission").search(tags.rest) and not tags.pollutant and word("composition").search(tags.text):
             tags = replace(tags, role="quality")
-        if tags.fraction in ("Filterable", "Condensable") and not tags.pollutant and not tags.rest:
+        is_fraction = tags.fraction in ("Filterable", "Condensable") or (tags.fraction and family_of(last.pollutant) == "PM")
+        if is_fraction and not tags.pollutant and not tags.rest:
             tags = replace(tags, pollutant=f"{tags.fraction} PM", name=f"PM ({tags.fraction.lower()})")
             is_subordinate = False
         is_new_test = contradict(tags.facets, last.facets)
@@ -181,7 +190,13 @@ class _Lender:
             facets=tuple(facet for facet in last.facets if not any(facet.is_source == own.is_source for own in tags.facets) and not (is_new_test and tags.facets[0].is_source)),
         )
         self.heading = replace(tags.over(kept), name=kept.name or tags.name, text=tags.text)
-        self.subject, self.units_seen = Tags(), set()
+        self.subject, self.units_seen, self.has_parts = Tags(), set(), False
+
+    def in_context(self, tags: Tags) -> Tags:
+        """Under a fraction's heading and its parts, a bare "Total" is that fraction's."""
+        self.has_parts |= bool(word("part_of_catch").search(tags.rest))
+        is_bare_total = tags.fraction == "Total" and not tags.pollutant and not re.search(r"(?i)filt|cond|half", tags.name)
+        return replace(tags, fraction="") if is_bare_total and self.has_parts and self.heading.pollutant.startswith(("Filterable", "Condensable")) else tags
 
     def lend(self, tags: Tags, unit_text: str) -> Tags:
         """What the row may take from above; and the row is noted for those below."""
@@ -189,6 +204,7 @@ class _Lender:
         rest = word("place").sub("", tags.rest).strip()
         is_condition = condition_of(tags, tags.unit or unit_text, self.headers) is not None and bool(tags.name)
         signature = (unit, tags.basis)
+        rest = "" if family_of(self.heading.pollutant or self.subject.pollutant) == "PM" and word("part_of_catch").fullmatch(rest) else rest
         is_another = bool(rest) and not tags.role and (looks_chemical(rest) or (signature in self.units_seen and not tags.fraction and not tags.variant))
         # Where each row has restated its pollutant, one with other words is about something else.
         is_another |= self.is_restated and bool(rest or tags.fraction) and not tags.role and family_of(self.subject.pollutant) != "PM" and not self.heading.pollutant

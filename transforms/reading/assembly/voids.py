@@ -77,7 +77,7 @@ def _marked(part: Part, source: Source) -> dict[str, str]:
         for text, cell, label in cells:
             marks = [mark for mark in (*marks_of(text, cell, source), text) if mark in void_marks]
             if texts[run] == AVERAGE:
-                if (kept := listed_runs(text)) and kept < set(part.runs):
+                if (kept := listed_runs(re.sub(r"\((?=\d ?[-–,&])", "(runs ", text))) and kept < set(part.runs):
                     found |= dict.fromkeys(kept if re.search(r"(?i)exclud|without|except|omit", text) else set(part.runs) - kept, text)
             elif marks or (word("void").search(text) and not listed_runs(text) - {texts[run]}) or (_SAYS_NO.fullmatch(text) and _ASKS_IF_USED.search(label)):
                 found[texts[run]] = void_marks[marks[0]] if marks else f"{label}: {text}" if label and len(text) < 4 else text

@@ -51,6 +51,9 @@ class FactFinder:
             facts["testing_firm"] = self._names["testing_firm"]
         own = self._own_sentences(test, facts)
         about = [] if is_listed and not is_alone else self._sentences_about(test)
+        # A line of keys that another test's table took is not about this one.
+        theirs = {fact.cell for table in self.document.tables for fact in table.scope.facts.values()} - {fact.cell for fact in facts.values()}
+        about = [each for each in about if each.cell not in theirs]
         for finder in _FINDERS:
             found = finder(own[0]) if finder is not controls_in else None
             found = None if found and found.text == "Thermal oxidizer" else found
@@ -58,7 +61,7 @@ class FactFinder:
             found = finer if finer and found and finer.text.lower().endswith(f" {found.text.lower()}") else found
             titles = [each for each in self.sentences if each.weight > 1] if finder is source_type_in and not about else []
             if finder is controls_in and not about and (only := controls_in(self.sentences)) and "+" not in only.text:
-                titles = self.sentences
+                titles = [each for each in self.sentences if each.cell not in theirs]
             if found := found or finder([*own[0], *own[1], *about, *titles]):
                 facts.setdefault(found.field, found)
         if "engine" in facts.get("source_type", Fact("", "", "", "", 0)).text.lower() or "engine_family" in facts:

@@ -55,7 +55,7 @@ def _most_specific(names: Iterable[str], field: str) -> list[str]:
     return [
         name
         for name in found
-        if general.get(name) not in found and not (" " not in name and any(other != name and _head(other) == name.lower() for other in found))
+        if general.get(name) not in found and not (name == "Catalyst" and {"SCR", "NSCR", "Catalytic oxidizer"} & set(found)) and not (" " not in name and any(other != name and _head(other) == name.lower() for other in found))
     ]
 
 

@@ -20,7 +20,7 @@ TITLE_WEIGHT = 3
 _MOST_LINES = 600
 _END = re.compile(r"(?<!\b[A-Z])(?<!\bNo)(?<!\bNos)(?<!\bInc)(?<!\bCo)(?<!\bLtd)(?<!\bCorp)(?<!\bSt)(?<!\bMr)(?<!\bMs)(?<!\bin)(?<!\bPvt)(?<!\blbs)[.!?] +(?=[A-Z(])")
 _CAPITALS = r"(?:[A-Z][\w'’&.-]*|&)"
-_NAME = re.compile(rf"(?<![\w-]){_CAPITALS}(?:(?: (?:of|and|du|de|la))? {_CAPITALS}|, (?i:Inc|LLC|Ltd|L\.?P)\b\.?| (?:No\. )?\d{{1,2}}(?![\w.,/-]))+")
+_NAME = re.compile(rf"(?<![\w/-]){_CAPITALS}(?:(?: (?:of|and|du|de|la))? {_CAPITALS}|, (?i:Inc|LLC|Ltd|L\.?P)\b\.?| (?:No\. )?\d{{1,2}}(?![\w.,/-]))+")
 
 
 def sentences_of(document: Document) -> list[Sentence]:

@@ -6,6 +6,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from transforms.reading.cues import first_cue
 from transforms.reading.labels.units import find_unit
 from transforms.vocabulary.numbers import Reading, parse_number
 from transforms.vocabulary.units import strip_basis
@@ -25,6 +26,7 @@ NUMBER = r"[-+−]?(?:\d[\d,]*\.?\d*|\.\d+)(?: ?[eE] ?[-+−]?\d{1,2}(?!\d)| ?[x
 _NUMBER_FIRST = re.compile(rf"((?:ND ?)?[<>≤]? ?{NUMBER})\s*(.+)")
 _BRACKETED_NUMBER = re.compile(rf"\(\s*([<>]? ?{NUMBER})\s*\)")
 _UNCERTAINTY = re.compile(rf"\(?(?:±|\+/-) ?{NUMBER} ?%?\)?\s*")
+_NEXT_AMOUNT = re.compile(r"(?:(?<=[A-Za-z³₂)])|(?<=O2|m3))(?<!\bat)(?<!\bto)(?<!per)(?:[;,] | / | \(| and | or | )(?=<? ?\d*\.?\d[\d.,]*(?:[Ee][-+]\d+)? ?(?:lb|pp[mb]|[kmµu]?g\b|gr\b|ton))")
 _GARBLED = re.compile(r"[-<\d][\d.,\s]*")
 is_plain_number = re.compile(r"-?\d+\.?\d*(?:[eE][-+]?\d+)?").fullmatch
 
@@ -45,6 +47,8 @@ def figure_of(text: str) -> Figure | None:
     """None unless the cell holds a number or a non-detect. A mark for no value is no figure."""
     if not text or len(text) > 90:
         return None
+    if amounts := amounts_in(text):
+        return amounts[0]
     reading = parse_number(text)
     if reading.kind == "absent" or DATE.search(text) or TIME.match(text):
         return None
@@ -63,6 +67,16 @@ def figure_of(text: str) -> Figure | None:
     after = find_unit(rest, follows_number=True)
     is_phrase = after.unit.lower() in ("%", "percent") and re.search(r"[A-Za-z]{2}", strip_basis(after.after)[0].split("(")[0])
     return Figure(number, after.unit, remark=rest) if after.unit and after.start <= len("dry ") and not is_phrase else None
+
+
+def amounts_in(text: str) -> list[Figure]:
+    """The figures of a cell that gives several, each with its unit: "12 ppm (1.1 lb/hr)". Else none."""
+    pieces = _NEXT_AMOUNT.split(text)
+    if len(pieces) < 2:
+        return []
+    pieces = [each.removesuffix(")") if each.count(")") > each.count("(") else each for each in pieces]
+    found = [figure for each in pieces if (figure := figure_of(each)) and figure.unit[:1] not in ("", "%") and not first_cue("roles", each)[0]]
+    return [each._replace(remark=each.remark or each.unit) for each in found] if len(found) == len(pieces) else []
 
 
 @lru_cache(maxsize=50_000)

@@ -13,7 +13,7 @@ from transforms.vocabulary.datafiles import read_toml
 _ID = r"(?!(?:C?O2|[SN]O[23]|H2[OS]|PM|NH3|CH4|N2|F\b|M3))(?-i:[A-Z]{1,4}-?\d{1,4}[A-Z]?|\d{1,4}[A-Z]?|[A-HJ-Z]|I{1,3})(?![\w%]|[.,/]\d| ?%)"
 _NUMBERED = r"(?:no\.? ?|nos\.? ?|number |# ?)"
 # Such as C-1 or EU-03.
-_TAG = re.compile(r"(?<![\w/-])(?!AP-|PM-|PCB-|H?[CH]FC-|BDE-|CO-2|PS-|CTM-|ST-|M-?\d|SW-|EN-|R-?\d)([A-Z]{1,4})-(\d{1,4}[A-Z]?)(?![\w-]|\.\d)")
+_TAG = re.compile(r"(?<![\w/-])(?!(?<=[(\[])E-0\d[)\]]|AP-|PM-|PCB-|H?[CH]FC-|BDE-|CO-2|PS-|CTM-|ST-|M-?\d|SW-|EN-|R-?\d)([A-Z]{1,4})-(\d{1,4}[A-Z]?)(?![\w-]|\.\d)")
 _SHARES = {"full": "100", "half": "50", "quarter": "25", "threequarter": "75", "1/4": "25", "1/2": "50", "3/4": "75", "4/4": "100"}
 _SAME = {
     **dict.fromkeys(("up", "inservice", "operating", "firing", "with", "ductfired"), "on"),

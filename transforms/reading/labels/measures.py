@@ -29,6 +29,8 @@ REASONS = {
 }
 # These conditions are themselves checks.
 _CHECKS = ("analyzer_bias_percent", "analyzer_drift_percent", "blank_percent")
+# In lb/hr. A rate given in units this large is of a process, whatever heading it stands under.
+_TON_PER_HOUR = 1999
 # No process is fed these, so a word such as "flow" or "load" beside one is about its emission.
 _NEVER_FED = ("NOx", "CO", "SO2", "PM", "Formaldehyde", "HCl")
 # Only these are ever reported as a percentage of the gas.
@@ -116,7 +118,7 @@ def measure_of(row: Tags, column: Tags, above: Tags, cell: Tags, headers: Header
     role = own.role or above.role
     basis = dict(column.basis) | dict(row.basis) | dict(cell.basis)
     shared = {"location": own.location or above.location, "method": own.method or above.method}
-    subjects = (column, row) if column.unit or not row.text else (row, column)
+    subjects = (column, row) if column.unit or not row.text else (row,) if row.pollutant else (row, column)
     for subject in (*subjects, *([] if own.rest or own.pollutant else [replace(above, basis=())])):
         in_cell_or_label = cell.unit or subject.unit or (unit if subject.name else "")
         if subject.text and (found := condition_of(subject, in_cell_or_label, headers)):
@@ -132,8 +134,12 @@ def measure_of(row: Tags, column: Tags, above: Tags, cell: Tags, headers: Header
         row, column = (replace(each, name=MULTIPLIER.sub("", each.name).replace("()", "").replace("[]", "").strip(), aside="") for each in (row, column))
     subject = row if row.pollutant or not column.pollutant else column
     name, pollutant, is_known = _analyte(subject, own, above, unit, lists_analytes and subject is row)
+    if lists_analytes and not (pollutant or row.text or column.rest):
+        name = ""  # a result whose pollutant is left blank: the gate holds it
     if not pollutant and (name or not lists_analytes):
         return Measure(OTHER, name or own.name or unit, unit, skip=NOT_AN_EMISSION, **shared)
+    if pollutant == "PM" and re.fullmatch(r"\D*202", own.method):
+        name, pollutant = "PM (condensable)", "Condensable PM"  # all that this method weighs
     parsed = parse_unit(unit)
     if not parsed or parsed.kind in CONCENTRATIONS:
         basis = dict(above.basis) | basis
@@ -167,11 +173,15 @@ def _analyte(subject: Tags, own: Tags, above: Tags, unit_text: str, is_listed: b
     unit = parse_unit(unit_text)
     if unit and unit.kind not in (*RESULT_KINDS, "mass"):
         return subject.name or own.name or unit_text, "", False
-    rest = word("place").sub(" ", own.rest).strip()
+    # A column's words say where a row's pollutant was sampled, and do not make it something else.
+    is_settled = subject.pollutant and subject.unit and own.location
+    rest = word("place").sub(" ", subject.rest if is_settled else own.rest).strip()
     is_factor = unit is not None and unit.kind.startswith("per_") and bool(above.pollutant)
     if _is_never_fed(subject.pollutant or above.pollutant) and not is_listed or is_factor or (is_listed and _is_never_fed(subject.pollutant)):
         rest = word("of_a_factor" if is_factor else "of_an_emission").sub(" ", rest).strip()
     is_process = bool(word("not_emission").search(rest)) and not own.name.lower().endswith(" emissions")
+    if not subject.pollutant and unit and unit.kind == "mass_rate" and unit.scale >= _TON_PER_HOUR and above.pollutant != "CO2" and not is_listed:
+        return own.name or unit_text, "", False
     if subject.pollutant and len(subject.name) == 1 and not is_listed and (unit is None or unit.kind in ("fraction", "mass")):
         return subject.name, "", False  # the symbol of an equation
     if subject.pollutant:
@@ -189,6 +199,8 @@ def _analyte(subject: Tags, own: Tags, above: Tags, unit_text: str, is_listed: b
         return subject.name, pollutant, True
     if unit and unit.is_percent and not (above.pollutant and own.sort == "concentration"):
         return own.name or unit_text, "", False
+    if family_of(above.pollutant) == "PM" and (part := word("part_of_catch").fullmatch(rest)) and not own.fraction:
+        return own.name, f"PM ({part[0]}{' condensable' * (above.pollutant == 'Condensable PM')})", True
     if is_listed and subject.name and not (subject.fraction and not subject.rest) and not is_process:
         is_named = subject.rest or len(subject.name) <= 2
         return subject.name, _own_name(subject) if is_named else "", False

@@ -17,7 +17,7 @@ _NAMED = re.compile(
 )
 # "Average (Runs 2-4)", "Mean of runs 1, 3 and 4"
 RUN_LIST = re.compile(r"\b(?:runs?|tests?)\.? ?(?:nos?\.? ?)?(\d+[A-Z]?(?:(?: ?[-–,&] ?|,? and | to | through )(?:run )?\d+[A-Z]?)*)\b(?!\.\d)", re.I)
-_BARE = re.compile(r"#? ?(?:[A-Za-z\d]{1,6}[-/_ ]){0,3}[A-Za-z]{0,3}\d{1,3}(?:-?[A-Za-z]{1,4}\d{0,2})?|[A-F]|I{1,3}|IV")
+_BARE = re.compile(r"#? ?(?:[A-Za-z\d]{1,6}[-/_ ]){0,3}[A-Za-z]{0,3}\d{1,3}(?:-?[A-Za-z]{1,4}\d{0,2})?|[A-F]|I{1,3}|IV|(?i:first|second|third|fourth|1st|2nd|3rd|4th|one|two|three|four)")
 _MARKS = re.compile(r"(?:\s*(?:[*†‡§]+|\^\{?\w(?:,\w)*\}?|[ᵃᵇᶜᵈᵉᶠ]|(?<=\S) ?[(\[](?:[a-h]|\d)[)\]]))+(?=[\s,:]*(?:$|\(|,| - ))")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from typing import Any
@@ -39,6 +40,13 @@ METHOD = re.compile(
 # Corrected to a reference that the label does not give in full.
 _UNSTATED_REFERENCE = re.compile(r"(?:@|\bat\b|corrected to) ?\d+(?:\.\d+)? ?%|excess air|\bISO\b|@ ?(?:ref|std )?O2", re.I)
 _ENUMERATOR = re.compile(r"^(?:\(?[a-z]\)|[a-z]\.|\(?\d{1,2}[a-z]?[.)]|[-•·]) +(?=\D)")
+# In place of a second unit, where the figures in brackets are limits or the like.
+NO_RESULT = "(no result)"
+_OPPOSITES = [
+    each
+    for inlet, outlet in (("in", "out"), ("uncontrolled", "controlled"))
+    for each in ((inlet, outlet, "inlet"), (outlet, inlet, "outlet"))
+]
 _SORTS = ("factor", "rate", "concentration", "catch")
 Basis = tuple[tuple[str, Any], ...]
 
@@ -121,6 +129,20 @@ def join_subscripts(text: str) -> str:
     return _SET_APART.sub(lambda found: "".join(filter(None, found.groups())), text)
 
 
+def spell_out_places(labels: Sequence[str]) -> list[str]:
+    """ "VOC in" and "VOC out" side by side are an inlet and an outlet."""
+    known = {label.lower() for label in labels}
+
+    def spelled(label: str) -> str:
+        for short, other, place in _OPPOSITES:
+            pattern = re.compile(rf"\b{short}\b", re.I)
+            if pattern.search(label) and pattern.sub(other, label.lower(), 1) in known:
+                return pattern.sub(place, label, 1)
+        return label
+
+    return [spelled(label) for label in labels] if any(short in label for label in known for short in ("out", "uncontrolled")) else list(labels)
+
+
 def location_of(text: str) -> str:
     """ "inlet" or "outlet" if the text names just one of them."""
     named = [place for place in ("inlet", "outlet") if word(place).search(text)]
@@ -156,12 +178,13 @@ def _split_unit(label: str) -> tuple[str, str, str, str, Basis]:
     if found.unit == "" and re.search(r"\bMG\b(?!/)", bare) and word("catch").search(bare):
         return _tidy(re.sub(r"\bMG\b", " ", bare)), "mg", "", "", stated
     variant = ""
-    if not (unit and found.unit and parse_unit(strip_basis(unit)[0]) == parse_unit(found.unit)):
+    names_material = "/ton" in found.unit.lower() and re.match(r" [a-z]" if not found.before else r" \w", found.after)
+    if names_material or not (unit and found.unit and parse_unit(strip_basis(unit)[0]) == parse_unit(found.unit)):
         unit, after = found.unit or unknown_unit(bare), found.after
         parsed = parse_unit(unit)
         if parsed and parsed.kind.startswith("per_") and (material := re.match(r"[ -]+([A-Za-z][^,;()\[\]]*)", after)):
-            is_material = material[1].startswith("of ") or not re.search(r"[A-Z]{2}|\d", material[1]) or label.isupper()
-            if is_material and not first_cue("roles", material[1])[0]:
+            is_material = material[1].startswith("of ") or (parsed.kind == "per_process" and bool(found.before.strip(" ("))) or not re.search(r"[A-Z]{2}|\d", material[1]) or label.isupper()
+            if is_material and (found.before.strip() or not label.startswith(found.unit) or parsed.kind not in ("per_heat", "per_work")) and not first_cue("roles", material[1])[0]:
                 variant, after = material[1], after[material.end() :]
         name = _tidy(f"{found.before} {after}" if found.unit else bare.replace(unit, " ") if unit else label)
     if unit and (multiplier := MULTIPLIER.search(name)):

@@ -40,7 +40,7 @@ def heads_runs(row: Row, headers: Headers) -> bool:
     words = [text for text in texts if is_words(text)]
     named = [tags.run for text in words if len(text) < 60 and (tags := tag(text, headers)).run[:1] not in ("", "(")]
     bare = [tidy_run(without_asides(text)) for text in texts if is_bare_run(text)]
-    if any(not is_bare_run(row.texts[at]) for at in row.figures):
+    if any(not is_bare_run(row.texts[at]) and not row.texts[at].isalpha() for at in row.figures):
         return False
     if len(named) > 1 or (named and not row.figures and len(texts) > 1 and all(is_label(text, headers) for text in texts)):
         return True
@@ -114,7 +114,7 @@ def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: b
     is_loads = not is_inside_table and heads_loads(row, headers)
     if len(row.filled) < 2 or row.count > 1 or (row.figures and not is_loads and not heads_runs(row, headers)):
         return 0
-    is_strong = is_loads or is_strong_header(row, headers) or _tops_a_header(rows[at : at + 2], headers)
+    is_strong = is_loads or is_strong_header(row, headers) or _tops_a_header(rows[at : at + 2], headers) or (not is_inside_table and _stands_over_figures(rows[at : at + 3], headers))
     is_title = any(re.search(r"\b(?:for|with)$", text) for text in row.texts) and at + 1 < len(rows) and is_strong_header(rows[at + 1], headers)
     if is_title or not is_strong and (is_line_of_pairs(row, headers) or any(len(text) > _LONGEST_LABEL for text in row.texts)):
         return 0
@@ -137,6 +137,14 @@ def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: b
     headed = {column for each in rows[at : at + height] for column in each.filled}
     needed = 1 if any(is_label(row.texts[column], headers) for column in row.filled[1:]) else 2
     return height if len(headed & set(first.figures)) >= needed or _is_dates(row) else 0
+
+
+def _stands_over_figures(rows: Sequence[Row], headers: Headers) -> bool:
+    """Words with figures side by side under them are a header, even if they could be read as keys and values."""
+    row, *below = rows
+    if len(row.filled) < 3 or row.figures or any(":" in text for text in row.texts) or not is_line_of_pairs(row, headers):
+        return False
+    return bool(below) and all(each.grid == row.grid and not each.after_gap and any(at in row.filled and at + 1 in row.filled and at + 1 in each.figures for at in each.figures) for each in below[:1])
 
 
 def _tops_a_header(rows: Sequence[Row], headers: Headers) -> bool:

@@ -10,7 +10,7 @@ from transforms.reading.cues import cues, word
 from transforms.reading.facts.phrases import Sentence
 from transforms.reading.labels.cells import DATE, NUMBER
 from transforms.reading.labels.facets import split_facets
-from transforms.reading.labels.names import find_pollutant, fraction_of, with_fraction
+from transforms.reading.labels.names import family_of, find_pollutant, fraction_of, with_fraction
 from transforms.reading.labels.runs import split_named_run
 from transforms.reading.labels.tags import location_of
 from transforms.reading.labels.units import find_unit
@@ -22,8 +22,10 @@ _ONE = rf"(?:less than |below |< ?)?{NUMBER}"
 _LIST = re.compile(rf"(?<![\w.@/#-]){_ONE}(?:(?:, and |, | and ){_ONE})*(?![\w/]|\.\d)|(?<![\w.@/#-]){NUMBER}(?=[a-z]{{2}})")
 _BASIS = re.compile(r"(?i)(?:[ ,(]*(?:dry|wet|(?:on a )?(?:dry|wet) basis|as (?:NO2|propane|methane|carbon|hexane)|(?:@|at|corrected to) ?\d+(?:\.\d)? ?(?:%|percent) ?(?:C?O2|oxygen))\)?)*")
 _NOT_MEASURED = ("limit", "expected", "published", "earlier", "monitor", "detection_limit")
-_ABOUT_A_LIMIT = re.compile(r"(?i)\b(?:allows?|permits|limits|requires?|may not|shall|must|not exceed|standard of|versus|against|rated|rating|capacity|would|will)\b")
+_ABOUT_A_LIMIT = re.compile(r"(?i)\b(?:allows?|permits|limits|requires?|may not|shall|must|not exceed|standard of|(?:under|below|within|above|exceeds?) the|versus|against|rated|rating|capacity|would|will)\b")
 _RESUMES = re.compile(r"(?i)\b(?:averaged?|was|were|measured|emitted|found|result\w*|came|ran|gave|showed)\b")
+_INTERRUPTED = re.compile(r"(?i)((?:milli|kilo)?grams?|pounds?|lbs?|mg|kg) (?:of )?((?:(?!per )[A-Za-z][\w-]* ){1,4})per (\w+(?:-\w+)?(?: Btu)?)")
+_OF_THE_TESTER = re.compile(r"(?i)^(?:the )?(?:tester|consultant|contractor|company|test firm)(?:['’]s)?(?: \w+){0,2} (?:reported|calculated|gave|shows?|states?|was)\b")
 _CONDITIONS = {"gas_flow": "Stack flow", "power": "Engine load", "heat_rate": "Heat input", "mass_rate": "Process rate"}
 
 
@@ -32,24 +34,33 @@ class _Amount(NamedTuple):
     unit: str
     start: int
     end: int
+    # The words within its unit, as in "mg of organic compounds per liter".
+    inside: str = ""
 
 
 def pairs_in(sentences: Sequence[Sentence], headers: Headers) -> list[Pair]:
     """Each figure that the sentences give as measured, labelled with its pollutant, source, place and run."""
     pairs: list[Pair] = []
     pollutant, facets = "", ""
+    # The pollutants of the last sentence that had figures: "the figures were 1.1 and 2.2" follows their order.
+    in_order: list[str] = []
     for sentence in sentences:
         text, position, is_limit = DATE.sub(lambda found: " " * len(found[0]), sentence.text), 0, False
         amounts = list(_amounts(text))
         is_earlier = bool(cues("roles")["earlier"].search(text) or re.search(r"(?i)\b(?:in|the) (?:19|20)\d\d\b", text))
+        spoken_of: list[str] = []
+        whose = "as reported" if _OF_THE_TESTER.search(text) else ""
         for number, amount in enumerate(amounts):
             before = text[position : amount.start]
             after = text[amount.end : amounts[number + 1].start if number + 1 < len(amounts) else None]
             is_limit = _is_limit(before, after, is_limit)
-            named = _pollutants(before, headers)
-            trailing = re.match(r" (?:of|for) ((?:[\w.]+ ?){1,3})", after)
-            following = _pollutants(trailing[1], headers)[:1] if trailing else []
+            named = pollutants_in(f"{before} {amount.inside}", headers) or _fraction_in(before, pollutant)
+            if not named and len(amount.numbers) == len(known := list(dict.fromkeys(spoken_of or in_order))) > 1 and not re.search(r"(?i)\bruns?\b", text):
+                named = known
+            trailing = re.match(r" (?:of|for) ((?:[\w.]+ ?){1,3})", after) or re.match(r" (?!and|or|while|with|at|but)([\w.]+)", after)
+            following = pollutants_in(trailing[1], headers)[:1] if trailing else []
             pollutant = (following or named or [pollutant])[-1]
+            spoken_of += following or named
             own = re.match(r"\)? (?:for|on|at|from|in|during|with) [^,;]*?(?=,|;| and |$)", after)
             tail = own[0] if own and (split_facets(own[0])[0] or location_of(own[0]) or split_named_run(own[0])[1]) else ""
             facets = " ".join(dict.fromkeys(facet.words for facet in split_facets(tail)[0] or split_facets(before)[0])) or facets
@@ -58,18 +69,25 @@ def pairs_in(sentences: Sequence[Sentence], headers: Headers) -> list[Pair]:
             if is_limit or is_earlier or unit is None:
                 continue
             run = split_named_run(tail)[1] or split_named_run(before)[1]
-            where = f"{facets} {location_of(tail) or location_of(before)} {f'Run {run}' if run and len(amount.numbers) == 1 else ''}"
+            where = f"{whose} {facets} {location_of(tail) or location_of(before)} {f'Run {run}' if run and len(amount.numbers) == 1 else ''}"
             is_process = unit.kind == "mass_rate" and not named and not following and (word("not_emission").search(before + after[:25]) or "ton" in amount.unit)
             if unit.kind in RESULT_KINDS and not is_process and not unit.is_percent and pollutant:
                 yield_for = named if len(named) == len(amount.numbers) > 1 else [pollutant] * len(amount.numbers)
                 pairs += _listed(amount, yield_for, where, len(set(yield_for)) == 1, sentence.cell)
             elif unit.kind in _CONDITIONS and (unit.kind != "gas_flow" or unit.basis == "dry") and (is_process or unit.kind != "mass_rate") and not re.search(r"(?i)steam|\ban? $", before[-30:] + after[:12] if unit.kind == "mass_rate" else before):
                 pairs += _listed(amount, [_CONDITIONS[unit.kind]] * len(amount.numbers), where, True, sentence.cell)
+        in_order = spoken_of or in_order
         if not amounts:
-            named = _pollutants(text, headers)
+            named = pollutants_in(text, headers)
             pollutant = named[0] if len(set(named)) == 1 else "" if named else pollutant
             facets = " ".join(dict.fromkeys(facet.words for facet in found)) if len(found := split_facets(text)[0]) == 1 else facets
     return pairs
+
+
+def _fraction_in(text: str, pollutant: str) -> list[str]:
+    """After particulate, "condensables" or "a total" alone names its fraction."""
+    fraction = fraction_of(text)[0]
+    return [with_fraction("PM", fraction)] if fraction and (family_of(pollutant) == "PM" or "condens" in text.lower()) else []
 
 
 def _listed(amount: _Amount, names: list[str], where: str, are_runs: bool, cell: int) -> list[Pair]:
@@ -82,8 +100,13 @@ def _amounts(text: str) -> Iterator[_Amount]:
     position = 0
     while found := _LIST.search(text, position):
         rest = text[found.end() :].lstrip()
+        if split := _INTERRUPTED.match(rest):
+            if parse_unit(whole := f"{split[1]} per {split[3]}"):
+                position = len(text) - len(rest) + split.end()
+                yield _Amount(re.split(r", and |, | and ", found[0].rstrip(",")), whole, found.start(), position, split[2])
+                continue
         unit = find_unit(re.sub(r"\.(?= [A-Z]|$)", " ", rest[:70]), follows_number=True).unit if rest[:1].isalpha() or rest[:1] in "µ%" else ""
-        position = found.end()
+        unit, position = re.sub(r"(?i) (?:standard|normal|actual)$", "", unit.strip() if "(" in unit else unit.strip(" )")), found.end()
         if unit and (unit not in ("in", "min", "hour", "day", "year")):
             end = len(text) - len(rest) + len(unit)
             basis = _BASIS.match(text, end)
@@ -103,7 +126,7 @@ def _is_limit(before: str, after: str, was_limit: bool) -> bool:
     return bool(is_stated_limit or is_named_after or (was_limit and verb < 0 and ")" not in before and not re.search(r"(?i), (?:and )?\w", before)))
 
 
-def _pollutants(text: str, headers: Headers) -> list[str]:
+def pollutants_in(text: str, headers: Headers) -> list[str]:
     """In the order in which the text names them."""
     found = []
     for phrase in re.split(r",|;| and (?!furans)", strip_basis(text)[0]):

@@ -24,12 +24,13 @@ _PRODUCT = re.compile(r"(?i)produc|clinker|pull|tapped|output|throughput")
 def settle_conditions(test: Test, kinds: dict[str, tuple[str, ...]]) -> None:
     """`kinds` gives the kinds of unit that each condition may have."""
     has_rates = any(each.is_rate for each in test.results)
+    rated = {each.measure.pollutant for each in test.results if each.is_rate}
     for series in test.conditions:
         measure, unit = series.measure, series.measure.parsed
         is_unusable = unit is None or kind_of(unit) not in kinds[measure.field]
         is_meter_reading = measure.field == "sample_volume_dscf" and not is_standard_volume(unit)
         has_other = any(each.measure.field == measure.field and each.measure.parsed for each in test.conditions)
-        if is_meter_reading or (is_unusable and (has_rates or has_other or not measure.is_known)):
+        if is_meter_reading or (is_unusable and ((has_rates and (unit or not measure.unit or rated >= {each.measure.pollutant for each in test.results})) or has_other or not measure.is_known)):
             series.skip(NOT_AN_EMISSION)
     for kind, field in _DIVISORS.items():
         _keep_what_closes(test, kind, field)

@@ -7,12 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from transforms.reading.cues import cues, first_cue
-from transforms.reading.model import Fact
+from transforms.reading.labels.tags import key_of, tag
+from transforms.reading.model import Fact, Table
 from transforms.reading.outline.captions import is_heading, is_sentence
 from transforms.reading.outline.document import Document
 from transforms.reading.source import Source
+from transforms.vocabulary.headers import Headers
+from transforms.vocabulary.runs import AVERAGE
 
-_MOST_TITLE_LINES = 12
+_MOST_TITLE_LINES, _MOST_TABLES = 12, 20
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class DocumentKind:
     is_one_table: bool = False
 
 
-def kind_of(document: Document, source: Source) -> DocumentKind:
+def kind_of(document: Document, source: Source, headers: Headers) -> DocumentKind:
     evidence = cues("evidence")
     opening = document.lines[: document.opening][:_MOST_TITLE_LINES]
     first_page = source.grids[opening[0].grid].page if opening else None
@@ -39,8 +42,11 @@ def kind_of(document: Document, source: Source) -> DocumentKind:
         if is_subject or (line not in document.keyed_lines and not is_sentence(line.text)):
             titles.append(line.text)
     seems = title = ""
+    has_runs = any(_names_runs(table, source, headers) for table in document.tables[:_MOST_TABLES])
     for text in titles:
         name, words = first_cue("documents", text)
+        if not name and not has_runs:
+            name, words = first_cue("documents_without_runs", text)
         report = evidence["report_title"].search(text)
         if report and (not name or report.start() < text.find(words)) and name != "a plant monitor's report":
             break
@@ -48,7 +54,9 @@ def kind_of(document: Document, source: Source) -> DocumentKind:
             seems, title = name, text
             break
     text = " ".join(line.text for line in (*document.lines[:400], *document.running_heads))
-    labels = " ".join(each for table in document.tables[:20] for line in table.header for each in line)
+    if not seems and not has_runs and (coming := evidence["to_come"].search(text)) and not evidence["made"].search(text):
+        seems, title = "about a test that is still to come", coming[0]
+    labels = " ".join(each for table in document.tables[:_MOST_TABLES] for line in table.header for each in line)
     return DocumentKind(
         seems,
         title,
@@ -57,6 +65,11 @@ def kind_of(document: Document, source: Source) -> DocumentKind:
         bool(evidence["relative_accuracy"].search(text)),
         len({str(table.header[-1:]) for table in document.tables if not table.is_form}) == 1,
     )
+
+
+def _names_runs(table: Table, source: Source, headers: Headers) -> bool:
+    labels = [*(text for line in table.header for text in line), *source.pool.distinct(table.codes[:_MOST_TABLES, 0])]
+    return any(key_of(text, headers) == "run" or tag(text, headers).run not in ("", AVERAGE) for text in labels)
 
 
 def is_vendor_sheet(kind: DocumentKind, facts: Sequence[dict[str, Fact]]) -> bool:

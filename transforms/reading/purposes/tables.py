@@ -33,6 +33,7 @@ NAMES = {
 USED = (RESULTS, SUMMARY, PROCESS, TESTS)
 _STACK_CONDITIONS = ("o2_percent", "gas_flow_cfm", "heat_input_mmbtu_per_hr", "fd_dscf_per_mmbtu")
 _LEAST_LOGGED_ROWS = 5
+_MONTH = re.compile(r"(?i)(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?")
 _POINT = re.compile(r"[A-Z]{0,2}[- ]?\d{1,2}")
 _SAYS_RESULTS = compile_cues(read_toml("cues.toml")["yielding"]["results"])
 
@@ -93,6 +94,8 @@ def _logged(figures: Figures, has_runs: bool) -> Purpose | None:
     shape = figures.shape
     if any(sum(bool(_POINT.fullmatch(text)) for text in column.sample) >= _LEAST_LOGGED_ROWS and _is_of_points(column.header) for column in shape.columns[:2]):
         return Purpose("field data", "it has a row for each traverse point")
+    if not has_runs and len(shape.columns[0].sample) > 2 and most(shape.columns[0].sample, _MONTH.fullmatch) and not re.search(r"(?i)test", shape.columns[0].header):
+        return Purpose(NAMES["logged"], "it has a row for each month")
     if shape.one("run", "parameter", "pollutant", "test_id", "facility") is not None and (shape.one("run") is None or len(shape.columns[shape.all("run")[0]].sample) < 20):
         return None
     for column in (shape.columns[at] for at in shape.all("ignore", UNUSED, "test_date", "source_id", "run", VALUE)[:3]):

@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from transforms.reading.cues import plain_words, word
-from transforms.reading.facts.phrases import names_in
-from transforms.reading.labels.cells import is_blank, is_figure, is_when, is_words
+from transforms.reading.facts.phrases import fact_word, names_in
+from transforms.reading.labels.cells import DATE, figure_of, is_blank, is_figure, is_when, is_words
 from transforms.reading.labels.measures import condition_of
-from transforms.reading.labels.tags import Tags, key_of, location_of, tag, unit_tags
+from transforms.reading.labels.tags import NO_RESULT, Tags, key_of, location_of, spell_out_places, tag, unit_tags
 from transforms.reading.model import FACTS, KEYS, UNUSED, VALUE, Column, Shape, Table
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
@@ -30,18 +30,28 @@ def first_guess(table: Table, source: Source, headers: Headers) -> Shape:
     body = table.codes[:SAMPLED_ROWS]
     body = body[np.count_nonzero(body, axis=1) > 1]
     columns = []
+    stacked = spell_out_places(["\n".join(dict.fromkeys(line[at] for line in table.header if line[at])) for at in range(table.width)])
     for at in range(table.width):
-        lines = list(dict.fromkeys(line[at] for line in table.header if line[at]))
+        lines = stacked[at].splitlines()
         sample = [text for text in source.pool.distinct(body[:, at])[:SAMPLED_TEXTS] if not is_blank(text)]
         if not sample and table.height > SAMPLED_ROWS:
             sample = source.pool.distinct(table.codes[:, at], SAMPLED_TEXTS)
         column = Column(" ".join(lines), header_tags(lines, headers), UNUSED, sample, lowest=lines[-1] if lines else "")
+        if (aside := re.fullmatch(r"(.+)\(([^()]+)\)", column.header)) and tag(aside[2], headers).role and most(sample, _has_second_figure):
+            column.tags = replace(tag(aside[1], headers), second_unit=NO_RESULT)
         column.role = _role(column, headers)
         columns.append(column)
+    for column in columns if any(each.tags.location == "inlet" for each in columns) else ():
+        if word("stack").search(column.header) and not column.tags.location and not (column.tags.unit or column.tags.run):
+            column.tags = replace(column.tags, location="outlet")
     shape = Shape(columns)
     _settle_words(shape, headers)
     _find_fact_rows(table, shape, source, headers)
     return shape
+
+
+def _has_second_figure(text: str) -> bool:
+    return bool((figure := figure_of(text)) and figure.second)
 
 
 def header_tags(lines: list[str], headers: Headers) -> Tags:
@@ -99,9 +109,13 @@ def _checked(key: str, column: Column, headers: Headers) -> str:
     """A header's usual meaning, unless the cells under it gainsay that."""
     sample = column.sample
     if key == "unit" and sample and not any(unit_with_basis(unit_tags(text, headers).unit) for text in sample):
+        if plain_words(column.header) == "unit" and not any(re.search(r"[A-Z\d]", text) for text in sample):
+            return key
         return "source_id" if not any("/" in text for text in sample) and plain_words(column.header) == "unit" else key
     if key == "location" and not any(location_of(text) or headers.location_of_cell(text) for text in sample):
         return "place"
+    if plain_words(column.header) == "test id" and not any(key_of(text, headers) for text in sample) and len(sample) > 1 and all(" " not in text for text in sample):
+        return key
     if key in (*KEYS, "run", "description", "test_date", "ignore", "location", "method") and sample and most(sample, lambda text: is_words(text) and _is_measure(text, headers)):
         return "parameter"
     is_misnamed = key == "test_date" and sample and not any(re.search(r"\d", text) for text in sample)
@@ -131,6 +145,7 @@ def _settle_words(shape: Shape, headers: Headers) -> None:
             column.role = "location"
     for at in (each for each in unsettled if columns[each].role == UNUSED):
         columns[at].role = _fact_of_cells(columns[at], shape, headers)
+    _find_dates_and_names(shape)
     # Where each column of values names its own subject, a row's "Y" or "Carbon" names none.
     values = [columns[at].tags for at in shape.all(VALUE) if not columns[at].tags.role]
     are_named = any(tags.pollutant for tags in values) and all(tags.pollutant or condition_of(tags, tags.unit, headers) for tags in values)
@@ -156,6 +171,19 @@ def _fact_of_cells(column: Column, shape: Shape, headers: Headers) -> str:
         if is_named and is_plain and shape.one(field) is None and shape.one("facility", "company", "source_id", "test_id") is not None:
             return field
     return UNUSED
+
+
+def _find_dates_and_names(shape: Shape) -> None:
+    """In a list of tests whose headers do not say so, the one column of dates, and that of firms' or sites' names."""
+    if shape.one("pollutant", "parameter", "source_id", "facility", "company", "description") is None:
+        return
+    unused = [shape.columns[at] for at in shape.all(UNUSED) if shape.columns[at].sample]
+    dates = [each for each in unused if most(each.sample, DATE.fullmatch) and not word("report_date").search(plain_words(each.header))]
+    if len(dates) == 1 and shape.one("test_date") is None:
+        dates[0].role = "test_date"
+    names = [each for each in unused if len(each.sample) > 1 and most(each.sample, lambda text: " " in text and any(fact_word(kind).search(text) for kind in ("site", "company", "trade")))]
+    if names and shape.one("facility", "company") is None:
+        names[0].role = "facility"
 
 
 def _is_element(text: str, headers: Headers) -> bool:

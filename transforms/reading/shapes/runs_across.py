@@ -101,7 +101,7 @@ def _evidence(table: Table, shape: Shape, unnamed: list[int], source: Source, he
     if all(map(is_when, labels)):
         dates = [date for at in unnamed if (date := parse_date(shape.columns[at].tags.date, False) or parse_date(shape.columns[at].tags.date, True))]
         return "the columns are days or hours of one test" if not dates or (max(dates) - min(dates)).days <= _MOST_DAYS else None
-    numbers = [run_number(without_asides(label)) for label in labels]
+    numbers = [run_number(tidy_run(without_asides(label))) for label in labels]
     says_id = any(re.search(r"(?i)\bid\b", line[at]) for line in table.header for at in range(unnamed[0]))
     are_sources = any(tag(label, headers).facets for label in labels) and "test_id" not in corners
     counts_up = numbers[:2] in (["1", "2"], ["A", "B"], ["I", "II"]) or any(shape.columns[at].tags.run for at in shape.all(VALUE))

@@ -8,7 +8,7 @@ import numpy as np
 
 from transforms.reading.cues import plain_words, word
 from transforms.reading.labels.cells import is_when
-from transforms.reading.labels.runs import is_bare_run, run_number, without_asides
+from transforms.reading.labels.runs import is_bare_run, run_number, tidy_run, without_asides
 from transforms.reading.labels.tags import tag
 from transforms.reading.model import UNUSED, VALUE, Column, Shape, Table
 from transforms.reading.shapes._columns import SAMPLED_ROWS, most
@@ -52,7 +52,7 @@ def _evidence(column: Column, shape: Shape, table: Table, has_average: bool, hea
         return "rows of dates or times end in their average" if has_average and is_alone and table.height <= _MOST_TIMED_RUNS and len(years) < 2 else None
     if not most(texts, is_bare_run) or re.search(r"(?i)point|port|\bs[rl]\b|serial|item|line|\blab|log|year", column.header):
         return None
-    counts_up = [run_number(without_asides(text)) for text in texts][:2] in (["1", "2"], ["A", "B"], ["I", "II"], ["1"])
+    counts_up = [run_number(tidy_run(without_asides(text))) for text in texts][:2] in (["1", "2"], ["A", "B"], ["I", "II"], ["1"])
     if column.role == "test_id":
         is_plain = re.fullmatch(r"test( no| number| #)?", plain_words(column.header)) and shape.one("facility") is None
         is_runs = "test_id" in table.scope.facts or (has_average and shape.one("facility") is None and counts_up) or (is_plain and counts_up and not _names_tests(shape, table))
