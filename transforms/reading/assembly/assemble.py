@@ -22,7 +22,7 @@ from transforms.reading.labels.names import family_of
 from transforms.reading.labels.tags import Tags
 from transforms.reading.model import FACTS, KEYS, RESULTS, SUMMARY, UNCLEAR, Fact, Purpose
 from transforms.reading.proof.comparison import paired_runs
-from transforms.reading.proof.support import unsupported_tables
+from transforms.reading.proof.support import unsupported_tables, unsure_analytes
 from transforms.reading.proof.conditions import settle_conditions
 from transforms.reading.purposes.tables import USED
 from transforms.reading.source import Source
@@ -73,7 +73,7 @@ def assemble(tables: Sequence[ReadTable], finder: FactFinder, source: Source, kn
     for test in tests:
         _share_voids(test, voided)
         settle_results(test)
-        test.doubts += unsupported_tables(test)
+        test.doubts += unsupported_tables(test) + unsure_analytes(test)
         settle_conditions(test, {name: rule.kinds for name, rule in knowledge.headers.conditions.items()})
     tests = [test for test in tests if test.results]
     for table in used:

@@ -9,7 +9,7 @@ from typing import Any
 
 from transforms.reading.cues import word
 from transforms.reading.facts.phrases import Sentence
-from transforms.reading.labels.facets import Facet, split_facets
+from transforms.reading.labels.facets import Facet, split_facets, with_fuel
 from transforms.reading.labels.measures import CONCENTRATIONS
 from transforms.reading.labels.names import family_of, find_pollutant
 from transforms.reading.labels.runs import tidy_run
@@ -105,7 +105,7 @@ def _facets(texts: list[str]) -> tuple[Facet, ...]:
     facets: tuple[Facet, ...] = ()
     for text in texts:
         kinds = {facet.kind for facet in facets}
-        facets += tuple(facet for facet in split_facets(_TABLE_NUMBER.sub("", text))[0] if facet.kind not in kinds)
+        facets += tuple(facet for facet in with_fuel(split_facets(_TABLE_NUMBER.sub("", text))[0], text) if facet.kind not in kinds)
     return facets
 
 

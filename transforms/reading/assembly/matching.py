@@ -71,9 +71,14 @@ def match_parts(parts: Sequence[Part]) -> tuple[list[Test], list[Part]]:
     """The tests, and the parts with results that fit none of them and are no test themselves."""
     tests: list[Test] = []
     unmatched: list[Part] = []
+    # A part that fits several tests equally waits: a summary, placed later, may show which is its own.
+    waiting: list[Part] = []
     for part in sorted((each for each in parts if each.results), key=_precedence):
-        if not _place_results(part, tests):
+        if part.runs and _is_tied(part, tests):
+            waiting.append(part)
+        elif not _place_results(part, tests):
             unmatched.append(part)
+    unmatched += [part for part in waiting if not _place_results(part, tests)]
     for part in parts:
         if not part.results and part not in unmatched and not any(part in test.parts for test in tests):
             _place_conditions(part, tests)
@@ -84,6 +89,13 @@ def _precedence(part: Part) -> tuple[object, ...]:
     """Tables of runs with their rates found the tests. Summaries, supporting data and prose then check them."""
     has_rates = any(each.is_rate for each in part.results)
     return part.is_prose, not (part.runs and has_rates), not part.runs, len(part.runs) == 1, not has_rates, part.figures.table.is_form, part.order
+
+
+def _is_tied(part: Part, tests: Sequence[Test]) -> bool:
+    """Several tests could take it, and no figure or name says which."""
+    possible = [each for each in (_weigh(part, test, tests) for test in tests) if each.is_possible and _shares_pollutant(part, each.test)]
+    best = sorted((each.likeness[:3] for each in possible), reverse=True)
+    return len(best) > 1 and best[0] == best[1]
 
 
 def _place_results(part: Part, tests: list[Test]) -> bool:

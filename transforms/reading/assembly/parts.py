@@ -12,7 +12,7 @@ from transforms.columns import Array, group
 from transforms.reading.assembly.figures import Figures
 from transforms.reading.cues import word
 from transforms.reading.labels.cells import DATE, is_blank, reading_of
-from transforms.reading.labels.facets import Facet, split_facets
+from transforms.reading.labels.facets import Facet, split_facets, with_fuel
 from transforms.reading.labels.measures import CONCENTRATIONS, Measure
 from transforms.reading.model import FACTS, KEYS, Fact
 from transforms.reading.source import Source
@@ -158,7 +158,7 @@ def _facets_of(facts: dict[str, Fact]) -> tuple[Facet, ...]:
             text, label = facts[name].text, facts[name].label
             # "Unit: 3" and "Load: 50%" mean "Unit 3" and "Load 50%".
             noun = label.split()[0].strip(":") if label else ""
-            facets += split_facets(text)[0] or split_facets(f"{noun} {text}")[0]
+            facets += with_fuel(split_facets(text)[0] or split_facets(f"{noun} {text}")[0], text if name == "mode" else "")
     return tuple(facets)
 
 

@@ -222,7 +222,9 @@ class _Lender:
             lent = replace(subject.over(lent), name=subject.name, pollutant=subject.pollutant, rest=subject.rest if not is_fraction else "", aside=subject.aside)
         if is_another and not tags.pollutant and not (self.heading.pollutant and not looks_chemical(rest)):
             lent = replace(lent, pollutant="", name="", rest="")
-        if tags.pollutant and not is_condition and not tags.role:
+        if tags.pollutant and (len(tags.name) == 1 or unit is not None and unit.kind not in (*RESULT_KINDS, "mass", "other")):
+            self.subject = replace(tags, pollutant="")  # a symbol, such as "I" for isokinetics
+        elif tags.pollutant and not is_condition and not tags.role:
             self.is_restated = tags.pollutant == self.subject.pollutant
             self.subject, self.units_seen = tags, set()
         elif tags.fraction and not tags.role and (family_of(lent.pollutant) == "PM" or tags.fraction != "Total") and not rest:

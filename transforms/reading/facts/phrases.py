@@ -64,6 +64,7 @@ def source_type_in(sentences: Sequence[Sentence]) -> Fact | None:
     votes, firsts = defaultdict[str, float](float), {}
     for sentence in sentences:
         names = names_in("source_type", sentence.text)
+        names = [name for name in names if name != "Furnace" or "Recovery boiler" not in names]
         for head in dict.fromkeys(map(_head, names)):
             votes[head] += (sentence.weight or 0.5) * (0.1 if fact_word("control_too").fullmatch(head) else 12 if head == "plant" else 4)
         for name in names:

@@ -74,9 +74,11 @@ def amounts_in(text: str) -> list[Figure]:
     pieces = _NEXT_AMOUNT.split(text)
     if len(pieces) < 2:
         return []
+    # What follows a word such as "limit" is no result.
+    pieces = pieces[: next((at + 1 for at, each in enumerate(pieces) if first_cue("roles", each)[0]), None)]
     pieces = [each.removesuffix(")") if each.count(")") > each.count("(") else each for each in pieces]
-    found = [figure for each in pieces if (figure := figure_of(each)) and figure.unit[:1] not in ("", "%") and not first_cue("roles", each)[0]]
-    return [each._replace(remark=each.remark or each.unit) for each in found] if len(found) == len(pieces) else []
+    found = [figure for each in pieces if (figure := figure_of(each)) and figure.unit[:1] not in ("", "%") and (each is pieces[0] or not first_cue("roles", each)[0])]
+    return [each._replace(remark=each.remark or each.unit) for each in found] if found and found[0].number in pieces[0] else []
 
 
 @lru_cache(maxsize=50_000)

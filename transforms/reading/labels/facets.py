@@ -14,6 +14,7 @@ _ID = r"(?!(?:C?O2|[SN]O[23]|H2[OS]|PM|NH3|CH4|N2|F\b|M3))(?-i:[A-Z]{1,4}-?\d{1,
 _NUMBERED = r"(?:no\.? ?|nos\.? ?|number |# ?)"
 # Such as C-1 or EU-03.
 _TAG = re.compile(r"(?<![\w/-])(?!(?<=[(\[])E-0\d[)\]]|AP-|PM-|PCB-|H?[CH]FC-|BDE-|CO-2|PS-|CTM-|ST-|M-?\d|SW-|EN-|R-?\d)([A-Z]{1,4})-(\d{1,4}[A-Z]?)(?![\w-]|\.\d)")
+_LONE_FUEL = re.compile(r"(?i)(?:^|(?<=[,(:–-]))\s*((?:natural )?gas|(?:no\. ?\d |#\d )?(?:distillate |fuel )*oil|ulsd|distillate)\s*(?=$|[,)–-](?! ?fired))")
 _SHARES = {"full": "100", "half": "50", "quarter": "25", "threequarter": "75", "1/4": "25", "1/2": "50", "3/4": "75", "4/4": "100"}
 _SAME = {
     **dict.fromkeys(("up", "inservice", "operating", "firing", "with", "ductfired"), "on"),
@@ -80,3 +81,11 @@ def contradict(first: Iterable[Facet], second: Iterable[Facet]) -> bool:
     ours, theirs = ({facet[:2] for facet in facets} for facets in (first, second))
     both = {kind for kind, _ in ours} & {kind for kind, _ in theirs}
     return bool(both - {kind for kind, _ in ours & theirs})
+
+
+def with_fuel(facets: tuple[Facet, ...], text: str) -> tuple[Facet, ...]:
+    """In a caption or a condition's name, a fuel that stands alone between commas tells tests apart too."""
+    found = _LONE_FUEL.findall(text)
+    if len(found) != 1 or any(facet.kind == "fuel" for facet in facets):
+        return facets
+    return (*facets, Facet("fuel", "gas" if found[0].lower().endswith("gas") else "oil", found[0]))

@@ -38,7 +38,7 @@ def find_unit(text: str, follows_number: bool = False) -> FoundUnit:
     if parse_unit(text) and (follows_number or _is_unit_here(text, "", True)):
         return FoundUnit(text)
     inside = ""
-    if (split := _INTERRUPTED.search(text)) and (split[2] == "C" or not parse_unit(split[2])):
+    if (split := _INTERRUPTED.search(text)) and not (follows_number and split.start()) and (split[2] == "C" or not parse_unit(split[2])):
         inside, text = "" if split[2] == "C" else f"{split[2]} ", f"{text[: split.start()]}{split[1]}/{text[split.end() :]}"
     tokens = list(_TOKEN.finditer(text[:200]))
     best: tuple[tuple[Any, ...], FoundUnit] = ((), FoundUnit(before=text))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from transforms.reading.assembly.matching import Test
 from transforms.reading.assembly.parts import Part
 from transforms.reading.cues import word
+from transforms.reading.labels.names import looks_chemical
 
 
 def unsupported_tables(test: Test) -> list[str]:
@@ -20,6 +21,13 @@ def unsupported_tables(test: Test) -> list[str]:
                 "If they are limits or estimates, reject them."
             )
     return doubts
+
+
+def unsure_analytes(test: Test) -> list[str]:
+    """A warning for names that were taken for pollutants by their unit alone."""
+    names = sorted({each.measure.name for each in test.results if not each.measure.is_known and each.figures.shape.one("pollutant") is None and not looks_chemical(each.measure.name)})
+    listed = ", ".join(f'"{name}"' for name in names[:4])
+    return [f"{listed}: taken for a pollutant by its unit, though the vocabulary lacks it. Add it there, or reject it."] if names else []
 
 
 def _says_results(part: Part) -> bool:
