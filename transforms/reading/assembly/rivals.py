@@ -19,6 +19,7 @@ RIVAL = "another figure for the same result is used"
 CATCH = "a sample's catch, where the results themselves are printed"
 CATCH_ALONE = "a sample's catch, with no standard sample volume to divide it by"
 NO_UNIT = "its unit is not known, and other figures give this result"
+ANALYSIS = "a single figure in an appendix, of something that no run gives"
 SHARE_OF_SAMPLE = "a fraction of the sample, where the whole is given"
 
 
@@ -44,6 +45,7 @@ def drop_rivals_within(part: Part) -> None:
 def settle_results(test: Test) -> None:
     _unify_names(test)
     _drop_repeats(test)
+    _drop_analyses(test)
     _name_european_total(test)
     by_pollutant: dict[tuple[str, bool], list[Series]] = defaultdict(list)
     for series in test.results:
@@ -60,7 +62,9 @@ def settle_results(test: Test) -> None:
     for series in test.results:
         is_of_a_known_family = any(family_of(series.measure.pollutant) == family_of(other.measure.pollutant) and other.measure.kind not in ("", "mass") for other in test.results)
         is_of_a_stray_table = has_results and not any(each.measure.kind for each in test.results if each.figures is series.figures) and (series.figures.table.is_in_appendix or len(series.runs) < 2)
-        if not series.measure.unit and (is_of_a_known_family or is_of_a_stray_table):
+        covered = {run for each in test.results if each.measure.kind and each.measure.pollutant == series.measure.pollutant for run in each.runs}
+        is_lost_run = bool(covered and series.runs) and not covered & set(series.runs) and any(each.figures is series.figures and each.is_rate for each in test.results)
+        if not series.measure.unit and not is_lost_run and (is_of_a_known_family or is_of_a_stray_table):
             series.skip(NO_UNIT)
         if series.measure.kind == "mass" and not is_rack and (is_of_a_known_family or not has_volume or not series.measure.is_known or (has_results and series.figures.table.is_in_appendix)):
             series.skip(CATCH if has_volume or is_of_a_known_family else CATCH_ALONE)
@@ -108,6 +112,15 @@ def _unify_names(test: Test) -> None:
                 series.become(replace(series.measure, pollutant=target))
             by_name[target] += own
             by_name[name] = []
+
+
+def _drop_analyses(test: Test) -> None:
+    """An appendix's single figure for something that the report's runs do not give is an analysis of fuel or ash."""
+    by_run = [each for each in test.results if len(each.runs) > 1]
+    for series in test.results if any(each.is_rate for each in by_run) else ():
+        is_alone = not any(len(other.runs) > 1 or other.figures is not series.figures for other in test.results if other.measure.pollutant == series.measure.pollutant)
+        if is_alone and series.figures.table.is_in_appendix and series.measure.kind != "mass_rate":
+            series.skip(ANALYSIS)
 
 
 def _name_european_total(test: Test) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from transforms.reading.labels.cells import is_figure
 from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.layouts.claims import Block
 from transforms.reading.model import Fact, Line, Table
+from transforms.reading.outline.boxes import pairs_of_boxes
 from transforms.reading.outline.captions import caption_among, is_heading, is_sentence, lead_among, notes_among, opens_caption
 from transforms.reading.outline.forms import Form
 from transforms.reading.outline.pairs import Pair, Pairs, read_pairs
@@ -20,8 +20,6 @@ from transforms.reading.outline.rows import rows_of, split_running_heads
 from transforms.reading.outline.tables import Item, SheetStart, find_tables
 from transforms.reading.source import Source, cell_place
 from transforms.vocabulary.headers import Headers
-
-_MOST_BOX_ROWS = 30
 
 
 @dataclass
@@ -54,7 +52,7 @@ def outline(source: Source, blocks: Sequence[Block], lookups: set[int], headers:
         elif isinstance(item, Block):
             walker.end_form()
             item.scope = walker.scopes.for_table()
-        elif pairs := _pairs_under_keys(item, source, headers):
+        elif pairs := pairs_of_boxes(item, [each for each in items[max(at - 1, 0) : at + 2] if isinstance(each, Table)], source, headers):
             walker.state(facts_of(pairs, headers))
             walker.end_form()
             walker.add_pairs([pair for pair in pairs if is_figure(pair.text)], item.grid)
@@ -88,21 +86,6 @@ def _start_of(item: Item) -> tuple[int, int]:
     if isinstance(item, Table):
         return cell_place(int(item.row_cells[0]))[:2]
     return item.grid, item.row if isinstance(item, Line) else -1
-
-
-def _pairs_under_keys(table: Table, source: Source, headers: Headers) -> list[Pair]:
-    """A form's boxes: a row of keys over a row of values, once or in turn."""
-    if table.height % 2 == 0 or table.height > _MOST_BOX_ROWS or len(table.header) != 1 or source.grids[table.grid].origin == "database":
-        return []
-    rows = [table.header[0], *([source.pool.texts[code] for code in row] for row in table.codes.tolist())]
-    labels = [label for row in rows[::2] for label in row if label]
-    keys = [key_of(label, headers) for label in labels]
-    is_numbered = all(re.match(r"(?:\d+[a-z]?|[a-z])\. ", label) for label in labels)
-    is_of_results = any(tag(label, headers).pollutant or tag(label, headers).run for label in rows[0]) or {"pollutant", "parameter", "run"} & set(keys[: len(rows[0])])
-    are_keys = all(any(key_of(label, headers) or re.match(r"\d+\. ", label) for label in row) and not any(map(is_figure, row)) for row in rows[2::2])
-    if (is_of_results and not is_numbered) or not are_keys or (2 * sum(map(bool, keys)) < len(keys) and not is_numbered):
-        return []
-    return [Pair(label, text, "", int(table.cells(row, at))) for row in range(0, table.height, 2) for at, (label, text) in enumerate(zip(rows[row], rows[row + 1], strict=True)) if label and text]
 
 
 class _Walker:

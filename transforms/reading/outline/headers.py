@@ -139,6 +139,15 @@ def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: b
     return height if len(headed & set(first.figures)) >= needed or _is_dates(row) else 0
 
 
+def merged_header_height(rows: Sequence[Row], grid: Grid) -> int:
+    """The rows that a table's first cells are merged down over, if they hold words and the next holds figures; else 0."""
+    first = rows[0]
+    depths = [span.bottom + 1 for span in grid.spans if span.top == 0 < span.bottom] if first.row == 0 and grid.is_table else []
+    height = sum(row.grid == first.grid and row.row < max(depths) for row in rows) if len(depths) > 1 else 0
+    is_header = 0 < height < len(rows) and not any(row.figures for row in rows[:height]) and len(rows[height].figures) > 1
+    return height if is_header else 0
+
+
 def _stands_over_figures(rows: Sequence[Row], headers: Headers) -> bool:
     """Words with figures side by side under them are a header, even if they could be read as keys and values."""
     row, *below = rows
@@ -204,8 +213,9 @@ def spread_header(rows: Sequence[Row], grid: Grid, headers: Headers) -> list[lis
             if 0 <= left < len(line):
                 line[left:right] = [line[left]] * (right - left)
         below = [" ".join(filter(None, texts)) for texts in zip(*lines[number + 1 :], strict=True)]
-        if below and not spans:
-            lines[number] = _by_repeats(line, below) or _rightwards(line, below, headers)
+        if below:
+            # A centred text may be merged over only some of its group.
+            lines[number] = _by_repeats(line, below) or (line if spans else _rightwards(line, below, headers))
     return lines
 
 

@@ -10,7 +10,7 @@ from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.model import Line, Table
 from transforms.reading.outline.captions import is_heading, is_sentence, opens_caption
 from transforms.reading.outline.drafts import ColumnMap, Draft, draft_under, moved_over
-from transforms.reading.outline.headers import header_at, is_line_of_pairs, is_strong_header, spread_header
+from transforms.reading.outline.headers import MOST_HEADER_ROWS, header_at, is_line_of_pairs, is_strong_header, merged_header_height, spread_header
 from transforms.reading.outline.rows import Row
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
@@ -100,6 +100,8 @@ class _Finder:
     def _header_height(self, at: int) -> int:
         row, draft = self.rows[at], self.draft
         is_inside = bool(draft and (draft.pieces or draft.header))
+        if height := merged_header_height(self.rows[at : at + MOST_HEADER_ROWS + 1], self.source.grids[row.grid]):
+            return max(height, header_at(self.rows, at, self.headers, False))
         if draft and is_inside and draft.last_grid == row.grid and not self.waiting:
             first = key_of(row.texts[row.filled[0]], self.headers)
             has_words = [column for column in row.filled if draft.figures[column] > draft.words[column] and is_words(row.texts[column])]
