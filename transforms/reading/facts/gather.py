@@ -10,7 +10,7 @@ from transforms.reading.assembly.matching import Test
 from transforms.reading.cues import plain_words
 from transforms.reading.facts.phrases import Sentence, controls_in, fact_word, family_in, fuel_in, rating_in, source_type_in
 from transforms.reading.facts.prose import TITLE_WEIGHT, date_in, first_day, names_of, sentences_of
-from transforms.reading.labels.cells import DATE
+from transforms.reading.labels.cells import DATE, TIME
 from transforms.reading.labels.facets import contradict, split_facets
 from transforms.reading.model import FACTS, KEYS, Fact, Table
 from transforms.reading.outline.document import Document
@@ -90,8 +90,9 @@ class FactFinder:
 
     def _add_date(self, test: Test, facts: dict[str, Fact]) -> None:
         """A memo's own "Date:" yields to the day that its text gives for the test."""
-        keyed = facts.get("test_date")
-        in_tables = next((fact for part in test.parts for fact in part.dates), None)
+        stated = (facts.get("test_date"), *(part.around.get("test_date") for part in test.parts))
+        keyed = next((fact for fact in stated if fact and not TIME.match(fact.text)), None)
+        in_tables = next((fact for part in test.parts for fact in part.dates if not TIME.match(fact.text)), None)
         named = next((fact for fact in self.document.facts if fact.field == "test_date" and plain_words(fact.label) != "date"), None)
         is_bare = keyed is None or plain_words(keyed.label) == "date"
         is_memo = any(re.match(r"(?i)(?:to|from|subject|re) ?:", line.text) for line in self.document.lines[:15])

@@ -36,6 +36,8 @@ def _fact(pair: Pair, headers: Headers) -> Fact | None:
         return None
     if role == "location" and not location_of(text):
         role = "source_id" if tag(text, headers).facets or re.search(r"(?i)stack|exhaust|duct", text) else "site"
+    elif role == "facility" and re.fullmatch(r"[\d-]{4,}", text):
+        return None  # its number, and not its name
     elif role == "facility" and re.match(r"\d+ \w+ \w", text):
         role = "site"  # a street address
     elif role == "unit" and not unit_with_basis(text):

@@ -24,7 +24,7 @@ REASONS = {
     "efficiency": "an efficiency, which is worked out again from inlet and outlet",
     "quality": "a calibration, blank or other check, not a result",
     "statistic": "a summary or voided row, not a run",
-    "unmeasured": "it stands beside the column of measured values",
+    "unmeasured": "the column beside it holds the result",
     "monitor": "a reading of the plant's own monitor",
 }
 # These conditions are themselves checks.

@@ -20,13 +20,15 @@ from transforms.vocabulary.units import MULTIPLIER, parse_unit, split_label, str
 
 _LOOKALIKES = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₓАВСЕНКМОРТХΥасеорх", "0123456789xABCEHKMOPTXYaceopx")
 _SET_APART = re.compile(r"\b(C?O|SO|NH|CH|H) _?\{?([2-4])\}?(?![\d%]|[.,]\d| ?%)|\b(NO|SO) ?_?([xX])\b|\b(NO) ?(?:_|(?=₂))(.)")
-# Zero for O and I for l, as typists and text layers have them; and NOx by its parts or after a symbol's letter.
+# Spellings that the vocabulary would misread: typists' slips, names by their parts, and "dry" where it is no basis.
 _MISTYPED = [
     (re.compile(pattern), name)
     for pattern, name in (
         (r"\bS02\b", "SO2"),
         (r"\bN0[xX]\b|\bNO ?[+/] ?NO2\b|\b(?:BS|E)NO[xX]\b", "NOx"),
         (r"\bHCI\b", "HCl"),
+        (r"(?i)\bdry(?= catch\b)", "filterable"),
+        (r"(?i)\bwet(?= catch\b)", "condensable"),
         (r"\bSO3 ?/ ?H2SO4\b|\bH2SO4 ?/ ?SO3\b", "H2SO4"),
         (r"\bFPM ?\+ ?CPM\b", "Total PM"),
     )
@@ -117,6 +119,8 @@ def unit_tags(text: str, headers: Headers) -> Tags:
         return Tags(text, unit="mg" if text == "MG" else text)
     tags = tag(text, headers)
     unit = tags.unit or find_unit(strip_basis(text)[0], follows_number=True).unit
+    if "%" in unit and tags.rest:
+        return Tags(text, unit=unit, role=tags.role or ("efficiency" if "control" in tags.rest else ""))
     is_basis_alone = not strip_basis(text)[0]
     return Tags(text, unit=unit or ("" if is_basis_alone else text), basis=tags.basis, variant=tags.variant, role=tags.role if unit else "")
 
@@ -227,6 +231,9 @@ def _with_subject(tags: Tags, words: str, headers: Headers) -> Tags:
         is_suspended = bool(re.search(r"(?i)suspended|solid", words))
         pollutant = with_fraction(pollutant, fraction) if is_sure_of_whole and not is_suspended else pollutant
         rest = re.sub(r"(?i)suspended|solid", " ", fraction_of(rest)[1])
+    elif not pollutant and fraction == "Total" and word("filterable").search(words) and word("condensable").search(words):
+        part = word("part_of_catch").search(without_fraction)
+        pollutant, rest = f"PM (filterable and {part[0].lower()})" if part else "Total PM", ""
     elif not pollutant and fraction:
         rest = without_fraction
     aside = found[1] if pollutant and (found := re.search(r"[(\[]([^()\[\]]*\w[^()\[\]]*)[)\]]", rest)) else ""

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from transforms.reading.cues import cues
+from transforms.reading.cues import cues, word
 from transforms.reading.facts.keyed import Scopes, facts_of
 from transforms.reading.labels.cells import is_figure
 from transforms.reading.labels.tags import key_of, tag
@@ -129,6 +129,8 @@ class _Walker:
         is_keyed = any(key_of(pair.label, self.headers) or len(pair.label.split()) < 3 for pair in pairs) or len(pairs) > 1
         if facts or figures or (is_keyed and not is_sentence(line.text)):
             self.document.keyed_lines.add(line)
+        if len(pairs) == 1 and not (facts or figures or key_of(pairs[0].label, self.headers)) and any(word(kind).search(pairs[0].label) for kind in ("result", "caption", "inlet", "outlet")):
+            self.document.keyed_lines.discard(line)  # a title with a colon
         if figures:
             self.add_pairs(figures, line.grid)
         elif self.form and (is_title or is_sentence(line.text)):

@@ -26,6 +26,7 @@ _ABOUT_A_LIMIT = re.compile(r"(?i)\b(?:allows?|permits|limits|requires?|may not|
 _RESUMES = re.compile(r"(?i)\b(?:averaged?|was|were|measured|emitted|found|result\w*|came|ran|gave|showed)\b")
 _INTERRUPTED = re.compile(r"(?i)((?:milli|kilo)?grams?|pounds?|lbs?|mg|kg) (?:of )?((?:(?!per )[A-Za-z][\w-]* ){1,4})per (\w+(?:-\w+)?(?: Btu)?)")
 _OF_THE_TESTER = re.compile(r"(?i)^(?:the )?(?:tester|consultant|contractor|company|test firm)(?:['’]s)?(?: \w+){0,2} (?:reported|calculated|gave|shows?|states?|was)\b")
+_YEAR = re.compile(r"(?<![\w.,/-])(19[6-9]\d|20[0-4]\d)(?![\w/-]|[.,]\d| ?(?:b?hp|rpm|lb|pounds|d?scf|kW|ppm|°|gal|F\b))")
 _CONDITIONS = {"gas_flow": "Stack flow", "power": "Engine load", "heat_rate": "Heat input", "mass_rate": "Process rate"}
 
 
@@ -44,10 +45,11 @@ def pairs_in(sentences: Sequence[Sentence], headers: Headers) -> list[Pair]:
     pollutant, facets = "", ""
     # The pollutants of the last sentence that had figures: "the figures were 1.1 and 2.2" follows their order.
     in_order: list[str] = []
+    latest = max((int(year) for each in sentences for date in DATE.finditer(each.text) for year in _YEAR.findall(date[0])), default=0)
     for sentence in sentences:
         text, position, is_limit = DATE.sub(lambda found: " " * len(found[0]), sentence.text), 0, False
         amounts = list(_amounts(text))
-        is_earlier = bool(cues("roles")["earlier"].search(text) or re.search(r"(?i)\b(?:in|the) (?:19|20)\d\d\b", text))
+        is_earlier = bool(cues("roles")["earlier"].search(text)) or _is_of_another_year(sentence.text, latest)
         spoken_of: list[str] = []
         whose = "as reported" if _OF_THE_TESTER.search(text) else ""
         for number, amount in enumerate(amounts):
@@ -82,6 +84,13 @@ def pairs_in(sentences: Sequence[Sentence], headers: Headers) -> list[Pair]:
             pollutant = named[0] if len(set(named)) == 1 else "" if named else pollutant
             facets = " ".join(dict.fromkeys(facet.words for facet in found)) if len(found := split_facets(text)[0]) == 1 else facets
     return pairs
+
+
+def _is_of_another_year(text: str, latest: int) -> bool:
+    """A year alone recalls another test. So does a day long before the document's last date, which may be the letter's own."""
+    alone = [int(year) for year in _YEAR.findall(DATE.sub(" ", text))]
+    dated = [int(year) for date in DATE.finditer(text) for year in _YEAR.findall(date[0])]
+    return any(year != latest for year in alone) or (bool(dated) and max(dated) < latest - 1)
 
 
 def _fraction_in(text: str, pollutant: str) -> list[str]:

@@ -156,6 +156,8 @@ def _settle_words(shape: Shape, headers: Headers) -> None:
         is_symbols = all(" " not in text and len(text) <= 6 for text in columns[at].sample) and share < 0.6
         if (is_sole and share > 0) or (share >= 0.4 and not is_symbols):
             columns[at].role = "parameter"
+    for at in shape.all("facility") if shape.one("company") is not None else ():
+        columns[at].role = "facility" if most(columns[at].sample, is_words) else UNUSED
     for role in ("company", "description", "place"):
         _stand_in(shape, role)
     for role in (*KEYS, "run", "method", "test_date"):
@@ -197,8 +199,8 @@ def _is_unit_alone(text: str, headers: Headers) -> bool:
 
 
 def _fullness(column: Column, role: str) -> int:
-    """Of "ID" and "Test ID", the fuller name is the one meant."""
-    return len(column.header) if role == "test_id" else 0
+    """Of "ID" and "Test ID", the fuller name is the one meant; of a facility's number and name, its name."""
+    return len(column.header) if role == "test_id" else int(role == "facility" and most(column.sample, is_words))
 
 
 def _stand_in(shape: Shape, role: str) -> None:

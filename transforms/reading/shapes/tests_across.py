@@ -112,7 +112,7 @@ def _by_words(table: Table, headers: Headers) -> Callable[[int, Column], tuple[s
         if is_version or is_analyte:
             return role, ""
         left = set(tags.rest.split() or tags.variant.split())
-        lines = [line[at] for line in table.header if left & set(plain_words(line[at]).split())]
+        lines = [line[at] for line in table.header if left & set(plain_words(line[at]).split()) and line[at] != tags.run]
         text = " ".join(each for each in " ".join(dict.fromkeys(lines)).split() if left & set(plain_words(each).split()) or not (tags.unit or tags.run))
         return role, text.strip(" ,;:()") or (column.header if role != "mode" else "")
 
