@@ -22,7 +22,7 @@ from transforms.reading.labels.names import family_of
 from transforms.reading.labels.tags import Tags
 from transforms.reading.model import FACTS, KEYS, RESULTS, SUMMARY, UNCLEAR, Fact, Purpose
 from transforms.reading.proof.comparison import paired_runs
-from transforms.reading.proof.support import unsupported_tables, unsure_analytes
+from transforms.reading.proof.support import doubtful_tests, unsupported_tables, unsure_analytes
 from transforms.reading.proof.conditions import settle_conditions
 from transforms.reading.purposes.tables import USED
 from transforms.reading.source import Source
@@ -76,6 +76,8 @@ def assemble(tables: Sequence[ReadTable], finder: FactFinder, source: Source, kn
         test.doubts += unsupported_tables(test) + unsure_analytes(test)
         settle_conditions(test, {name: rule.kinds for name, rule in knowledge.headers.conditions.items()})
     tests = [test for test in tests if test.results]
+    for test, doubt in doubtful_tests(tests).items():
+        test.doubts.append(doubt)
     for table in used:
         own = [part for part in parts if part.figures is table.figures and part.results]
         if own and all(part in unmatched for part in own) and table.purpose.name in (RESULTS, SUMMARY):

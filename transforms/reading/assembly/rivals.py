@@ -103,7 +103,7 @@ def _unify_names(test: Test) -> None:
         is_loose = is_vague or not any(each.runs for each in own)
         kin = [other for other in kin if not (family_of(name) == "VOC" and tables & {each.figures for each in by_name[other]} and any(each.measure.kind in CONCENTRATIONS for each in by_name[other]))]
         verdicts = {other: {compare(first, replace(second, measure=replace(second.measure, pollutant=name))) for first in own for second in by_name[other]} for other in kin}
-        apart = [other for other in kin if not tables & {each.figures for each in by_name[other]}]
+        apart = [other for other in kin if not tables & {each.figures for each in by_name[other] if each.measure.kind != "mass"}]
         same = [other for other in apart if AGREE in verdicts[other] and DIFFER not in verdicts[other]]
         is_partial = all(each.measure.kind for each in own) and not any(each.is_rate and (each.runs or not apart) for each in own) and is_vague
         open_kin = [other for other in kin if not verdicts[other] - {0} and any(each.is_rate for each in by_name[other]) and (other == "Filterable PM" or len(kin) == 1) and other != "Condensable PM"]

@@ -174,7 +174,7 @@ def _with_rows_over_all(keys: dict[str, Array], run: Array, table: Table, shape:
             keys[role] = codes[above]
     for at in shape.all("test_date", "testing_firm", "ignore", "method", "fuel", "description", UNUSED) if len(run) <= MOST_ROWS_IN_TURN else ():
         if not table.codes[:, :at].any() or shape.columns[at].role == "test_date":
-            is_other = pool.test(lambda text: not is_when(text) and _is_no_test(text, headers) and tag(text, headers).role, table.codes[:, at])
+            is_other = pool.test(lambda text: not is_when(text) and _is_no_test(text, headers) and not word("average").search(text), table.codes[:, at])
             run = np.where(is_other & (_is_sparse(table, shape) | (shape.columns[at].role == "test_date")), pool.id(SUMMARY), run)
     if keys and (first := shape.one(VALUE)) is not None and len(run) <= MOST_ROWS_IN_TURN:
         is_nameless = ~np.any([codes > 0 for codes in keys.values()], axis=0)
@@ -186,7 +186,7 @@ def _with_rows_over_all(keys: dict[str, Array], run: Array, table: Table, shape:
 
 def _is_no_test(text: str, headers: Headers) -> bool:
     tags = tag(text, headers)
-    return tags.role in ("limit", "published", "expected", "earlier", "statistic") and (tags.role != "statistic" or not re.search(r"(?i)\b(?:min|max|peak)", text)) or (tags.run == AVERAGE and not tags.facets)
+    return bool(re.search(r"(?i)\b(?:standards?|std\.?)$", text)) or tags.role in ("limit", "published", "expected", "earlier", "statistic") and (tags.role != "statistic" or not re.search(r"(?i)\b(?:min|max|peak)", text)) or (tags.run == AVERAGE and not tags.facets)
 
 
 def _is_sparse(table: Table, shape: Shape) -> Array:

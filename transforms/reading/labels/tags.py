@@ -27,7 +27,7 @@ _MISTYPED = [
         (r"\bS02\b", "SO2"),
         (r"\bN0[xX]\b|\bNO ?[+/] ?NO2\b|\b(?:BS|E)NO[xX]\b", "NOx"),
         (r"\bHCI\b", "HCl"),
-        (r"(?i)\bdry(?= catch\b)", "filterable"),
+        (r"(?i)\bdry(?= catch\b|(?: ?[+&/] ?| and | plus )wet catch)", "filterable"),
         (r"(?i)\bwet(?= catch\b)", "condensable"),
         (r"\bSO3 ?/ ?H2SO4\b|\bH2SO4 ?/ ?SO3\b", "H2SO4"),
         (r"\bFPM ?\+ ?CPM\b", "Total PM"),

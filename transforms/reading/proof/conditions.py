@@ -34,7 +34,7 @@ def settle_conditions(test: Test, kinds: dict[str, tuple[str, ...]]) -> None:
             series.skip(NOT_AN_EMISSION)
     for kind, field in _DIVISORS.items():
         _keep_what_closes(test, kind, field)
-    _drop_intake_air(test)
+    _drop_intakes(test)
     _keep_from_inlet(test)
     _drop_rivals(test, has_rates)
     _share_with_other_labels(test)
@@ -67,8 +67,12 @@ def _closes(series: Series, factor: Series, activity: float, rounding: float) ->
     return kind == series.measure.kind and value > 0 and math.isclose(value, activity * size, rel_tol=slack + own_rounding / value)
 
 
-def _drop_intake_air(test: Test) -> None:
+def _drop_intakes(test: Test) -> None:
     flows = [each for each in test.conditions if each.measure.field == "gas_flow_cfm"]
+    # A volume of gas with neither state nor "flow", as "Kiln gas, Mcf/hr", is fuel.
+    for series in flows:
+        if not re.search(r"(?i)flow|exhaust|stack|flue|volum|discharge|q", series.measure.name) and re.search(r"(?i)\bgas\b", series.measure.name) and re.search(r"(?i)cfh|cfd|/ ?h", series.measure.unit) and "cf" in series.measure.unit.lower() and "dscf" not in series.measure.unit.lower():
+            series.skip(NOT_AN_EMISSION)
     if any(re.search(r"(?i)exhaust|stack|flue", each.measure.name) for each in flows):
         for series in flows:
             if re.match(r"(?i)air", series.measure.name) and not series.runs:

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from transforms.reading.assembly.matching import Test
 from transforms.reading.assembly.parts import Part
 from transforms.reading.cues import word
-from transforms.reading.labels.names import looks_chemical
+from transforms.reading.labels.names import family_of, looks_chemical
+
+WITHOUT_RUNS = "The document's other tests have runs, and this one has none. If its figures are limits, guarantees or an earlier test's, reject them."
+SAME_RUNS = "This test and another have the same runs and one gas flow between them. They may be two fractions or places of one test."
 
 
 def unsupported_tables(test: Test) -> list[str]:
@@ -21,6 +26,29 @@ def unsupported_tables(test: Test) -> list[str]:
                 "If they are limits or estimates, reject them."
             )
     return doubts
+
+
+def doubtful_tests(tests: Sequence[Test]) -> dict[Test, str]:
+    """Tests that the rest of their document does not bear out."""
+    doubts = {}
+    for test in tests:
+        others = [each for each in tests if each is not test and each.runs]
+        pollutants = {family_of(each.measure.pollutant) for each in test.results}
+        alike = [each for each in others if pollutants & {family_of(series.measure.pollutant) for series in each.results}]
+        if alike and not test.runs:
+            doubts[test] = WITHOUT_RUNS
+        elif any(_shares_runs(test, each) for each in alike):
+            doubts[test] = SAME_RUNS
+    return doubts
+
+
+def _shares_runs(test: Test, other: Test) -> bool:
+    """Both have the same runs of one table, which gives the gas flow of those runs just once, and nothing known parts them."""
+    ours, theirs = test.parts[0], other.parts[0]
+    flows = [each for one in (test, other) for each in one.conditions if each.figures is ours.figures and each.measure.field == "gas_flow_cfm"]
+    is_known = ours.facets != theirs.facets or any(ours.stated(name) != theirs.stated(name) for name in ("test_id", "facility", "source_id"))
+    has_one_flow = bool(flows) and len({int(each.figures["part"][each.at[0]]) for each in flows}) == 1
+    return ours.figures is theirs.figures and ours.runs == theirs.runs and has_one_flow and not is_known
 
 
 def unsure_analytes(test: Test) -> list[str]:
