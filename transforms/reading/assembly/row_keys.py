@@ -129,7 +129,7 @@ def _runs(table: Table, shape: Shape, labels: RowLabels, source: Source, headers
     run = pool.ids(own.run if own.run != AVERAGE or not (own.pollutant or own.rest or own.sort) else "" for own, _ in labels.tags)[labels.kinds]
     run = np.where(run > 0, run, pool.ids(above.run if above.run != AVERAGE else "" for _, above in labels.tags)[labels.kinds])
     if (at := shape.one("run")) is None:
-        return run
+        return _number_unlabelled(run, table, shape, source) if table.height <= MOST_ROWS_IN_TURN else run
     stated = pool.map(lambda text: _run_of(text, headers), labels.codes[at])
     # Among numbered runs, a word such as "Guarantee" is some other figure.
     if any(label[-1:].isdigit() for label in pool.distinct(stated)):
@@ -141,6 +141,18 @@ def _runs(table: Table, shape: Shape, labels: RowLabels, source: Source, headers
             is_average = pool.test(word("average").match, table.codes[:, other])
             stated = np.where((stated == 0) & is_average, pool.id(AVERAGE), stated)
     return stated
+
+
+def _number_unlabelled(run: Array, table: Table, shape: Shape, source: Source) -> Array:
+    """Rows of figures with no label of their own, between a labelled row and their average, are its runs."""
+    labels = [at for at in range(shape.one(VALUE) or 0) if shape.columns[at].role not in ("ignore", "test_date")]
+    is_bare = ~table.codes[:, labels].any(axis=1) & table.codes.any(axis=1) & (run == 0)
+    run = run.copy()
+    for end in np.flatnonzero(run == source.pool.id(AVERAGE)).tolist() if labels else ():
+        start = int(last_marked(~is_bare[:end])[-1]) if end else -1
+        if 0 <= start < end - 1 and not run[start]:
+            run[start:end] = source.pool.ids(str(number + 1) for number in range(end - start))
+    return run
 
 
 def _run_of(text: str, headers: Headers) -> str:

@@ -41,7 +41,7 @@ class FactFinder:
         for stated in (*(part.own for part in test.parts if part in main or not part.series), *(part.around for part in test.parts)):
             facts = stated | facts
         facts = {name: fact for part in test.parts for name, fact in part.own.items() if name in FACTS} | facts
-        is_listed = any(part.own.keys() & {"facility", "test_id"} for part in test.parts)
+        is_listed = any(part.own.keys() & {"facility", "test_id"} for part in test.parts if part.results)
         if not is_listed:
             facts = self._stated_anywhere(is_alone) | facts
         self._add_date(test, facts)

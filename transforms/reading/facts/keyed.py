@@ -51,6 +51,8 @@ def _fact(pair: Pair, headers: Headers) -> Fact | None:
     if role == "test_date" and (date := DATE.search(text)):
         text = date[0]
     stated_unit = unit or split_value(text)[1]
+    if role == "fuel" and text.count("%") > 1:
+        return None  # its analysis
     is_misnamed = stated_unit and role in ("reported_rating", "fuel", "source_id", "mode")
     if role in (*KEYS, *FACTS, *OF_THE_TABLE, *STAND_INS) and not is_misnamed:
         return Fact(role, label, text, "", cell)

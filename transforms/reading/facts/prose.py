@@ -32,6 +32,10 @@ def sentences_of(document: Document) -> list[Sentence]:
     for at, line in enumerate(lines):
         is_open = bool(paragraph) and not paragraph[-1].text.endswith(".") and paragraph[-1].grid == line.grid
         goes_on = at + 1 < len(lines) and len(words := line.text.split()) > 6 and (lines[at + 1].text[:1].islower() or (len(words) > 9 and 3 * sum(map(str.islower, words)) > len(words)))
+        if re.match(r"(?i)(?:re|subject):", line.text):
+            sentences += [*_split(paragraph), Sentence(join_subscripts(line.text), line.cells[0], TITLE_WEIGHT)]
+            paragraph = []
+            continue
         if (is_sentence(line.text) or is_open or goes_on) and not is_heading(line.text) and not opens_caption(line.text):
             paragraph.append(line)
             continue
@@ -144,7 +148,7 @@ def _trimmed(name: str) -> list[str]:
     start = next((at for at, each in enumerate(words) if not is_common(each) and not is_ending(each)), None)
     if start is None:
         return []
-    start -= bool(start and words[start - 1].lower() in ("north", "south", "east", "west"))
+    start -= bool(start and words[start - 1].lower() in ("north", "south", "east", "west", "point", "central", "hot"))
     start -= bool(start == 1 and fact_word("site").fullmatch(words[0]) and len(words) > 2 and words[0].lower() not in ("facility", "site", "plant"))
     start -= 2 * (" ".join(words[max(start - 2, 0) : start]).lower() in ("city of", "university of", "county of"))
     ends = [at for at, each in enumerate(words) if at >= start and (is_ending(each) or not is_common(each))]

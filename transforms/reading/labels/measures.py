@@ -31,6 +31,7 @@ REASONS = {
 _CHECKS = ("analyzer_bias_percent", "analyzer_drift_percent", "blank_percent")
 # In lb/hr. A rate given in units this large is of a process, whatever heading it stands under.
 _TON_PER_HOUR = 1999
+_POUND_PER_GALLON = 999  # in lb/1000 gal
 # No process is fed these, so a word such as "flow" or "load" beside one is about its emission.
 _NEVER_FED = ("NOx", "CO", "SO2", "PM", "Formaldehyde", "HCl")
 # Only these are ever reported as a percentage of the gas.
@@ -182,6 +183,8 @@ def _analyte(subject: Tags, own: Tags, above: Tags, unit_text: str, is_listed: b
     is_process = bool(word("not_emission").search(rest)) and not own.name.lower().endswith(" emissions")
     if not subject.pollutant and unit and unit.kind == "mass_rate" and unit.scale >= _TON_PER_HOUR and above.pollutant != "CO2" and not is_listed:
         return own.name or unit_text, "", False
+    if unit and unit.per == "1000 gal" and unit.scale >= _POUND_PER_GALLON and not re.search(r"(?i)emi", own.text + above.name):
+        return own.name or unit_text, "", False  # what a coating contains
     if subject.pollutant and len(subject.name) == 1 and not is_listed and (unit is None or unit.kind in ("fraction", "mass")):
         return subject.name, "", False  # the symbol of an equation
     if subject.pollutant:

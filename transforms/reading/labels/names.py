@@ -13,6 +13,7 @@ _MOST_WORDS = 7
 _TOKEN = re.compile(r"(?:[^\s,;:()\[\]/_–—]|(?<=\w),(?=\w\b|\d)|(?<=\w)[(\[](?=[\w,-]+[)\]]\w)|[)\]](?=\w))+")
 # Short names that mean the pollutant even among other words.
 _SURE_SYMBOLS = ("CO", "NO", "HF", "HC", "PM", "Hg", "Pb", "Cd", "Cr", "Mn", "Ni", "Zn")
+_ALSO_WORDS = ("in", "as", "at", "be", "no", "he", "am", "i", "In", "At")
 PARTICULATE = re.compile(r"(?:(Filterable|Condensable|Total) )?(PM(?:10|2\.5)?)(?: \(.*\))?")
 ORGANICS = ("VOC", "THC", "NMHC", "NMOC", "NMNEHC", "TOC", "Total organic carbon")
 # Whatever else their label says, these are the whole pollutant: there are no fractions or compounds of them.
@@ -30,6 +31,8 @@ class Named(NamedTuple):
 
 def find_pollutant(text: str, pollutants: Pollutants, is_gas: bool | None) -> Named:
     """The first and longest name of the vocabulary in the text."""
+    if text.strip(" ,;:-.") in _ALSO_WORDS:
+        return Named(rest=text)
     whole = pollutants.match(text.strip(" ,;:-"), is_gas)
     if whole.pollutant and whole.name == whole.pollutant.name:
         return Named(whole.name)
@@ -58,7 +61,7 @@ def _first_name(text: str, pollutants: Pollutants, is_gas: bool | None) -> tuple
 
 
 def _is_symbol_here(name: str, rest: str, pollutants: Pollutants) -> bool:
-    if name == "NO" and re.search(r"(?i)\b(run|test|unit|sample)\b|^\W*\d", rest):
+    if name in _ALSO_WORDS or name == "NO" and re.search(r"(?i)\b(run|test|unit|sample)\b|^\W*\d", rest):
         return False
     if name in _SURE_SYMBOLS or name.lower() in ("pm", "hc", "hf"):
         return True

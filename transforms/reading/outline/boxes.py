@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from transforms.reading.labels.cells import is_figure, is_words
 from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.model import Table
-from transforms.reading.outline.pairs import Pair
+from transforms.reading.outline.pairs import Pair, read_pairs
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
 
@@ -21,7 +21,16 @@ def pairs_of_boxes(table: Table, neighbours: Sequence[Table], source: Source, he
     if table.height > _MOST_ROWS or len(table.header) != 1 or source.grids[table.grid].origin == "database":
         return []
     rows = [table.header[0], *([source.pool.texts[code] for code in row] for row in table.codes.tolist())]
-    return _side_by_side(table, rows, headers) or _keys_over_values(table, rows, neighbours, source, headers)
+    return _side_by_side(table, rows, headers) or _keys_over_values(table, rows, neighbours, source, headers) or _pairs_in_cells(table, rows, headers)
+
+
+def _pairs_in_cells(table: Table, rows: list[list[str]], headers: Headers) -> list[Pair]:
+    """A grid with no figures, in which cells hold a key and its value."""
+    if any(is_figure(text) for row in rows for text in row):
+        return []
+    cells = [table.header_cells, *([int(table.cells(row, at)) for at in range(table.width)] for row in range(table.height))]
+    pairs = [pair for texts, ids in zip(rows, cells, strict=True) for text, cell in zip(texts, ids, strict=True) if ":" in text for pair in read_pairs([text], [cell], headers).pairs]
+    return pairs if sum(bool(key_of(pair.label, headers)) for pair in pairs) > 1 else []
 
 
 def _side_by_side(table: Table, rows: list[list[str]], headers: Headers) -> list[Pair]:

@@ -117,12 +117,16 @@ class _Walker:
             self.page = page
         self.document.lines.append(line)
         is_title = opens_caption(line.text) or (is_heading(line.text) and len(line.texts) < 3 and not is_figure(line.texts[-1]))
+        # "3. Fuel: coal" is numbered like a heading.
+        is_title &= opens_caption(line.text) or not key_of(line.text.partition(":")[0], self.headers) or ":" not in line.text
         found = Pairs([], False, False) if is_title else read_pairs(line.texts, line.cells, self.headers)
         pairs = found.pairs
-        if self.open_key and not pairs and not is_sentence(line.text):
-            pairs = [Pair(self.open_key, line.texts[0], "", line.cells[0])]
+        if self.open_key and not is_sentence(line.texts[0]) and ":" not in line.texts[0] and not any(pair.label == line.texts[0] for pair in pairs):
+            pairs = [Pair(self.open_key, line.texts[0], "", line.cells[0]), *pairs]
         is_key = len(line.texts) == 1 and key_of(line.text, self.headers) in ("company", "testing_firm") and " " in line.text
-        self.open_key = found.open_key or (line.text if is_key else "")
+        # In a form's first column, a value may stand under its key.
+        first = line.texts[0].removesuffix(":") if len(line.texts) > 1 and line.texts[0].endswith(":") and ":" in line.texts[1] else ""
+        self.open_key = found.open_key or (line.text if is_key else first if key_of(first, self.headers) else "")
         facts = facts_of(pairs, self.headers)
         figures = [pair for pair in pairs if is_figure(pair.text) and not key_of(pair.label, self.headers)]
         self.state(facts)
