@@ -23,6 +23,8 @@ def apply_bases(figures: Figures, of_document: dict[str, Any]) -> None:
     is_labelled = any(unit.reference_o2 or unit.reference_co2 for each in concentrations if (unit := each.parsed))
     has_two_sorts = any(_AT_REFERENCE.search(each.name + each.variant) for each in concentrations)
     for at, measure in enumerate(figures.measures):
+        if of_document.get("mbtu_is_million"):
+            measure = figures.measures[at] = replace(measure, unit=re.sub(r"(?i)\bMBtu\b", "MMBtu", measure.unit))
         if (unit := measure.parsed) is None:
             continue
         is_metric_volume = bool(re.search(r"(?i)m ?[3³]|cu\.? ?m\b|cubic met", measure.unit))

@@ -113,6 +113,8 @@ def reference_conditions(texts: Iterable[str]) -> dict[str, Any]:
     """The basis that sentences such as "Reference conditions: 273 K, dry gas, 11% oxygen" give."""
     basis: dict[str, Any] = {}
     for text in (each for whole in texts for each in re.split(r"(?<=[a-z)%])\. +(?=[A-Z])", join_subscripts(whole))):
+        if re.search(r"(?i)\bMBtu\b\W*(?:is |means |= )?(?:one )?million|million Btu\W+MBtu", text):
+            basis["mbtu_is_million"] = True
         if not _STATES_REFERENCE.search(text) or (word("limit").search(text) and not re.search(r"(?i)result|concentration|reference cond", text)):
             continue
         for degrees, scale in _TEMPERATURE.findall(text):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -135,14 +136,16 @@ class _Melter:
     def _melt_further(self, at: int, rows: Array) -> Iterator[dict[str, Array]]:
         """A cell's further figures, such as that in brackets under "ppm (lb/hr)", are results of their own."""
         column = self.shape.columns[at]
-        for order in range(max((len(further_figures(text, column.tags)) for text in column.sample), default=0)):
-            found, inverse = self.pool.each(lambda text, order=order: (further_figures(text, column.tags)[order:] or [("", "")])[0], self.table.codes[rows, at])
-            texts, units = (self.pool.ids(each)[inverse] for each in zip(*found, strict=True)) if found else (rows, rows)
-            yield self._melt_column(at, rows[texts > 0], (texts[texts > 0], units[texts > 0]))
+        if not self._has_units_in_pairs and not any(further_figures(text, column.tags) for text in column.sample):
+            return
+        further = [further_figures(text, tags) for text, tags in self._cells_with_labels(rows, at)]
+        for order in range(max(map(len, further), default=0)):
+            having = [number for number, each in enumerate(further) if len(each) > order]
+            yield self._melt_column(at, rows[having], self._as_codes([further[number][order] for number in having]))
 
     def _melt_column(self, at: int, rows: Array, cells: tuple[Array, Array] | None = None) -> dict[str, Array]:
         pool, column = self.pool, self.shape.columns[at]
-        texts, in_cell = cells or self._split_cells(self.table.codes[rows, at], column)
+        texts, in_cell = cells or self._split_cells(rows, at)
         unit_column = column.companions.get("unit")
         units = self.labels.codes[unit_column][rows] if unit_column is not None else np.zeros(len(rows), np.int32)
         references = self.labels.codes[each][rows] if (each := self.shape.one("reference_o2")) is not None else units[:0]
@@ -179,12 +182,30 @@ class _Melter:
         has_names = self.shape.one("pollutant", "parameter") is not None
         return has_names and 2 * sum(verdicts) >= len(verdicts) and (bool(verdicts) or self.shape.columns[at].header.lower() != "mw")
 
-    def _split_cells(self, codes: Array, column: Column) -> tuple[Array, Array]:
+    def _split_cells(self, rows: Array, at: int) -> tuple[Array, Array]:
         """Each cell's text as it is to be read, and the unit that stands in it."""
+        codes, column = self.table.codes[rows, at], self.shape.columns[at]
         if all(map(is_plain_number, column.sample)) and len(codes) > MOST_ROWS_IN_TURN:
             return codes, np.zeros(len(codes), np.int32)
+        if self._has_units_in_pairs:
+            return self._as_codes([first_figure(text, tags) for text, tags in self._cells_with_labels(rows, at)])
         found, inverse = self.pool.each(lambda text: first_figure(text, column.tags), codes)
-        return self.pool.ids(text for text, _ in found)[inverse], self.pool.ids(unit for _, unit in found)[inverse]
+        texts, units = self._as_codes(found)
+        return texts[inverse], units[inverse]
+
+    @cached_property
+    def _has_units_in_pairs(self) -> bool:
+        """Whether rows are labelled as in "kg/h (lb/h)"."""
+        return any(own.second_unit for own, _ in self.labels.tags)
+
+    def _cells_with_labels(self, rows: Array, at: int) -> Iterator[tuple[str, Tags]]:
+        """Each cell with the label that gives its units: its row's, if that has two, else its column's."""
+        for code, kind in zip(self.table.codes[rows, at].tolist(), self.labels.kinds[rows].tolist(), strict=True):
+            own = self.labels.tags[kind][0]
+            yield self.pool.texts[code], own if own.second_unit else self.shape.columns[at].tags
+
+    def _as_codes(self, figures: Sequence[tuple[str, str]]) -> tuple[Array, Array]:
+        return self.pool.ids(text for text, _ in figures), self.pool.ids(unit for _, unit in figures)
 
     def _measure(self, column: Column, at: int, kind: int, unit: int, in_cell: int, place: int, reference: int = 0) -> Measure:
         texts = self.pool.texts

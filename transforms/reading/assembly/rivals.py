@@ -43,6 +43,7 @@ def drop_rivals_within(part: Part) -> None:
 
 
 def settle_results(test: Test) -> None:
+    _pair_inlet_runs(test)
     _unify_names(test)
     _drop_repeats(test)
     _drop_analyses(test)
@@ -87,6 +88,16 @@ def _settle_pollutant(found: list[Series], is_rack: bool) -> None:
             series.skip(RIVAL)
         elif methods and series.measure.method != methods[0]:
             series.become(replace(series.measure, method=methods[0]))
+
+
+def _pair_inlet_runs(test: Test) -> None:
+    """An inlet's table may call "I-1" the run that the outlet's calls "O-1"."""
+    outlets = [list(each.runs) for each in test.results if each.runs and each.measure.location != "inlet"]
+    for part in test.parts if outlets else ():
+        if part.results and all(each.measure.location == "inlet" for each in part.results) and not any(set(part.runs) & set(runs) for runs in outlets):
+            names = paired_runs(outlets[0], part.runs)
+            for series in part.series:
+                series.rename_runs(names)
 
 
 def _unify_names(test: Test) -> None:

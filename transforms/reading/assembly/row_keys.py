@@ -159,7 +159,7 @@ def _run_of(text: str, headers: Headers) -> str:
     if text.isdigit() or not text or is_when(text):
         return tidy_run(text)
     tags = tag(text, headers)
-    if tags.role == "published" or tags.role and not is_bare_run(text) or headers.words["all_tests"].fullmatch(text) and tags.run != AVERAGE:
+    if tags.role == "published" or word("limit").match(text) or tags.role and not is_bare_run(text) or headers.words["all_tests"].fullmatch(text) and tags.run != AVERAGE:
         return SUMMARY
     if is_bare_run(text) and not re.match(r"(?i)run|test|r-?\d", text) and not tags.location and " " not in without_asides(text):
         return tidy_run(without_asides(text))
@@ -175,7 +175,7 @@ def _with_rows_over_all(keys: dict[str, Array], run: Array, table: Table, shape:
         if _is_few(codes) and len(codes) <= MOST_ROWS_IN_TURN:
             # A name may hold a word such as "Standard" by chance, but then its row is as full as the others.
             is_role = pool.test(lambda text: _is_no_test(text, headers), codes)
-            is_plain = pool.test(lambda text: len(tag(text, headers).rest.split()) < 2, codes) & (role != "facility")
+            is_plain = pool.test(lambda text: len(tag(text, headers).rest.split()) < 2 or word("limit").match(text), codes) & (role != "facility")
             is_over |= is_role & (is_plain | _is_sparse(table, shape))
         if is_over.any():
             above = np.maximum(last_marked(~is_over), 0)

@@ -140,7 +140,7 @@ def _trimmed(name: str) -> list[str]:
     words = name.replace("’s", "").replace("'s ", " ").removesuffix("'s").split()
 
     def is_common(each: str) -> bool:
-        return bool(fact_word("common").fullmatch(each.strip(".,:&-")) or re.search(r"\d", each) or len(each.strip(".,")) < 2)
+        return bool(fact_word("common").fullmatch(each.strip(".,:&-")) or re.search(r"\d", each) or len(each.strip(".,")) < 2 or re.search(r"(?i)(?:dehyde|ylene|anol|ammonia|nitric|chloride)$", each))
 
     def is_ending(each: str) -> bool:
         return any(fact_word(kind).fullmatch(each.strip(".,")) for kind in ("site", "company", "firm"))

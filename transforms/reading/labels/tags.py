@@ -176,13 +176,13 @@ def _split_unit(label: str) -> tuple[str, str, str, str, Basis]:
     stated = tuple(basis.items())
     name, unit = split_label(label)
     found = find_unit(bare)
-    second = found.unit and re.fullmatch(r"(.*\S) ?\(([^()]+)\)", bare)
+    second = found.unit and re.fullmatch(r"(.*\S) ?\(([^()]+)\)(?: [a-z ]+)?", bare)
     if second and (outer := find_unit(second[1])).unit and _are_alternatives(outer.unit, second[2]):
         return _tidy(outer.before), outer.unit, second[2], "", stated
     if found.unit == "" and re.search(r"\bMG\b(?!/)", bare) and word("catch").search(bare):
         return _tidy(re.sub(r"\bMG\b", " ", bare)), "mg", "", "", stated
     variant = ""
-    names_material = "/ton" in found.unit.lower() and re.match(r" [a-z]" if not found.before else r" \w", found.after)
+    names_material = "/ton" in found.unit.lower() and re.match(r" [A-Za-z][a-z]" if not found.before else r" \w", found.after)
     if names_material or not (unit and found.unit and parse_unit(strip_basis(unit)[0]) == parse_unit(found.unit)):
         unit, after = found.unit or unknown_unit(bare), found.after
         parsed = parse_unit(unit)

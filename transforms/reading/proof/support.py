@@ -9,6 +9,7 @@ from transforms.reading.assembly.parts import Part
 from transforms.reading.cues import word
 from transforms.reading.labels.names import family_of, looks_chemical
 
+_LEAST_LISTED = 3
 WITHOUT_RUNS = "The document's other tests have runs, and this one has none. If its figures are limits, guarantees or an earlier test's, reject them."
 SAME_RUNS = "This test and another have the same runs and one gas flow between them. They may be two fractions or places of one test."
 
@@ -53,7 +54,9 @@ def _shares_runs(test: Test, other: Test) -> bool:
 
 def unsure_analytes(test: Test) -> list[str]:
     """A warning for names that were taken for pollutants by their unit alone."""
-    names = sorted({each.measure.name for each in test.results if not each.measure.is_known and each.figures.shape.one("pollutant") is None and not looks_chemical(each.measure.name)})
+    names = sorted({each.measure.name for each in test.results if not each.measure.is_known and each.figures.shape.one("pollutant") is None})
+    # Many such names in a row are a list of analytes.
+    names = [name for name in names if len(names) < _LEAST_LISTED or not looks_chemical(name)]
     listed = ", ".join(f'"{name}"' for name in names[:4])
     return [f"{listed}: taken for a pollutant by its unit, though the vocabulary lacks it. Add it there, or reject it."] if names else []
 

@@ -39,6 +39,8 @@ def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str 
 
 def _evidence(column: Column, shape: Shape, table: Table, has_average: bool, headers: Headers) -> str | None:
     texts = [text for text in column.sample if tag(text, headers).run != AVERAGE and not tag(text, headers).role]
+    if not texts and column.role == UNUSED and any(tag(text, headers).run == AVERAGE for text in column.sample):
+        return "the rows are an average and its limits"
     if not texts or (column.role == VALUE and (column.tags.unit or column.tags.pollutant)):
         return None
     if column.role == "parameter":
