@@ -25,7 +25,7 @@ _MOST_SENTENCES = 40
 _TABLE_NUMBER = re.compile(r"(?i)^(?:table|exhibit|appendix|attachment|section)[ .]*\S+|^\d+(?:\.\d+)*\.? ")
 _GIVES_UNIT = re.compile(r"(?i)\b(?:values?|figures?|results?|emissions?|factors?|data|rates?|concentrations?|units?)\b(?: \w+){0,4}? (?:in|as|are) |\bunits?:")
 _REFERENCE_O2 = re.compile(r"(?i)(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?(?:vol\.? ?)?% ?(?:v/v |vol\.? |dry )?(?:oxygen|O2)\b|(?:oxygen|O2)(?: \w+){0,2}?[ :=]+(?:of )?(\d{1,2}(?:\.\d)?) ?%")
-_STATES_REFERENCE = re.compile(r"(?i)reference|corrected|normali[sz]ed|expressed|standardi[sz]ed|referenced|adjusted|\bSTP\b|\bNTP\b|standard (?:cond|temp)|std\.? (?:cond|temp)|basis|\bNm[3³]")
+_STATES_REFERENCE = re.compile(r"(?i)reference|corrected|normali[sz]ed|expressed|standardi[sz]ed|referenced|adjusted|\bSTP\b|\bNTP\b|standard (?:cond|temp)|std\.? (?:cond|temp)|basis|\bNm[3³]|\b760 ?mm|\b101[.,]3")
 _TEMPERATURE = re.compile(r"(?i)(?<![\d.])(\d{1,3}(?:[.,]\d+)?) ?(?:[°º˚o]|deg(?:rees?)?\.? ?)? ?([FCK])\b")
 
 

@@ -92,7 +92,7 @@ class FactFinder:
         """A memo's own "Date:" yields to the day that its text gives for the test."""
         stated = (facts.get("test_date"), *(part.around.get("test_date") for part in test.parts))
         keyed = next((fact for fact in stated if fact and not TIME.match(fact.text)), None)
-        in_tables = next((fact for part in test.parts for fact in part.dates if not TIME.match(fact.text)), None)
+        in_tables = next((fact for part in test.parts for fact in part.dates if re.search(r"\d", fact.text) and not TIME.match(fact.text)), None)
         named = next((fact for fact in self.document.facts if fact.field == "test_date" and plain_words(fact.label) != "date"), None)
         is_bare = keyed is None or plain_words(keyed.label) == "date"
         is_memo = any(re.match(r"(?i)(?:to|from|subject|re) ?:", line.text) for line in self.document.lines[:15])

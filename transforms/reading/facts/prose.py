@@ -79,7 +79,7 @@ def _date_on_cover(titles: Sequence[Sentence]) -> Fact | None:
     for at, line in enumerate(titles):
         if DATE.fullmatch(line.text):
             are_days = re.search(r"\d(?: ?[-–&] ?| and | to )\d\d?\b,? [\dA-Z]", line.text)
-            is_over_author = at > 1 and any(_is_firm(each.text) or re.search(r"(?i)\bby\b", each.text) for each in titles[at + 1 : at + 3]) and not any(re.match(r"(?i)dear|re:|subject", each.text) for each in titles)
+            is_over_author = at > 1 and any(_is_firm(each.text) or re.search(r"(?i)\bby\b|\b(?:job|project)\b", each.text) for each in titles[at + 1 : at + 3]) and not any(re.match(r"(?i)dear|re:|subject", each.text) for each in titles)
             if are_days or (is_over_author and fact_word("tested_on").search(" ".join(each.text for each in titles[:at]))):
                 return Fact("test_date", line.text, line.text, "", line.cell)
     return None

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import NamedTuple
 
 from transforms.reading.cues import cues, word
-from transforms.reading.facts.phrases import Sentence
+from transforms.reading.facts.phrases import Sentence, fact_word
+from transforms.reading.facts.prose import first_day
 from transforms.reading.labels.cells import DATE, NUMBER
 from transforms.reading.labels.facets import split_facets
 from transforms.reading.labels.names import family_of, find_pollutant, fraction_of, with_fraction
@@ -15,6 +17,7 @@ from transforms.reading.labels.runs import split_named_run
 from transforms.reading.labels.tags import location_of
 from transforms.reading.labels.units import find_unit
 from transforms.reading.outline.pairs import Pair
+from transforms.vocabulary.dates import parse_date
 from transforms.vocabulary.headers import RESULT_KINDS, Headers
 from transforms.vocabulary.units import parse_unit, strip_basis
 
@@ -26,6 +29,8 @@ _ABOUT_A_LIMIT = re.compile(r"(?i)\b(?:allows?|permits|limits|requires?|may not|
 _RESUMES = re.compile(r"(?i)\b(?:averaged?|was|were|measured|emitted|found|result\w*|came|ran|gave|showed)\b")
 _INTERRUPTED = re.compile(r"(?i)((?:milli|kilo)?grams?|pounds?|lbs?|mg|kg) (?:of )?((?:(?!per )[A-Za-z][\w-]* ){1,4})per (\w+(?:-\w+)?(?: Btu)?)")
 _OF_THE_TESTER = re.compile(r"(?i)^(?:the )?(?:tester|consultant|contractor|company|test firm)(?:['’]s)?(?: \w+){0,2} (?:reported|calculated|gave|shows?|states?|was)\b")
+_MOST_DAYS_OF_A_TEST = 14
+_EQUATION = re.compile(r"=.*(?: [x×*/] |=)")
 _YEAR = re.compile(r"(?<![\w.,/-])(19[6-9]\d|20[0-4]\d)(?![\w/-]|[.,]\d| ?(?:b?hp|rpm|lb|pounds|d?scf|kW|ppm|°|gal|F\b))")
 _CONDITIONS = {"gas_flow": "Stack flow", "power": "Engine load", "heat_rate": "Heat input", "mass_rate": "Process rate"}
 
@@ -45,11 +50,12 @@ def pairs_in(sentences: Sequence[Sentence], headers: Headers) -> list[Pair]:
     pollutant, facets = "", ""
     # The pollutants of the last sentence that had figures: "the figures were 1.1 and 2.2" follows their order.
     in_order: list[str] = []
-    latest = max((int(year) for each in sentences for date in DATE.finditer(each.text) for year in _YEAR.findall(date[0])), default=0)
-    for sentence in sentences:
+    tested = next((day for each in sentences if fact_word("tested_on").search(each.text) and not cues("roles")["earlier"].search(each.text) for day in _days_in(each.text)), None)
+    latest = max((int(year) for each in sentences for found in DATE.finditer(each.text) for year in _YEAR.findall(found[0])), default=0)
+    for sentence in (each for each in sentences if not _EQUATION.search(each.text)):
         text, position, is_limit = DATE.sub(lambda found: " " * len(found[0]), sentence.text), 0, False
         amounts = list(_amounts(text))
-        is_earlier = bool(cues("roles")["earlier"].search(text)) or _is_of_another_year(sentence.text, latest)
+        is_earlier = bool(cues("roles")["earlier"].search(text)) or _is_of_another_time(sentence.text, tested, latest)
         spoken_of: list[str] = []
         whose = "as reported" if _OF_THE_TESTER.search(text) else ""
         for number, amount in enumerate(amounts):
@@ -86,11 +92,15 @@ def pairs_in(sentences: Sequence[Sentence], headers: Headers) -> list[Pair]:
     return pairs
 
 
-def _is_of_another_year(text: str, latest: int) -> bool:
-    """A year alone recalls another test. So does a day long before the document's last date, which may be the letter's own."""
-    alone = [int(year) for year in _YEAR.findall(DATE.sub(" ", text))]
-    dated = [int(year) for date in DATE.finditer(text) for year in _YEAR.findall(date[0])]
-    return any(year != latest for year in alone) or (bool(dated) and max(dated) < latest - 1)
+def _days_in(text: str) -> list[date]:
+    return [day for found in DATE.finditer(text) if (day := parse_date(first_day(found[0]), False))]
+
+
+def _is_of_another_time(text: str, tested: date | None, latest_year: int) -> bool:
+    """A year alone recalls another test. So does a day well before the first that is given for this one."""
+    days = _days_in(text)
+    is_before = tested is not None and bool(days) and (tested - max(days)).days > _MOST_DAYS_OF_A_TEST
+    return is_before or any(int(year) != latest_year for year in _YEAR.findall(DATE.sub(" ", text)))
 
 
 def _fraction_in(text: str, pollutant: str) -> list[str]:

@@ -172,7 +172,8 @@ def _fact_of_cells(column: Column, shape: Shape, headers: Headers) -> str:
         is_plain = not any(tag(text, headers).unit or tag(text, headers).location for text in column.sample)
         if is_named and is_plain and shape.one(field) is None and shape.one("facility", "company", "source_id", "test_id") is not None:
             return field
-    return UNUSED
+    is_described = most(column.sample, lambda text: names_in("source_type", text) and not tag(text, headers).unit)
+    return "description" if is_described and shape.one("source_type", "description") is None and shape.one("facility", "company") is not None else UNUSED
 
 
 def _find_dates_and_names(shape: Shape) -> None:

@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import replace
 
 from transforms.reading.labels.cells import is_when
-from transforms.reading.labels.runs import is_bare_run, run_number, split_marks, tidy_run, without_asides
+from transforms.reading.labels.runs import COUNTED, is_bare_run, run_number, split_marks, tidy_run, without_asides
 from transforms.reading.labels.tags import Tags, key_of, tag
 from transforms.reading.model import VALUE, Column, Shape, Table
 from transforms.reading.proof.means import is_mean_of
@@ -20,7 +20,6 @@ from transforms.vocabulary.runs import AVERAGE
 ORDER = 20
 # Dates further apart than this are separate tests.
 _MOST_DAYS = 7
-_COUNTED = re.compile(r"[A-Za-z.]+ (?:[Nn]o\.? ?|#)?(\d)")
 
 
 def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str | None:
@@ -45,7 +44,7 @@ def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str 
         label = _label_of(table, at, headers)
         upper = header_tags([line[at] for line in table.header if line[at] not in ("", label) and not is_when(line[at])], headers)
         run = tidy_run(without_asides(label)) if label and not is_when(label) else ""
-        run = counted[1] if (counted := _COUNTED.fullmatch(label)) and not is_when(label) else run
+        run = tidy_run(counted[1]) if (counted := COUNTED.fullmatch(label)) and not is_when(label) else run
         seen.append(upper.text)
         marks = split_marks(label)[1]
         run = run or (label if sum(_label_of(table, each, headers) == label for each in unnamed) == len(set(seen)) and label else str(seen.count(upper.text)))
@@ -80,7 +79,7 @@ def _is_counted(label: str, shape: Shape, headers: Headers) -> bool:
     """Any word with a number, such as "Cycle 2", where there is also a column of averages."""
     tags = tag(label, headers)
     has_average = any(column.tags.run == AVERAGE for column in shape.columns)
-    return has_average and bool(_COUNTED.fullmatch(label)) and not (tags.facets or tags.pollutant or tags.unit or tags.method)
+    return has_average and bool(COUNTED.fullmatch(label)) and not (tags.facets or tags.pollutant or tags.unit or tags.method)
 
 
 def _evidence(table: Table, shape: Shape, unnamed: list[int], source: Source, headers: Headers) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from transforms.reading.cues import plain_words, word
 from transforms.reading.labels.cells import is_when
-from transforms.reading.labels.runs import is_bare_run, run_number, tidy_run, without_asides
+from transforms.reading.labels.runs import COUNTED, is_bare_run, run_number, tidy_run, without_asides
 from transforms.reading.labels.tags import tag
 from transforms.reading.model import UNUSED, VALUE, Column, Shape, Table
 from transforms.reading.shapes._columns import SAMPLED_ROWS, most
@@ -52,6 +52,9 @@ def _evidence(column: Column, shape: Shape, table: Table, has_average: bool, hea
         is_alone = shape.one("source_id", "facility", "test_id", "mode", "pollutant", "parameter") is None
         years = {found[0] for text in texts if (found := re.search(r"\d\d$", text))} if column.role == "test_date" else set()
         return "rows of dates or times end in their average" if has_average and is_alone and table.height <= _MOST_TIMED_RUNS and len(years) < 2 else None
+    is_counted = all(COUNTED.fullmatch(text) and not tag(text, headers).facets for text in texts) and len({text[:3] for text in texts}) == 1
+    if is_counted and has_average and column.role == UNUSED:
+        return "rows that count up end in their average"
     if not most(texts, is_bare_run) or re.search(r"(?i)point|port|\bs[rl]\b|serial|item|line|\blab|log|year", column.header):
         return None
     counts_up = [run_number(tidy_run(without_asides(text))) for text in texts][:2] in (["1", "2"], ["A", "B"], ["I", "II"], ["1"])

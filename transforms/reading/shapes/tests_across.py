@@ -47,6 +47,9 @@ def _keys_of_header(column: Column, cell: int, table: Table, headers: Headers) -
         if share and not column.tags.facets and not column.tags.pollutant and "O2" not in column.header:
             rest = tag(column.header.replace(share[0], " "), headers)
             column.tags = replace(rest, text=column.header, rest="", run=column.tags.run, facets=split_facets(f"load {share[0]}")[0])
+    if column.tags.facets and column.tags.pollutant and not column.tags.unit and not tag(re.sub(r"\(.*?\)", "", column.header), headers).pollutant:
+        # In "GT-1 (Propane)" the bracket describes the source.
+        column.tags = replace(column.tags, pollutant="", name="", rest="")
     is_subject = column.tags.unit and condition_of(column.tags, column.tags.unit, headers) and not column.tags.run
     for role, is_source in (("source_id", True), ("mode", False)):
         if (text := named(column.tags.facets, is_source)) and not (is_subject and is_source and column.tags.rest):
