@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from transforms.reading.cues import word
 from transforms.reading.facts.phrases import Sentence, fact_word
@@ -58,7 +59,7 @@ def _split(paragraph: Sequence[Line]) -> list[Sentence]:
     cuts = [0, *(found.end() for found in _END.finditer(text)), len(text)]
     return [
         Sentence(join_subscripts(text[start:stop].strip()), max(each for each in starts if each[0] <= start)[1])
-        for start, stop in zip(cuts, cuts[1:], strict=False)
+        for start, stop in pairwise(cuts)
         if text[start:stop].strip()
     ]
 
@@ -121,6 +122,8 @@ def names_of(sentences: Sequence[Sentence], heads: Sequence[Line], firm: str) ->
     is_sure = scores.get(facility, 0) > 2
     if is_sure and (owner := _owner_before(facility, firsts[facility.casefold()][1].text, scores)):
         firsts[owner.casefold()], facility = firsts[facility.casefold()], owner
+    elif is_sure and (owner := _owner_beside(facility, sentences, [name for name in scores if name != facility])):
+        firsts[owner.casefold()], facility = firsts[facility.casefold()], owner
     chosen = {"facility": facility if is_sure else "", "testing_firm": tester if not firm else ""}
     return {field: Fact(field, firsts[name.casefold()][1].text, name, "", firsts[name.casefold()][1].cell) for field, name in chosen.items() if name}
 
@@ -129,6 +132,15 @@ def _owner_before(site: str, sentence: str, names: Iterable[str]) -> str:
     """ "Acme Seafoods, Meal Plant" as one name."""
     found = (re.search(rf"{re.escape(name)}(?:,|['’]s| [-–]) {re.escape(site)}", sentence) for name in names if name != site)
     return next((each[0] for each in found if each), "")
+
+
+def _owner_beside(site: str, sentences: Sequence[Sentence], names: Sequence[str]) -> str:
+    """A company on the cover's line over a site, and that site, as one name."""
+    owners = [name for name in names if fact_word("company").search(name.split()[-1]) and name.split()[0].casefold() != site.split()[0].casefold()]
+    for above, line in pairwise(sentences[:_MOST_COVER_LINES]) if fact_word("site").search(site) else ():
+        if min(above.weight, line.weight) > 1 and line.text.startswith(site):
+            return next((f"{name}, {site}" for name in owners if above.text.startswith(name)), "")
+    return ""
 
 
 def _is_firm(name: str) -> bool:

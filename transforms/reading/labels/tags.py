@@ -179,15 +179,15 @@ def _split_unit(label: str) -> tuple[str, str, str, str, Basis]:
     second = found.unit and re.fullmatch(r"(.*\S) ?\(([^()]+)\)(?: [a-z ]+)?", bare)
     if second and (outer := find_unit(second[1])).unit and _are_alternatives(outer.unit, second[2]):
         return _tidy(outer.before), outer.unit, second[2], "", stated
-    if found.unit == "" and re.search(r"\bMG\b(?!/)", bare) and word("catch").search(bare):
+    if found.unit == "" and re.search(r"\bMG\b(?!/)", bare) and (bare == "MG" or word("catch").search(bare)):
         return _tidy(re.sub(r"\bMG\b", " ", bare)), "mg", "", "", stated
     variant = ""
-    names_material = "/ton" in found.unit.lower() and re.match(r" [A-Za-z][a-z]" if not found.before else r" \w", found.after)
+    names_material = "/ton" in found.unit.lower() and re.match(r" (?!(?:NOx|NOX|CO|SO2|PM|VOC|THC|HC[lL]|HF)\b)\w" if not found.before else r" \w", found.after)
     if names_material or not (unit and found.unit and parse_unit(strip_basis(unit)[0]) == parse_unit(found.unit)):
         unit, after = found.unit or unknown_unit(bare), found.after
         parsed = parse_unit(unit)
         if parsed and parsed.kind.startswith("per_") and (material := re.match(r"[ -]+([A-Za-z][^,;()\[\]]*)", after)):
-            is_material = material[1].startswith("of ") or (parsed.kind == "per_process" and bool(found.before.strip(" ("))) or not re.search(r"[A-Z]{2}|\d", material[1]) or label.isupper()
+            is_material = material[1].startswith("of ") or (parsed.kind == "per_process" and bool(found.before.strip(" (") or names_material)) or not re.search(r"[A-Z]{2}|\d", material[1]) or label.isupper()
             if is_material and (found.before.strip() or not label.startswith(found.unit) or parsed.kind not in ("per_heat", "per_work")) and not first_cue("roles", material[1])[0]:
                 variant, after = material[1], after[material.end() :]
         name = _tidy(f"{found.before} {after}" if found.unit else bare.replace(unit, " ") if unit else label)

@@ -11,6 +11,7 @@ from transforms.reading.labels.names import family_of, looks_chemical
 
 _LEAST_LISTED = 3
 WITHOUT_RUNS = "The document's other tests have runs, and this one has none. If its figures are limits, guarantees or an earlier test's, reject them."
+AVERAGED = "Its table prints an average over this test and others, so they may be the runs of one test. If so, say so in a layout."
 SAME_RUNS = "This test and another have the same runs and one gas flow between them. They may be two fractions or places of one test."
 
 
@@ -40,7 +41,19 @@ def doubtful_tests(tests: Sequence[Test]) -> dict[Test, str]:
             doubts[test] = WITHOUT_RUNS
         elif any(_shares_runs(test, each) for each in alike):
             doubts[test] = SAME_RUNS
+        elif _is_averaged_with_others(test, tests):
+            doubts[test] = AVERAGED
     return doubts
+
+
+def _is_averaged_with_others(test: Test, tests: Sequence[Test]) -> bool:
+    """It is one of several without runs, told apart by nothing that is understood, whose table prints their average."""
+    part = test.parts[0]
+    figures = part.figures
+    if test.runs or any(facet.kind != "condition" for facet in part.facets) or part.own.keys() & {"facility", "test_date"}:
+        return False
+    labels = [*(column.header for column in figures.shape.columns if column.tags.role == "statistic"), *figures.shape.columns[0].sample]
+    return sum(each.parts[0].figures is figures for each in tests) > 1 and any(map(word("average").match, labels))
 
 
 def _shares_runs(test: Test, other: Test) -> bool:
