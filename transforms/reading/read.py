@@ -30,7 +30,7 @@ from transforms.reading.outline.document import Document, outline
 from transforms.reading.outline.forms import Form
 from transforms.reading.outline.sentences import pairs_in
 from transforms.reading.purposes.documents import DocumentKind, is_vendor_sheet, kind_of
-from transforms.reading.purposes.tables import mark_monitor_rows, mark_monitors, purpose_of
+from transforms.reading.purposes.tables import mark_feeds, mark_monitor_rows, mark_monitors, purpose_of
 from transforms.reading.shapes import shape_of
 from transforms.reading.source import Correction, Source, cell_place
 from warehouse.grid import Grid
@@ -69,6 +69,7 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
         caption = caption_tags(table, shape, headers, pollutant)
         figures = read_figures(table, shape, caption, source, headers)
         mark_monitor_rows(figures, kind)
+        mark_feeds(figures)
         apply_bases(figures, basis)
         return ReadTable(figures, caption, purpose_of(figures, kind, source, headers), is_prose)
 

@@ -126,11 +126,13 @@ def _unify_names(test: Test) -> None:
 
 
 def _drop_analyses(test: Test) -> None:
-    """An appendix's single figure for something that the report's runs do not give is an analysis of fuel or ash."""
+    """An appendix's single figure that the report's runs do not give is an analysis of fuel, or a maker's figure."""
     by_run = [each for each in test.results if len(each.runs) > 1]
     for series in test.results if any(each.is_rate for each in by_run) else ():
         is_alone = not any(len(other.runs) > 1 or other.figures is not series.figures for other in test.results if other.measure.pollutant == series.measure.pollutant)
-        if is_alone and series.figures.table.is_in_appendix and series.measure.kind != "mass_rate":
+        table = series.figures.table
+        is_unclaimed = not series.runs and not re.search(r"(?i)result|measured|average|mean|summary", f"{table.title} {table.header}")
+        if table.is_in_appendix and (is_unclaimed or (is_alone and series.measure.kind != "mass_rate")):
             series.skip(ANALYSIS)
 
 

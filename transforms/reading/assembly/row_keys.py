@@ -176,6 +176,8 @@ def _with_rows_over_all(keys: dict[str, Array], run: Array, table: Table, shape:
             # A name may hold a word such as "Standard" by chance, but then its row is as full as the others.
             is_role = pool.test(lambda text: _is_no_test(text, headers), codes)
             is_plain = pool.test(lambda text: len(tag(text, headers).rest.split()) < 2 or word("limit").match(text), codes) & (role != "facility")
+            is_named = pool.test(lambda text: tag(text, headers).facets, codes)
+            is_plain |= ~is_named & (role == "source_id") & (2 * is_named.sum() >= len(codes) - is_role.sum())
             is_over |= is_role & (is_plain | _is_sparse(table, shape))
         if is_over.any():
             above = np.maximum(last_marked(~is_over), 0)

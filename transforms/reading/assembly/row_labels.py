@@ -216,7 +216,7 @@ class _Lender:
             lent = replace(lent, name=self.heading.name if self.heading.pollutant or not lent.pollutant else self.caption.name)
         # A bare unit continues the row above, unless only a pollutant can be in that unit.
         is_of_pollutant = bool(lent.pollutant) and unit is not None and unit.kind in RESULT_KINDS and not unit.is_percent and self.follows_other_kind
-        if self.subject.text and not tags.pollutant and (self.subject.pollutant or not (rest or tags.sort or tags.fraction or is_of_pollutant)):
+        if self.subject.text and not tags.pollutant and (self.subject.pollutant or not (rest or tags.sort or tags.fraction or is_of_pollutant or (tags.location and lent.pollutant))):
             is_fraction = tags.fraction and family_of(self.subject.pollutant) == "PM"
             subject = replace(self.subject, unit="", basis=tuple(each for each in self.subject.basis if each[0] == "as_species"), role="", run="", sort="", variant="")
             lent = replace(subject.over(lent), name=subject.name, pollutant=subject.pollutant, rest=subject.rest if not is_fraction else "", aside=subject.aside)

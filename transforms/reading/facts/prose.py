@@ -20,7 +20,7 @@ TITLE_WEIGHT = 3
 # Facts stand early. This many lines of a long document are searched for them.
 _MOST_LINES = 600
 _MOST_COVER_LINES = 20
-_END = re.compile(r"(?<!\b[A-Z])(?<!\bNo)(?<!\bNos)(?<!\bInc)(?<!\bCo)(?<!\bLtd)(?<!\bCorp)(?<!\bSt)(?<!\bMr)(?<!\bMs)(?<!\bin)(?<!\bPvt)(?<!\blbs)[.!?] +(?=[A-Z(])")
+_END = re.compile(r"(?<![ .][A-Z])(?<!^[A-Z])(?<!\bNo)(?<!\bNos)(?<!\bInc)(?<!\bCo)(?<!\bLtd)(?<!\bCorp)(?<!\bSt)(?<!\bMr)(?<!\bMs)(?<!\bin)(?<!\bPvt)(?<!\blbs)[.!?] +(?=[A-Z(])")
 _CAPITALS = r"(?:[A-Z][\w'’&.-]*|&)"
 _NAME = re.compile(rf"(?<![\w/-]){_CAPITALS}(?:(?: (?:of|and|du|de|la))? {_CAPITALS}|, (?i:Inc|LLC|Ltd|L\.?P)\b\.?| (?:No\. )?\d{{1,2}}(?![\w.,/-]))+")
 
@@ -72,13 +72,13 @@ def date_in(sentences: Sequence[Sentence]) -> Fact | None:
             is_other = word("report_date").search(re.sub(r"(?i)\breport (?:presents|covers|on|of the)", "", before)) or re.search(r"(?i)\b(?:by|before|until|since|letter of|protocol)\b", before)
             if sentence.weight and fact_word("tested_on").search(sentence.text) and not is_other and not re.search(r"(?i)\b(?:will be|scheduled|previous|next|last)\b", sentence.text[: found.start()]):
                 return Fact("test_date", sentence.text, found[0], "", sentence.cell)
-    return _date_on_cover([each for each in sentences[:_MOST_COVER_LINES] if each.weight != 1])
+    return _date_on_cover(sentences[:_MOST_COVER_LINES])
 
 
 def _date_on_cover(titles: Sequence[Sentence]) -> Fact | None:
     """A report is issued on one day, and dated under its author's name. Several days, or a date above that name, are the test's."""
     for at, line in enumerate(titles):
-        if DATE.fullmatch(line.text):
+        if line.weight > 1 and DATE.fullmatch(line.text):
             are_days = re.search(r"\d(?: ?[-–&] ?| and | to )\d\d?\b,? [\dA-Z]", line.text)
             is_over_author = at > 1 and any(_is_firm(each.text) or re.search(r"(?i)\bby\b|\b(?:job|project)\b", each.text) for each in titles[at + 1 : at + 3]) and not any(re.match(r"(?i)dear|re:|subject", each.text) for each in titles)
             if are_days or (is_over_author and fact_word("tested_on").search(" ".join(each.text for each in titles[:at]))):

@@ -17,7 +17,7 @@ _DAY = r"\d{1,2}(?:st|nd|rd|th)?"
 _MORE_DAYS = rf"(?:(?:\s*(?:-|–|,|&|and|to|through|, and)\s*)(?:{_MONTH} )?{_DAY}(?!\d))*"
 DATE = re.compile(
     rf"(?<![\w.])(?:\d{{4}}([-/.])\d\d?\1\d\d?|\d\d?/\d\d?[-–]\d\d?/\d{{2,4}}|\d\d?([-/.])\d\d?\2(?:\d{{4}}|\d\d)"
-    rf"|{_DAY}{_MORE_DAYS}[ -](?:of )?{_MONTH}[ ,-]+(?:\d{{4}}|\d\d)|{_MONTH} {_DAY}{_MORE_DAYS},? \d{{4}}|(?:19|20)\d\d[ -]{_MONTH}[ -]\d\d?)(?!\w|\.\d)",
+    rf"|{_DAY}{_MORE_DAYS}[ -](?:of )?{_MONTH}(?:[ ,-]+\d{{4}}|-\d\d|(?<=\b[A-Za-z]{{3}}) \d\d)|{_MONTH} {_DAY}{_MORE_DAYS},? \d{{4}}|(?:19|20)\d\d[ -]{_MONTH}[ -]\d\d?)(?!\w|\.\d)",
     re.I,
 )
 DAY = re.compile(rf"(?<![\w-])(?:{_MONTH} {_DAY}|{_DAY}-{_MONTH})(?![\w,])", re.I)

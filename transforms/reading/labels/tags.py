@@ -99,7 +99,7 @@ def tag(label: str, headers: Headers) -> Tags:
     text = re.sub(r"(?<=[A-Za-z][-/]) (?=[a-z])", "", TIME.sub(" ", DATE.sub(" ", text)))
     text, run = split_named_run(re.sub(r"(?i)(?:@|\bat) ?[\d,]+ ?rpm|\(?\b[56]0 ?Hz\)?", " ", text))
     location = location_of(text)
-    name = _tidy(word(location).sub(" ", text)) if location else _tidy(text)
+    name = _tidy(_without_place(text, location)) if location else _tidy(text)
     method = found[0] if (found := METHOD.search(name)) else ""
     facets, without_facets = split_facets(name)
     name, unit, second_unit, variant, basis = _split_unit(_tidy(without_facets) if facets else name)
@@ -145,6 +145,12 @@ def spell_out_places(labels: Sequence[str]) -> list[str]:
         return label
 
     return [spelled(label) for label in labels] if any(short in label for label in known for short in ("out", "uncontrolled")) else list(labels)
+
+
+def _without_place(text: str, location: str) -> str:
+    """ "Scrubber inlet" is a place, but "Scrubber 2 inlet" also names a source."""
+    placeless = word(location).sub(" ", text)
+    return placeless if split_facets(text)[0] else word("device").sub(" ", placeless)
 
 
 def location_of(text: str) -> str:

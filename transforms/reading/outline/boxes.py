@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from transforms.reading.labels.cells import is_figure, is_words
 from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.model import Table
+from transforms.reading.outline.headers import is_label
 from transforms.reading.outline.pairs import Pair, read_pairs
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
@@ -49,9 +50,9 @@ def _keys_over_values(table: Table, rows: list[list[str]], neighbours: Sequence[
     if len(rows) % 2:
         return []
     labels = [label for row in rows[::2] for label in row if label]
-    are_keys = all(any(key_of(label, headers) or _NUMBERED.match(label) for label in row) and not any(map(is_figure, row)) for row in rows[2::2])
+    are_keys = all(any(is_label(label, headers) or _NUMBERED.match(label) for label in row) and not any(map(is_figure, row)) for row in rows[2::2])
     is_of_results = any(tag(label, headers).pollutant or tag(label, headers).run or key_of(label, headers) in ("pollutant", "parameter", "run") for label in rows[0])
-    is_of_facts = 2 * sum(bool(key_of(label, headers)) for label in labels) >= len(labels) and not is_of_results
+    is_of_facts = 2 * sum(bool(key_of(label, headers)) for label in rows[0]) >= sum(map(bool, rows[0])) and not is_of_results
     # One ruled grid of single rows under changing headers is a form too.
     is_one_of_several = table.height == 1 and source.grids[table.grid].page is not None and any(other is not table and (other.grid, other.height) == (table.grid, 1) and other.header != table.header for other in neighbours) and not any(tag(label, headers).run for label in labels)
     if not are_keys or not (is_of_facts or is_one_of_several or all(map(_NUMBERED.match, labels))):

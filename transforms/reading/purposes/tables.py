@@ -8,7 +8,7 @@ from dataclasses import replace
 from transforms.reading.assembly.figures import Figures
 from transforms.reading.cues import compile_cues, cues, word
 from transforms.reading.labels.cells import DATE, TIME
-from transforms.reading.labels.measures import CONCENTRATIONS, REASONS, Measure
+from transforms.reading.labels.measures import CONCENTRATIONS, NOT_AN_EMISSION, REASONS, Measure
 from transforms.reading.model import PROCESS, RESULTS, SUMMARY, TESTS, UNCLEAR, UNUSED, VALUE, Purpose, Shape
 from transforms.reading.purposes.documents import DocumentKind
 from transforms.reading.shapes._columns import most
@@ -32,6 +32,7 @@ NAMES = {
 }
 USED = (RESULTS, SUMMARY, PROCESS, TESTS)
 _STACK_CONDITIONS = ("o2_percent", "gas_flow_cfm", "heat_input_mmbtu_per_hr", "fd_dscf_per_mmbtu")
+_REAGENTS = ("NH3", "Propane", "Butane", "Methane", "Chlorine", "Methanol", "Ethanol", "Toluene", "Aluminum", "Lead", "Zinc", "Copper", "H2SO4")
 _LEAST_LOGGED_ROWS = 5
 _MONTH = re.compile(r"(?i)(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?")
 _POINT = re.compile(r"[A-Z]{0,2}[- ]?\d{1,2}")
@@ -53,6 +54,16 @@ def mark_monitor_rows(figures: Figures, kind: DocumentKind) -> None:
         for at, name in enumerate(names):
             if word("monitor").search(name) and not word("reference").search(name) and not figures.measures[at].skip:
                 figures.measures[at] = replace(figures.measures[at], skip=REASONS["monitor"])
+
+
+def mark_feeds(figures: Figures) -> None:
+    """Among operating data, a rate of ammonia, carbon or propane is what the process is fed."""
+    title = figures.table.title or figures.table.section
+    is_of_process = word("process_caption").search(title) and not _SAYS_RESULTS.search(title) and not re.search(r"(?i)emission", title)
+    for at, measure in enumerate(figures.measures):
+        if measure.is_result and measure.kind == "mass_rate" and figures.shape.one("pollutant") is None and not re.search(r"(?i)emi|slip", measure.name):
+            if measure.pollutant in ("Carbon", "Sulfur") or (is_of_process and measure.pollutant in _REAGENTS):
+                figures.measures[at] = replace(measure, skip=NOT_AN_EMISSION)
 
 
 def purpose_of(figures: Figures, kind: DocumentKind, source: Source, headers: Headers) -> Purpose:

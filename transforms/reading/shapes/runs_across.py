@@ -78,7 +78,7 @@ def _may_be_run(table: Table, at: int, shape: Shape, headers: Headers) -> bool:
 def _is_counted(label: str, shape: Shape, headers: Headers) -> bool:
     """Any word with a number, such as "Cycle 2", where there is also a column of averages."""
     tags = tag(label, headers)
-    has_average = any(column.tags.run == AVERAGE for column in shape.columns)
+    has_average = any(column.tags.run == AVERAGE and not column.tags.rest for column in shape.columns)
     return has_average and bool(COUNTED.fullmatch(label)) and not (any(not facet.words.lower().startswith("case") for facet in tags.facets) or tags.pollutant or tags.unit or tags.method)
 
 
