@@ -8,10 +8,10 @@ from collections import Counter
 import numpy as np
 
 from transforms.reading.entries import FileReading
-from transforms.reading.source import Source, cell_place
-from transforms.vocabulary.dates import day_first_evidence, parse_date
 from transforms.reading.labels.cells import DATE
 from transforms.reading.outline.document import Document
+from transforms.reading.source import Source, cell_place
+from transforms.vocabulary.dates import day_first_evidence, parse_date
 from transforms.vocabulary.numbers import decimal_evidence
 from transforms.vocabulary.units import MULTIPLIER, split_label, strip_basis
 from transforms.vocabulary.values import split_value, unit_with_basis
@@ -25,11 +25,17 @@ _OF_A_LIMIT = re.compile(r"(?i)limit|allow|permit")
 _MAY_GIVE_BASIS = re.compile(r"O2|O₂|oxygen|wet basis", re.I)
 
 
-def settle(reading: FileReading, source: Source, document: Document, decimal: str | None, date_order: str | None) -> None:
+def settle(
+    reading: FileReading, source: Source, document: Document, decimal: str | None, date_order: str | None
+) -> None:
     """Give the reading its decimal marks and date order, and its tests what was said but could not be applied."""
     pool, tests = source.pool, reading.tests
     reading.decimals = decimal_marks(reading, source, decimal)
-    near = [line.text for table in document.tables for line in (*table.caption, *table.notes)] if len(document.lines) > _FEW_LINES else [line.text for line in document.lines]
+    near = (
+        [line.text for table in document.tables for line in (*table.caption, *table.notes)]
+        if len(document.lines) > _FEW_LINES
+        else [line.text for line in document.lines]
+    )
     tests["stray_basis"][:] = pool.id(stray_basis(reading, source, near))
     tests["stray_multiplier"][:] = pool.id(stray_multiplier(source))
     reading.day_first, remark = day_first(reading, source, date_order)
@@ -83,7 +89,9 @@ def day_first(reading: FileReading, source: Source, given: str | None) -> tuple[
     if given:
         return given == "dmy", ""
     pool = source.pool
-    dates = pool.distinct(reading.facts["text"][reading.facts["field"] == pool.id("test_date")], len(reading.facts["text"]))
+    dates = pool.distinct(
+        reading.facts["text"][reading.facts["field"] == pool.id("test_date")], len(reading.facts["text"])
+    )
     if all(parse_date(text) or not parse_date(text, False) for text in dates):
         return None, ""
     others = [found[0] for text in pool.texts[:_MOST_TEXTS] if len(text) > 5 for found in DATE.finditer(text)]
@@ -91,23 +99,41 @@ def day_first(reading: FileReading, source: Source, given: str | None) -> tuple[
     if votes:
         return votes.pop() if len(votes) == 1 else None, ""
     if any(map(_US_UNIT.search, pool.distinct(reading.results["unit"]))):
-        return False, "Its date reads both ways, and was taken as month first because the units are American. `--date-order` settles it."
-    if all("." in text for text in dates) or any(map(_BRITISH.search, pool.texts[:_MOST_TEXTS])) and not any(map(_CANADIAN.search, pool.texts[:_MOST_TEXTS])):
-        return True, "Its date reads both ways, and was taken as day first, as is usual where the document comes from. `--date-order` settles it."
+        return (
+            False,
+            "Its date reads both ways, and was taken as month first because the units are American. `--date-order` settles it.",
+        )
+    if all("." in text for text in dates) or (
+        any(map(_BRITISH.search, pool.texts[:_MOST_TEXTS])) and not any(map(_CANADIAN.search, pool.texts[:_MOST_TEXTS]))
+    ):
+        return (
+            True,
+            "Its date reads both ways, and was taken as day first, as is usual where the document comes from. `--date-order` settles it.",
+        )
     return None, ""
 
 
 def stray_basis(reading: FileReading, source: Source, texts: list[str]) -> str:
     """A title or note that gives a reference O2 or a wet basis, which no concentration has taken."""
     results = reading.results
-    said = [(text, strip_basis(text[:300])[1]) for text in texts if _MAY_GIVE_BASIS.search(text) and not _OF_A_LIMIT.search(text)]
+    said = [
+        (text, strip_basis(text[:300])[1])
+        for text in texts
+        if _MAY_GIVE_BASIS.search(text) and not _OF_A_LIMIT.search(text)
+    ]
     if not said:
         return ""
     is_live = results["skip"] == 0
-    units = [unit for unit in source.pool.each(unit_with_basis, results["unit"][is_live], results["label"][is_live])[0] if unit]
+    units = [
+        unit
+        for unit in source.pool.each(unit_with_basis, results["unit"][is_live], results["label"][is_live])[0]
+        if unit
+    ]
     concentrations = [unit for unit in units if unit.kind in ("fraction", "mass_concentration")]
     # Where rates are printed too, their arithmetic shows the basis.
-    if len(concentrations) < len(units) or any(unit.reference_o2 is not None or unit.basis == "wet" for unit in concentrations):
+    if len(concentrations) < len(units) or any(
+        unit.reference_o2 is not None or unit.basis == "wet" for unit in concentrations
+    ):
         return ""
     for text, basis in said:
         is_wet = basis.get("basis") == "wet" and not all(unit.basis for unit in concentrations)
@@ -126,6 +152,10 @@ def stray_multiplier(source: Source) -> str:
                 continue
             if (found := MULTIPLIER.search(text)) and found[0] not in (split_label(text)[1] or ""):
                 before, after = text[: found.start()].rstrip(), text[found.end() :]
-                if not before[-1:].isdigit() and not before.endswith("/") and not re.match(r" ?[A-Za-z]+/| ?(?i:btu|gal|scf|ft|m3|lb)", after):
+                if (
+                    not before[-1:].isdigit()
+                    and not before.endswith("/")
+                    and not re.match(r" ?[A-Za-z]+/| ?(?i:btu|gal|scf|ft|m3|lb)", after)
+                ):
                     return text[:120]
     return ""

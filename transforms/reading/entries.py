@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from transforms.columns import Array
-from transforms.reading.model import KEYS
 from transforms.reading.layouts.spec import Layout
+from transforms.reading.model import KEYS
 from transforms.reading.source import NO_CELL, Marks
 
 Entries = dict[str, Array]

@@ -11,7 +11,12 @@ from transforms.knowledge import Knowledge
 from transforms.reading import conventions
 from transforms.reading.assembly.assemble import Assembly, ReadTable, assemble, emit
 from transforms.reading.assembly.bases import apply_bases
-from transforms.reading.assembly.context import caption_tags, pollutant_of_document, reference_conditions, standard_temperature
+from transforms.reading.assembly.context import (
+    caption_tags,
+    pollutant_of_document,
+    reference_conditions,
+    standard_temperature,
+)
 from transforms.reading.assembly.emit import Emitter
 from transforms.reading.assembly.figures import read_figures
 from transforms.reading.entries import FileReading, concatenate
@@ -58,14 +63,18 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
     blocks = claim_blocks(source, knowledge.layouts, headers)
     document = outline(source, blocks, lookup_grids(blocks, grids, knowledge.layouts), headers)
     kind, finder = kind_of(document, source, headers), FactFinder(document, knowledge.categories)
-    keyed = [line for line in document.lines[: document.appendix][:_MOST_LINES] if len(line.texts) > 1 or line in document.keyed_lines]
+    keyed = [
+        line
+        for line in document.lines[: document.appendix][:_MOST_LINES]
+        if len(line.texts) > 1 or line in document.keyed_lines
+    ]
     statements = [*finder.sentences, *(Sentence(line.text, line.cells[0]) for line in keyed)]
     basis = reference_conditions(each.text for each in statements)
     pollutant = pollutant_of_document(finder.sentences, headers)
 
     def read_table(table: Table, is_prose: bool = False) -> ReadTable:
         shape = shape_of(table, source, headers)
-        mark_monitors(shape, kind)
+        mark_monitors(shape, kind, table.title)
         caption = caption_tags(table, shape, headers, pollutant)
         figures = read_figures(table, shape, caption, source, headers)
         mark_monitor_rows(figures, kind)
@@ -74,12 +83,22 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
         return ReadTable(figures, caption, purpose_of(figures, kind, source, headers), is_prose)
 
     tables = [read_table(table) for table in document.tables]
-    if kind.tells_of_a_test and not blocks and (pairs := pairs_in([each for each in finder.sentences if each.weight], headers)):
-        scope = document.tables[0].scope if document.tables else Scope({fact.field: fact for fact in reversed(document.facts)})
+    if (
+        kind.tells_of_a_test
+        and not blocks
+        and (pairs := pairs_in([each for each in finder.sentences if each.weight], headers))
+    ):
+        scope = (
+            document.tables[0].scope
+            if document.tables
+            else Scope({fact.field: fact for fact in reversed(document.facts)})
+        )
         tables.append(read_table(Form(cell_place(pairs[0].cell)[0], scope, [], "", pairs).finish(source), True))
     conditions = standard_temperature(statements)
     by_layouts = apply_layouts(blocks, source, headers)
-    return Recognition(source, document, kind, by_layouts, tables, assemble(tables, finder, source, knowledge), finder, conditions)
+    return Recognition(
+        source, document, kind, by_layouts, tables, assemble(tables, finder, source, knowledge), finder, conditions
+    )
 
 
 def read_file(
@@ -94,7 +113,9 @@ def read_file(
     return entries_of(recognize(grids, knowledge, corrections), knowledge, file_stem, decimal, date_order)
 
 
-def entries_of(found: Recognition, knowledge: Knowledge, file_stem: str, decimal: str | None = None, date_order: str | None = None) -> FileReading:
+def entries_of(
+    found: Recognition, knowledge: Knowledge, file_stem: str, decimal: str | None = None, date_order: str | None = None
+) -> FileReading:
     source, headers = found.source, knowledge.headers
     layouts = list(dict.fromkeys(table.block.header.layout for table in found.by_layouts.tables))
     melter = Melter(source, headers)
@@ -105,8 +126,13 @@ def entries_of(found: Recognition, knowledge: Knowledge, file_stem: str, decimal
     emit(found.assembly, found.finder, emitter, len(layouts), found.conditions)
     if emitter.parts["tests"]:
         layouts.append(DATA_SHEET if is_vendor_sheet(found.kind, found.assembly.facts) else BY_READER)
-    results, conditions, facts, tests = (concatenate(kind, melter.parts[kind] + emitter.parts[kind]) for kind in ("results", "conditions", "facts", "tests"))
-    part_names = {table.block.scope.part: source.grids[table.block.table].name for table in reversed(found.by_layouts.tables)}
+    results, conditions, facts, tests = (
+        concatenate(kind, melter.parts[kind] + emitter.parts[kind])
+        for kind in ("results", "conditions", "facts", "tests")
+    )
+    part_names = {
+        table.block.scope.part: source.grids[table.block.table].name for table in reversed(found.by_layouts.tables)
+    }
     tests, numbers = identify_tests(tests, results, source.pool, file_stem, part_names)
     for part in (results, conditions, facts):
         part["test"] = numbers[part["test"]].astype(np.int32)
@@ -114,7 +140,18 @@ def entries_of(found: Recognition, knowledge: Knowledge, file_stem: str, decimal
         results = concatenate("results", [])
     places = [(grid.name, grid.page) for grid in source.grids]
     notes = notes_on(found.tables, found.by_layouts, source)
-    reading = FileReading(source.pool.texts, results, conditions, facts, tests, layouts, places, source.marks, notes=notes, seems=found.kind.seems)
+    reading = FileReading(
+        source.pool.texts,
+        results,
+        conditions,
+        facts,
+        tests,
+        layouts,
+        places,
+        source.marks,
+        notes=notes,
+        seems=found.kind.seems,
+    )
     if reading.size:
         conventions.settle(reading, source, found.document, decimal, date_order)
     return reading

@@ -154,7 +154,9 @@ class Source:
         figure = re.compile(rf"(?<![\w.,]){re.escape(correction.text)}(?![\w]|[.,]\d)")
         now = self.pool.texts[self.codes[table][correction.row, correction.column]]
         if correction.text and len(figure.findall(now)) == 1 and re.search(r"[^\W\d]{2}|±", figure.sub("", read)):
-            text = {"accept": correction.text, "reject": REJECTED}.get(correction.action, _tidy(correction.corrected_to))
+            text = {"accept": correction.text, "reject": REJECTED}.get(
+                correction.action, _tidy(correction.corrected_to)
+            )
             cell = cell_id(table, correction.row, correction.column)
             self.codes[table][correction.row, correction.column] = self.pool.id(figure.sub(lambda _: text, now))
             self.marks.confirmed.add(cell)

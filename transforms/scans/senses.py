@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from transforms.knowledge import Knowledge
 from transforms.reading.facts.keyed import facts_of
-from transforms.reading.outline.pairs import read_pairs
 from transforms.reading.layouts.meaning import UNKNOWN, VALUE, meaning_of
+from transforms.reading.outline.pairs import read_pairs
 from transforms.vocabulary.headers import RESULT
 from transforms.vocabulary.numbers import parse_number
 from transforms.vocabulary.values import split_value, unit_with_basis

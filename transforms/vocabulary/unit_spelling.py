@@ -138,7 +138,23 @@ def _longest_spelling(words: list[str]) -> tuple[dict[str, Any] | None, int]:
     spellings = _spellings()
     for length in range(min(len(words), 3), 0, -1):
         word = "".join(words[:length])
-        if length > 1 and word in ("lbh", "lbhr", "mmbtuh", "btuh", "mw", "gm", "cf", "mm", "cm", "kg", "lbmmbtu", "lbshr", "ghphr", "gbhphr", "grdscf"):
+        if length > 1 and word in (
+            "lbh",
+            "lbhr",
+            "mmbtuh",
+            "btuh",
+            "mw",
+            "gm",
+            "cf",
+            "mm",
+            "cm",
+            "kg",
+            "lbmmbtu",
+            "lbshr",
+            "ghphr",
+            "gbhphr",
+            "grdscf",
+        ):
             continue  # the blank is not a slash, and stray letters are not a unit
         singular = word.removesuffix("s") if len(word) > (2 if length == 1 else 5) else word
         if entry := spellings.get(word) or spellings.get(singular):

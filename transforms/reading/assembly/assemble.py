@@ -22,8 +22,8 @@ from transforms.reading.labels.names import family_of
 from transforms.reading.labels.tags import Tags
 from transforms.reading.model import FACTS, KEYS, RESULTS, SUMMARY, UNCLEAR, Fact, Purpose
 from transforms.reading.proof.comparison import paired_runs
-from transforms.reading.proof.support import doubtful_tests, unsupported_tables, unsure_analytes
 from transforms.reading.proof.conditions import settle_conditions
+from transforms.reading.proof.support import doubtful_tests, unsupported_tables, unsure_analytes
 from transforms.reading.purposes.tables import USED
 from transforms.reading.source import Source
 
@@ -55,7 +55,11 @@ def assemble(tables: Sequence[ReadTable], finder: FactFinder, source: Source, kn
     listings = [table for table in used if table.is_listing]
     if listings:
         # Tables that share a listing's keys join it by them.
-        listings += [table for table in used if table not in listings and table.figures.shape.one("test_id", "facility") is not None]
+        listings += [
+            table
+            for table in used
+            if table not in listings and table.figures.shape.one("test_id", "facility") is not None
+        ]
     parts: list[Part] = []
     for order, table in enumerate(used):
         if table not in listings:
@@ -102,12 +106,26 @@ def _share_voids(test: Test, voided: dict[Part, dict[str, str]]) -> None:
                 test.remarks.append(f'Run {run} is left out: "{words[:160]}"')
             for other in test.parts:
                 if families & {family_of(each.measure.pollutant) for each in other.results} and other is not part:
-                    _leave_out(other, {run} & set(other.runs) or {own for own, theirs in paired_runs([*part.runs, run], other.runs).items() if theirs == run and len(other.runs) != len(part.runs)})
+                    _leave_out(
+                        other,
+                        {run} & set(other.runs)
+                        or {
+                            own
+                            for own, theirs in paired_runs([*part.runs, run], other.runs).items()
+                            if theirs == run and len(other.runs) != len(part.runs)
+                        },
+                    )
 
 
 def _drop_prose_that_tables_give(parts: list[Part], has_listings: bool) -> None:
     """Sentences count only where no table gives a rate."""
-    given = {family_of(each.measure.pollutant) for part in parts if not part.is_prose for each in part.results if each.is_rate or part.runs}
+    given = {
+        family_of(each.measure.pollutant)
+        for part in parts
+        if not part.is_prose
+        for each in part.results
+        if each.is_rate or part.runs
+    }
     is_report = any(each.is_rate for part in parts if not part.figures.table.is_form for each in part.results)
     for part in [each for each in parts if each.is_prose]:
         for series in part.series:
@@ -124,7 +142,14 @@ def emit(assembly: Assembly, finder: FactFinder, emitter: Emitter, layout: int, 
         first = test.parts[0]
         doubt = " ".join(dict.fromkeys(filter(None, (*test.doubts, *(part.figures.keys.doubt for part in test.parts)))))
         cell = int(first.figures.table.cells(int(first.figures["row"][first.series[0].at[0]]), 0))
-        number = emitter.add_test({name: fact for name, fact in facts.items() if name not in stated}, layout, cell, doubt, " ".join(dict.fromkeys(test.remarks)), "test_id" in first.figures.keys.keys and first.figures.keys.keys["test_id"].any())
+        number = emitter.add_test(
+            {name: fact for name, fact in facts.items() if name not in stated},
+            layout,
+            cell,
+            doubt,
+            " ".join(dict.fromkeys(test.remarks)),
+            "test_id" in first.figures.keys.keys and first.figures.keys.keys["test_id"].any(),
+        )
         for part in test.parts:
             tests = numbers.setdefault(part.figures, np.full(len(part.figures["row"]), -1))
             for series in part.series:
@@ -136,7 +161,11 @@ def emit(assembly: Assembly, finder: FactFinder, emitter: Emitter, layout: int, 
             emitter.add_column_facts(figures, of_parts)
         emitter.add_figures(figures, tests, layout)
     for table in assembly.listings:
-        common = {name: fact for name, fact in table.figures.table.scope.facts.items() if name in (*KEYS, *FACTS, "standard_temp_f", "rated_hp")}
+        common = {
+            name: fact
+            for name, fact in table.figures.table.scope.facts.items()
+            if name in (*KEYS, *FACTS, "standard_temp_f", "rated_hp")
+        }
         common = {fact.field: fact for fact in (*of_document, *finder.of_caption(table.figures.table))} | common
         emitter.add_figures(table.figures, emitter.add_listing(table.figures, common, layout), layout)
 

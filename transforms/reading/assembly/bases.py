@@ -30,7 +30,11 @@ def apply_bases(figures: Figures, of_document: dict[str, Any]) -> None:
         is_metric_volume = bool(re.search(r"(?i)m ?[3³]|cu\.? ?m\b|cubic met", measure.unit))
         basis = (of_document if is_metric_volume else {}) | near
         if measure.is_result and unit.kind in CONCENTRATIONS and unit.gas_state != "actual":
-            is_corrected = not is_labelled and not _AS_MEASURED.search(measure.name + measure.variant) and (not has_two_sorts or _AT_REFERENCE.search(measure.name + measure.variant))
+            is_corrected = (
+                not is_labelled
+                and not _AS_MEASURED.search(measure.name + measure.variant)
+                and (not has_two_sorts or _AT_REFERENCE.search(measure.name + measure.variant))
+            )
             wanted = ["basis"] + ["reference_o2"] * bool(is_corrected) + ["standard_temp_f"] * is_metric_volume
             figures.measures[at] = measure.with_basis({part: basis[part] for part in wanted if part in basis})
         elif measure.field == "gas_flow_cfm" and unit.gas_state != "actual":

@@ -23,9 +23,15 @@ from transforms.vocabulary.units import MULTIPLIER, parse_unit, strip_basis
 
 _MOST_SENTENCES = 40
 _TABLE_NUMBER = re.compile(r"(?i)^(?:table|exhibit|appendix|attachment|section)[ .]*\S+|^\d+(?:\.\d+)*\.? ")
-_GIVES_UNIT = re.compile(r"(?i)\b(?:values?|figures?|results?|emissions?|factors?|data|rates?|concentrations?|units?)\b(?: \w+){0,4}? (?:in|as|are) |\bunits?:")
-_REFERENCE_O2 = re.compile(r"(?i)(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?(?:vol\.? ?)?% ?(?:v/v |vol\.? |dry )?(?:oxygen|O2)\b|(?:oxygen|O2)(?: \w+){0,2}?[ :=]+(?:of )?(\d{1,2}(?:\.\d)?) ?%")
-_STATES_REFERENCE = re.compile(r"(?i)reference|corrected|normali[sz]ed|expressed|standardi[sz]ed|referenced|adjusted|\bSTP\b|\bNTP\b|standard (?:cond|temp)|std\.? (?:cond|temp)|basis|\bNm[3³]|\b760 ?mm|\b101[.,]3")
+_GIVES_UNIT = re.compile(
+    r"(?i)\b(?:values?|figures?|results?|emissions?|factors?|data|rates?|concentrations?|units?)\b(?: \w+){0,4}? (?:in|as|are) |\bunits?:"
+)
+_REFERENCE_O2 = re.compile(
+    r"(?i)(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?(?:vol\.? ?)?% ?(?:v/v |vol\.? |dry )?(?:oxygen|O2)\b|(?:oxygen|O2)(?: \w+){0,2}?[ :=]+(?:of )?(\d{1,2}(?:\.\d)?) ?%"
+)
+_STATES_REFERENCE = re.compile(
+    r"(?i)reference|corrected|normali[sz]ed|expressed|standardi[sz]ed|referenced|adjusted|\bSTP\b|\bNTP\b|standard (?:cond|temp)|std\.? (?:cond|temp)|basis|\bNm[3³]|\b760 ?mm|\b101[.,]3"
+)
 _TEMPERATURE = re.compile(r"(?i)(?<![\d.])(\d{1,3}(?:[.,]\d+)?) ?(?:[°º˚o]|deg(?:rees?)?\.? ?)? ?([FCK])\b")
 
 
@@ -36,22 +42,91 @@ def caption_tags(table: Table, shape: Shape, headers: Headers, of_document: Tags
     facts = table.scope.facts
     texts += [table.section] if len(table.section) < 40 and not _TABLE_NUMBER.match(table.section) else []
     found = [tag(text, headers) for text in texts]
-    named = next((each for each in [tag(facts["pollutant"].text, headers)] if each.text), None) if "pollutant" in facts else None
+    named = (
+        next((each for each in [tag(facts["pollutant"].text, headers)] if each.text), None)
+        if "pollutant" in facts
+        else None
+    )
     pollutant = named or _only_pollutant(found, headers)
     in_header = [text for text in (line[at] for line in table.header for at in range(table.width)) if len(text) < 40]
-    pollutant = pollutant or _only_pollutant([tag(" ".join(dict.fromkeys(in_header)), headers)], headers) if table.header and shape.one("pollutant", "parameter") is None and not any(column.tags.pollutant for column in shape.columns) else pollutant
-    with_unit = next((each for each in found if (unit := parse_unit(each.unit)) and unit.kind in (*RESULT_KINDS, "mass") and not unit.is_percent and not re.search(r"\d ?" + re.escape(each.unit), each.text)), None)
-    unit = facts["unit"].text if "unit" in facts else with_unit.unit if with_unit else _unit_in_notes([*table.notes, *table.caption])
+    pollutant = (
+        pollutant or _only_pollutant([tag(" ".join(dict.fromkeys(in_header)), headers)], headers)
+        if table.header
+        and shape.one("pollutant", "parameter") is None
+        and not any(column.tags.pollutant for column in shape.columns)
+        else pollutant
+    )
+    with_unit = next(
+        (
+            each
+            for each in found
+            if (unit := parse_unit(each.unit))
+            and unit.kind in (*RESULT_KINDS, "mass")
+            and not unit.is_percent
+            and not re.search(r"\d ?" + re.escape(each.unit), each.text)
+        ),
+        None,
+    )
+    unit = (
+        facts["unit"].text
+        if "unit" in facts
+        else with_unit.unit
+        if with_unit
+        else _unit_in_notes([*table.notes, *table.caption])
+    )
     unit = unit or (named.unit if named else "") or _unit_in_lead(table.lead)
-    if not pollutant and shape.one("pollutant") is None and not any(tag(text, headers).pollutant for column in shape.columns for text in (column.header, *column.sample[: 30 * (column.role == "parameter")])):
-        is_nameless = any(tags.unit and not tags.rest and (unit_of := parse_unit(tags.unit)) and unit_of.kind in CONCENTRATIONS and not unit_of.is_percent for column in shape.columns for tags in (column.tags, *(tag(text, headers) for text in column.sample[: 30 * (column.role in ("parameter", "unit"))])))
+    if (
+        not pollutant
+        and shape.one("pollutant") is None
+        and not any(
+            tag(text, headers).pollutant
+            for column in shape.columns
+            for text in (column.header, *column.sample[: 30 * (column.role == "parameter")])
+        )
+    ):
+        is_nameless = any(
+            tags.unit
+            and not tags.rest
+            and (unit_of := parse_unit(tags.unit))
+            and unit_of.kind in CONCENTRATIONS
+            and not unit_of.is_percent
+            for column in shape.columns
+            for tags in (
+                column.tags,
+                *(tag(text, headers) for text in column.sample[: 30 * (column.role in ("parameter", "unit"))]),
+            )
+        )
         of_document = of_document if is_nameless and not table.is_in_appendix and not table.is_form else None
-        pollutant = _only_pollutant([tag(text, headers) for text in (table.lead, *(line.text for line in table.notes[:3]))], headers) or of_document
-    places = {location_of(text) for text in texts if not (word("inlet").search(text) and word("stack").search(text) and re.search(r"(?i)\band\b|/|&", text))} - {""}
-    stated_place = next((location_of(facts[name].text) for name in ("location", "source_id") if name in facts and location_of(facts[name].text)), "")
+        pollutant = (
+            _only_pollutant(
+                [tag(text, headers) for text in (table.lead, *(line.text for line in table.notes[:3]))], headers
+            )
+            or of_document
+        )
+    places = {
+        location_of(text)
+        for text in texts
+        if not (word("inlet").search(text) and word("stack").search(text) and re.search(r"(?i)\band\b|/|&", text))
+    } - {""}
+    stated_place = next(
+        (
+            location_of(facts[name].text)
+            for name in ("location", "source_id")
+            if name in facts and location_of(facts[name].text)
+        ),
+        "",
+    )
     runs = {each.run for each in found} - {"", AVERAGE}
-    run = (tag(facts["run"].text, headers).run or tidy_run(facts["run"].text)) if "run" in facts else runs.pop() if len(runs) == 1 else ""
-    methods = [facts["method"].text] if "method" in facts else [each[0] for text in texts for each in METHOD.finditer(text)]
+    run = (
+        (tag(facts["run"].text, headers).run or tidy_run(facts["run"].text))
+        if "run" in facts
+        else runs.pop()
+        if len(runs) == 1
+        else ""
+    )
+    methods = (
+        [facts["method"].text] if "method" in facts else [each[0] for text in texts for each in METHOD.finditer(text)]
+    )
     return Tags(
         " ",
         name=pollutant.name if pollutant else "",
@@ -68,7 +143,9 @@ def caption_tags(table: Table, shape: Shape, headers: Headers, of_document: Tags
 
 def pollutant_of_document(sentences: Sequence[Sentence], headers: Headers) -> Tags | None:
     """The pollutant of a document whose opening names no other."""
-    named = [name for each in sentences[:_MOST_SENTENCES] for name in pollutants_in(each.text, headers) if name != "CO2"]
+    named = [
+        name for each in sentences[:_MOST_SENTENCES] for name in pollutants_in(each.text, headers) if name != "CO2"
+    ]
     return Tags(" ", name=named[0], pollutant=named[0]) if len(set(map(family_of, named))) == 1 else None
 
 
@@ -78,24 +155,45 @@ def _only_pollutant(found: list[Tags], headers: Headers) -> Tags | None:
         named = find_pollutant(join_subscripts(strip_basis(tags.name)[0]), headers.pollutants, None)
         if named.is_one_of_several:
             return None
-        is_material = tags.pollutant and (each := headers.pollutants.get(tags.pollutant)) and each.group in ("element", "metal", "hydrocarbon", "carbon") and len(tags.rest.split()) > 1 and each.name not in ("THC", "NMHC", "NMOC", "TOC", "NMNEHC") and not re.search(r"(?i)emission|result|test", tags.text)
+        is_material = (
+            tags.pollutant
+            and (each := headers.pollutants.get(tags.pollutant))
+            and each.group in ("element", "metal", "hydrocarbon", "carbon")
+            and len(tags.rest.split()) > 1
+            and each.name not in ("THC", "NMHC", "NMOC", "TOC", "NMNEHC")
+            and not re.search(r"(?i)emission|result|test", tags.text)
+        )
         if tags.pollutant and not is_material:
-            return replace(tags, name=tags.name if not tags.rest and not tags.facets and len(tags.name) < 30 else tags.pollutant)
+            return replace(
+                tags, name=tags.name if not tags.rest and not tags.facets and len(tags.name) < 30 else tags.pollutant
+            )
     return None
 
 
 def _unit_in_notes(notes: Iterable[Line]) -> str:
     for line in notes:
-        if (said := _GIVES_UNIT.search(line.text)) and not word("limit").search(line.text) and not MULTIPLIER.search(line.text[: said.end() + 12]):
+        if (
+            (said := _GIVES_UNIT.search(line.text))
+            and not word("limit").search(line.text)
+            and not MULTIPLIER.search(line.text[: said.end() + 12])
+        ):
             found = find_unit(line.text[said.end() :][:60].rstrip("."))
-            if found.unit and found.start <= len("are ") and (unit := parse_unit(found.unit)) and unit.kind in RESULT_KINDS:
+            if (
+                found.unit
+                and found.start <= len("are ")
+                and (unit := parse_unit(found.unit))
+                and unit.kind in RESULT_KINDS
+            ):
                 return found.unit
     return ""
 
 
 def _unit_in_lead(lead: str) -> str:
     """The one unit that the sentence says its figures are in."""
-    said = (find_unit(lead[found.end() :][:60].rstrip(".:"), follows_number=True).unit for found in re.finditer(r"\b(?:in units of|in|as) ", lead))
+    said = (
+        find_unit(lead[found.end() :][:60].rstrip(".:"), follows_number=True).unit
+        for found in re.finditer(r"\b(?:in units of|in|as) ", lead)
+    )
     units = {each for each in said if (unit := parse_unit(each)) and unit.kind in RESULT_KINDS and not unit.is_percent}
     return units.pop() if len(units) == 1 else ""
 
@@ -105,7 +203,9 @@ def _facets(texts: list[str]) -> tuple[Facet, ...]:
     facets: tuple[Facet, ...] = ()
     for text in texts:
         kinds = {facet.kind for facet in facets}
-        facets += tuple(facet for facet in with_fuel(split_facets(_TABLE_NUMBER.sub("", text))[0], text) if facet.kind not in kinds)
+        facets += tuple(
+            facet for facet in with_fuel(split_facets(_TABLE_NUMBER.sub("", text))[0], text) if facet.kind not in kinds
+        )
     return facets
 
 
@@ -115,7 +215,9 @@ def reference_conditions(texts: Iterable[str]) -> dict[str, Any]:
     for text in (each for whole in texts for each in re.split(r"(?<=[a-z)%])\. +(?=[A-Z])", join_subscripts(whole))):
         if re.search(r"(?i)\bMBtu\b\W*(?:is |means |= )?(?:one )?million|million Btu\W+MBtu", text):
             basis["mbtu_is_million"] = True
-        if not _STATES_REFERENCE.search(text) or (word("limit").search(text) and not re.search(r"(?i)result|concentration|reference cond", text)):
+        if not _STATES_REFERENCE.search(text) or (
+            word("limit").search(text) and not re.search(r"(?i)result|concentration|reference cond", text)
+        ):
             continue
         for degrees, scale in _TEMPERATURE.findall(text):
             value = float(degrees.replace(",", "."))
@@ -124,7 +226,12 @@ def reference_conditions(texts: Iterable[str]) -> dict[str, Any]:
                 basis.setdefault("standard_temp_f", round(fahrenheit, 1))
         is_negated = re.search(r"(?i)\b(?:no|not|without|un)[ -]?(?:\w+ ){0,2}correct", text)
         levels = {float((first or second).replace(",", ".")) for first, second in _REFERENCE_O2.findall(text)}
-        if len(levels) == 1 and not is_negated and re.search(r"(?i)reference|corrected|normali|adjusted|expressed|standardi", text) and max(levels) < 20.9:
+        if (
+            len(levels) == 1
+            and not is_negated
+            and re.search(r"(?i)reference|corrected|normali|adjusted|expressed|standardi", text)
+            and max(levels) < 20.9
+        ):
             basis.setdefault("reference_o2", levels.pop())
         if moisture := re.findall(r"(?i)\b(dry|wet)(?: basis| gas|[,.;)]|$| at | and )", text):
             if len({each.lower() for each in moisture}) == 1:

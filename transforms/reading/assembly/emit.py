@@ -34,7 +34,11 @@ class Emitter:
         keys = {name: self.pool.id(facts[name].text) for name in KEYS if name in facts}
         cell = facts["test_id"].cell if "test_id" in facts else cell
         texts = {"doubt": self.pool.id(doubt), "remark": self.pool.id(remark)}
-        self.parts["tests"].append(entries("tests", 1, **keys, **texts, layout=layout, has_no_id="test_id" not in facts and not needs_id, cell=cell))
+        self.parts["tests"].append(
+            entries(
+                "tests", 1, **keys, **texts, layout=layout, has_no_id="test_id" not in facts and not needs_id, cell=cell
+            )
+        )
         self.add_facts(np.array([self.tests]), list(facts.values()))
         self.tests += 1
         return self.tests - 1
@@ -42,27 +46,59 @@ class Emitter:
     def add_facts(self, tests: Array, facts: list[Fact]) -> None:
         """The same facts for each of the tests."""
         for fact in facts:
-            shared = {"test": tests, "field": self.pool.id(fact.field), "text": self.pool.id(fact.text), "cell": fact.cell}
+            shared = {
+                "test": tests,
+                "field": self.pool.id(fact.field),
+                "text": self.pool.id(fact.text),
+                "cell": fact.cell,
+            }
             if fact.field in (*FACTS, "facility", "source_id"):
-                self.parts["facts"].append(entries("facts", len(tests), **shared, words=self.pool.id(fact.label[:_LONGEST_WORDS])))
+                self.parts["facts"].append(
+                    entries("facts", len(tests), **shared, words=self.pool.id(fact.label[:_LONGEST_WORDS]))
+                )
             elif fact.field in self.headers.conditions:
                 unit = fact.unit or split_value(fact.text)[1]
                 label = self.pool.id(fact.label if len(fact.label) < 40 else fact.field)
-                self.parts["conditions"].append(entries("conditions", len(tests), **shared, unit=self.pool.id(unit), label=label, shared=1, set=self.sets))
+                self.parts["conditions"].append(
+                    entries(
+                        "conditions",
+                        len(tests),
+                        **shared,
+                        unit=self.pool.id(unit),
+                        label=label,
+                        shared=1,
+                        set=self.sets,
+                    )
+                )
         self.sets += 1
 
     def add_listing(self, figures: Figures, common: dict[str, Fact], layout: int) -> Array:
         """The tests of a table that names each by its own columns. Returns each figure's test."""
         table, shape, rows = figures.table, figures.shape, figures.part_rows
-        keys = {name: np.full(len(rows), self.pool.id(fact.text), np.int32) for name, fact in common.items() if name in KEYS}
+        keys = {
+            name: np.full(len(rows), self.pool.id(fact.text), np.int32) for name, fact in common.items() if name in KEYS
+        }
         keys |= {name: codes[rows] for name, codes in figures.keys.keys.items()}
         for name in {name for column in shape.columns for name in column.keys}:
             own = self.pool.ids(column.keys.get(name, ("", 0))[0] for column in shape.columns)[figures.part_columns]
-            keys[name] = self.pool.map(lambda first, second: ", ".join(filter(None, (first, second))), keys[name], own) if name in keys else own
+            keys[name] = (
+                self.pool.map(lambda first, second: ", ".join(filter(None, (first, second))), keys[name], own)
+                if name in keys
+                else own
+            )
         anchor = shape.one("test_id")
         has_results = any(each.is_result for each in figures.measures)
         self.parts["tests"].append(
-            entries("tests", len(rows), **keys, layout=layout, is_listed=not has_results, has_no_id="test_id" not in keys, doubt=self.pool.id(figures.keys.doubt), cell=table.cells(rows, anchor or 0))
+            entries(
+                "tests",
+                len(rows),
+                **keys,
+                layout=layout,
+                is_listed=not has_results,
+                has_no_id="test_id" not in keys,
+                doubt=self.pool.id(figures.keys.doubt),
+                cell=table.cells(rows, anchor or 0),
+            )
         )
         tests = np.arange(len(rows)) + self.tests
         self.add_column_facts(figures, tests)
@@ -84,13 +120,31 @@ class Emitter:
                 continue
             texts = codes[rows]
             if role == "description":
-                texts = self.pool.map(lambda text: next((each.text for each in legend_facts(text, NO_CELL) if each.field == "source_type"), ""), texts)
+                texts = self.pool.map(
+                    lambda text: next(
+                        (each.text for each in legend_facts(text, NO_CELL) if each.field == "source_type"), ""
+                    ),
+                    texts,
+                )
             field = self.pool.id("source_type" if role == "description" else role)
-            self.parts["facts"].append(entries("facts", len(rows), test=test_of_rows[row_tests[rows]], field=field, text=texts, words=words, cell=table.cells(rows, at)))
+            self.parts["facts"].append(
+                entries(
+                    "facts",
+                    len(rows),
+                    test=test_of_rows[row_tests[rows]],
+                    field=field,
+                    text=texts,
+                    words=words,
+                    cell=table.cells(rows, at),
+                )
+            )
         for at, words in figures.keys.legends.items():
             for code in set(words[figures.part_rows].tolist()) - {0}:
                 chosen = np.flatnonzero((words[figures.part_rows] == code) & (tests >= 0))
-                text, cell = self.pool.texts[code], int(table.cells(figures.part_rows[chosen[0]], at)) if len(chosen) else NO_CELL
+                text, cell = (
+                    self.pool.texts[code],
+                    int(table.cells(figures.part_rows[chosen[0]], at)) if len(chosen) else NO_CELL,
+                )
                 stated = {fact.field: fact for fact in legend_facts(text, cell)}
                 if (role := shape.columns[at].role) in FACTS:
                     stated = {role: stated.get(role) or Fact(role, text, text, "", cell)}
@@ -124,10 +178,26 @@ class Emitter:
         at = np.flatnonzero(is_condition & (figures["skip"] == 0) & (tests >= 0))
         if len(at):
             in_row = np.isin(figures["column"][at], figures.inline)
-            self.parts["conditions"].append(entries("conditions", len(at), **shared(at), run=figures["run"][at], field=of_measure(lambda each: each.field, at), in_row=in_row, shared=1))
+            self.parts["conditions"].append(
+                entries(
+                    "conditions",
+                    len(at),
+                    **shared(at),
+                    run=figures["run"][at],
+                    field=of_measure(lambda each: each.field, at),
+                    in_row=in_row,
+                    shared=1,
+                )
+            )
         # In a column of pollutants, CO2 is one of them as well as a condition.
         is_also = figures.shape.one("pollutant") is not None and not figures.inline
-        is_result = np.array([each.field in (RESULT, OTHER) or (is_also and each.field == "co2_percent" and not each.skip) for each in measures], bool)
+        is_result = np.array(
+            [
+                each.field in (RESULT, OTHER) or (is_also and each.field == "co2_percent" and not each.skip)
+                for each in measures
+            ],
+            bool,
+        )
         at = np.flatnonzero(is_result[figures["measure"]] & (tests >= 0))
         if len(at):
             skip = of_measure(lambda each: each.skip, at)
@@ -139,7 +209,12 @@ class Emitter:
                     **self._companions(figures, at),
                     run=np.where(figures["run"][at] > 0, figures["run"][at], pool.id(AVERAGE)),
                     name=of_measure(lambda each: each.name, at),
-                    pollutant=of_measure(lambda each: each.pollutant if each.pollutant not in ("CO", "Cobalt") or len(each.name) != 2 else "", at),
+                    pollutant=of_measure(
+                        lambda each: (
+                            each.pollutant if each.pollutant not in ("CO", "Cobalt") or len(each.name) != 2 else ""
+                        ),
+                        at,
+                    ),
                     method=self._methods(figures, at, of_measure(lambda each: each.method, at)),
                     skip=np.where(skip > 0, skip, figures["skip"][at]),
                     layout=layout,
@@ -149,7 +224,12 @@ class Emitter:
 
     def _methods(self, figures: Figures, at: Array, of_labels: Array) -> Array:
         column = figures.shape.one("method")
-        if column is None or (figures.table.caption and not figures["run"].any() and figures.shape.one("test_id", "facility") is None and of_labels.any()):
+        if column is None or (
+            figures.table.caption
+            and not figures["run"].any()
+            and figures.shape.one("test_id", "facility") is None
+            and of_labels.any()
+        ):
             return of_labels
         return np.where(of_labels > 0, of_labels, figures.labels.codes[column][figures["row"][at]])
 
@@ -164,7 +244,11 @@ class Emitter:
             is_in_header = column.tags.unit if what == "unit" else column.tags.pollutant
             if beside is not None or (labels is not None and not is_in_header):
                 own = columns == at
-                cells[own] = table.cells(rows[own], beside) if beside is not None else table.cells(figures.labels.source_rows[labels or 0][rows[own]], labels or 0)
+                cells[own] = (
+                    table.cells(rows[own], beside)
+                    if beside is not None
+                    else table.cells(figures.labels.source_rows[labels or 0][rows[own]], labels or 0)
+                )
         return cells
 
     def _companions(self, figures: Figures, at: Array) -> dict[str, Array]:
@@ -177,10 +261,16 @@ class Emitter:
             for role in column.companions.keys() - {"unit"}:
                 own, beside = np.flatnonzero(columns == number), column.companions[role]
                 codes = table.codes[rows[own], beside]
-                found.setdefault(role, np.zeros(len(at), np.int32))[own] = self._as_flags(codes, shape.columns[beside].role)
-                found.setdefault(f"{role}_cell", np.full(len(at), NO_CELL, np.int64))[own] = table.cells(rows[own], beside)
+                found.setdefault(role, np.zeros(len(at), np.int32))[own] = self._as_flags(
+                    codes, shape.columns[beside].role
+                )
+                found.setdefault(f"{role}_cell", np.full(len(at), NO_CELL, np.int64))[own] = table.cells(
+                    rows[own], beside
+                )
                 if role == "limit":
-                    found.setdefault("limit_unit", np.zeros(len(at), np.int32))[own] = pool.id(shape.columns[beside].tags.unit)
+                    found.setdefault("limit_unit", np.zeros(len(at), np.int32))[own] = pool.id(
+                        shape.columns[beside].tags.unit
+                    )
         return found
 
     def _as_flags(self, codes: Array, role: str) -> Array:
@@ -188,4 +278,13 @@ class Emitter:
         means_nondetect, words = {"is_detected": "no", "is_nondetect": "yes"}.get(role), self.headers.words
         if means_nondetect is None:
             return codes
-        return self.pool.map(lambda text: "ND" if words[means_nondetect].fullmatch(text) else "" if words["yes"].fullmatch(text) or words["no"].fullmatch(text) else text, codes)
+        return self.pool.map(
+            lambda text: (
+                "ND"
+                if words[means_nondetect].fullmatch(text)
+                else ""
+                if words["yes"].fullmatch(text) or words["no"].fullmatch(text)
+                else text
+            ),
+            codes,
+        )

@@ -13,7 +13,13 @@ from transforms.columns import Array, group, last_marked
 from transforms.reading.assembly.cell_figures import first_figure, further_figures
 from transforms.reading.assembly.row_keys import RowKeys, read_row_keys
 from transforms.reading.assembly.row_labels import MOST_ROWS_IN_TURN, RowLabels, read_row_labels
-from transforms.reading.labels.cells import figure_of, is_blank, is_data, is_figure, is_plain_number, is_when, reading_of
+from transforms.reading.labels.cells import (
+    is_blank,
+    is_data,
+    is_figure,
+    is_plain_number,
+    reading_of,
+)
 from transforms.reading.labels.measures import REASONS, Measure, condition_of, measure_of
 from transforms.reading.labels.tags import Tags, unit_tags
 from transforms.reading.model import KEYS, VALUE, Column, Shape, Table
@@ -22,7 +28,6 @@ from transforms.reading.source import NO_CELL, Source
 from transforms.vocabulary.headers import OTHER, RESULT, Headers
 from transforms.vocabulary.runs import AVERAGE, SUMMARY
 from transforms.vocabulary.units import parse_unit
-from transforms.vocabulary.values import split_value
 
 _COLUMNS = ("row", "column", "measure", "part", "set", "run", "text", "skip")
 
@@ -84,19 +89,41 @@ class _Melter:
             column = shape.columns[at]
             has_text = table.codes[:, at] > 0
             if "flag" in column.companions:
-                has_text |= self.pool.test(lambda flag: flag == "<" or is_data(flag) and not is_blank(flag), table.codes[:, column.companions["flag"]])
-            rows = set_rows[(has_text & self.is_body)[set_rows]] if at in figures.inline else np.flatnonzero(has_text & self.is_body)
+                has_text |= self.pool.test(
+                    lambda flag: flag == "<" or (is_data(flag) and not is_blank(flag)),
+                    table.codes[:, column.companions["flag"]],
+                )
+            rows = (
+                set_rows[(has_text & self.is_body)[set_rows]]
+                if at in figures.inline
+                else np.flatnonzero(has_text & self.is_body)
+            )
             is_shared = not column.keys and (at in figures.inline or bool(column.tags.role))
-            owners = [tests.index(_test_of(column))] if column.keys else range(len(tests)) if is_shared and not column.tags.role else [0 if is_shared or tests == [()] else len(tests)]
+            owners = (
+                [tests.index(_test_of(column))]
+                if column.keys
+                else range(len(tests))
+                if is_shared and not column.tags.role
+                else [0 if is_shared or tests == [()] else len(tests)]
+            )
             for owner, melted in product(owners, [self._melt_column(at, rows), *self._melt_further(at, rows)]):
                 row = melted["row"]
-                found.append(melted | {"part": self.keys.test[row] * (len(tests) + 1) + owner, "set": row_sets[row] * (len(tests) + 1) + owner})
+                found.append(
+                    melted
+                    | {
+                        "part": self.keys.test[row] * (len(tests) + 1) + owner,
+                        "set": row_sets[row] * (len(tests) + 1) + owner,
+                    }
+                )
         if not found:
             figures.part_rows = group(self.keys.test)[1]
             figures.part_columns = np.zeros(len(figures.part_rows), np.int64)
             figures.columns = {name: np.zeros(0, np.int32) for name in _COLUMNS}
             return
-        figures.columns = {name: np.concatenate([each[name] for each in found]) if len(found) > 1 else found[0][name] for name in _COLUMNS}
+        figures.columns = {
+            name: np.concatenate([each[name] for each in found]) if len(found) > 1 else found[0][name]
+            for name in _COLUMNS
+        }
         figures.columns["part"], firsts = group(figures["part"])
         figures.part_rows, figures.part_columns = figures["row"][firsts], figures["column"][firsts]
         for number, first in enumerate(firsts.tolist() if len(tests) > 1 else ()):
@@ -108,12 +135,22 @@ class _Melter:
         unit = column.tags.unit
         if "unit" in column.companions:
             unit = next(iter(self.shape.columns[column.companions["unit"]].sample), "")
-        return not column.tags.run and bool(column.tags.name or column.tags.unit) and not self.table.is_form and condition_of(column.tags, unit, self.headers) is not None and bool(column.tags.name or self.shape.one("parameter", "pollutant") is None)
+        return (
+            not column.tags.run
+            and bool(column.tags.name or column.tags.unit)
+            and not self.table.is_form
+            and condition_of(column.tags, unit, self.headers) is not None
+            and bool(column.tags.name or self.shape.one("parameter", "pollutant") is None)
+        )
 
     def _row_sets(self) -> tuple[Array, Array]:
         """Number the rows that share their conditions. Also returns the first row of each set."""
         inline = [self.table.codes[:, at] for at in self.figures.inline]
-        inline += [self.table.codes[:, unit] for at in self.figures.inline if (unit := self.shape.columns[at].companions.get("unit")) is not None]
+        inline += [
+            self.table.codes[:, unit]
+            for at in self.figures.inline
+            if (unit := self.shape.columns[at].companions.get("unit")) is not None
+        ]
         if inline:
             places = self.pool.ids(own.location or above.location for own, above in self.labels.tags)[self.labels.kinds]
             inline += [self.keys.run, self.keys.location, places, self.is_body]
@@ -148,9 +185,13 @@ class _Melter:
         texts, in_cell = cells or self._split_cells(rows, at)
         unit_column = column.companions.get("unit")
         units = self.labels.codes[unit_column][rows] if unit_column is not None else np.zeros(len(rows), np.int32)
-        references = self.labels.codes[each][rows] if (each := self.shape.one("reference_o2")) is not None else units[:0]
+        references = (
+            self.labels.codes[each][rows] if (each := self.shape.one("reference_o2")) is not None else units[:0]
+        )
         kinds, places = self.labels.kinds[rows], self.keys.location[rows]
-        kinds = kinds if at not in self.figures.inline or self.table.height <= MOST_ROWS_IN_TURN else np.zeros_like(kinds)
+        kinds = (
+            kinds if at not in self.figures.inline or self.table.height <= MOST_ROWS_IN_TURN else np.zeros_like(kinds)
+        )
         described = [kinds, units, in_cell, places, *([references] if len(references) else [])]
         ids, firsts = group(*described)
         measures = [self._measure(column, at, *(int(each[first]) for each in described)) for first in firsts.tolist()]
@@ -160,9 +201,20 @@ class _Melter:
         if column.tags.run:
             is_own = (run > 0) & (column.tags.run == AVERAGE)
             run = np.where(is_own, run, pool.id(column.tags.run))
-        if self.caption.run and not (self.keys.run.any() and self.shape.one("run") is not None) and column.tags.run in ("", AVERAGE) and not any(self.shape.columns[each].tags.run not in ("", AVERAGE) for each in self.shape.all(VALUE)):
+        if (
+            self.caption.run
+            and not (self.keys.run.any() and self.shape.one("run") is not None)
+            and column.tags.run in ("", AVERAGE)
+            and not any(self.shape.columns[each].tags.run not in ("", AVERAGE) for each in self.shape.all(VALUE))
+        ):
             run = np.where((run == 0) | (run == pool.id(AVERAGE)), pool.id(self.caption.run), run)
-        found = {"row": rows, "column": np.full(len(rows), at, np.int16), "measure": numbers, "run": run.astype(np.int32), "text": texts}
+        found = {
+            "row": rows,
+            "column": np.full(len(rows), at, np.int16),
+            "measure": numbers,
+            "run": run.astype(np.int32),
+            "text": texts,
+        }
         found["skip"] = np.where(is_summary, pool.id(REASONS["statistic"]), 0).astype(np.int32)
         # Words in a row that is no result are nothing to record.
         is_other = np.array([bool(measure.skip) for measure in measures], bool)[ids] | is_summary
@@ -177,10 +229,18 @@ class _Melter:
         verdicts = []
         for row in range(min(self.table.height, SAMPLED_ROWS)):
             pollutant = self.headers.pollutants.get(self.labels.tags[self.labels.kinds[row]][0].pollutant)
-            if pollutant and pollutant.molecular_weight and (stated := reading_of(self.pool.texts[self.table.codes[row, at]]).value) > 0:
+            if (
+                pollutant
+                and pollutant.molecular_weight
+                and (stated := reading_of(self.pool.texts[self.table.codes[row, at]]).value) > 0
+            ):
                 verdicts.append(abs(stated / pollutant.molecular_weight - 1) < 0.02)
         has_names = self.shape.one("pollutant", "parameter") is not None
-        return has_names and 2 * sum(verdicts) >= len(verdicts) and (bool(verdicts) or self.shape.columns[at].header.lower() != "mw")
+        return (
+            has_names
+            and 2 * sum(verdicts) >= len(verdicts)
+            and (bool(verdicts) or self.shape.columns[at].header.lower() != "mw")
+        )
 
     def _split_cells(self, rows: Array, at: int) -> tuple[Array, Array]:
         """Each cell's text as it is to be read, and the unit that stands in it."""
@@ -207,7 +267,9 @@ class _Melter:
     def _as_codes(self, figures: Sequence[tuple[str, str]]) -> tuple[Array, Array]:
         return self.pool.ids(text for text, _ in figures), self.pool.ids(unit for _, unit in figures)
 
-    def _measure(self, column: Column, at: int, kind: int, unit: int, in_cell: int, place: int, reference: int = 0) -> Measure:
+    def _measure(
+        self, column: Column, at: int, kind: int, unit: int, in_cell: int, place: int, reference: int = 0
+    ) -> Measure:
         texts = self.pool.texts
         own, above = self.labels.tags[kind]
         if at in self.figures.inline:
@@ -215,11 +277,22 @@ class _Melter:
         beside, cell = unit_tags(texts[unit], self.headers), unit_tags(texts[in_cell], self.headers)
         if beside.text:
             ours, theirs = parse_unit(own.unit), parse_unit(beside.unit)
-            differ = ours and theirs and (ours.kind, ours.scale) != (theirs.kind, theirs.scale) and not ours.is_percent and ours.kind not in ("temperature", "other", "pressure")
+            differ = (
+                ours
+                and theirs
+                and (ours.kind, ours.scale) != (theirs.kind, theirs.scale)
+                and not ours.is_percent
+                and ours.kind not in ("temperature", "other", "pressure")
+            )
             unit_text = f"{own.unit} or {beside.unit}" if differ else beside.unit or own.unit
             name = own.text if ours and not differ and theirs and ours.kind != theirs.kind else own.name
             own = replace(own.over(beside), unit=unit_text, name=name, text=own.text)
-        if cell.unit and (stated := parse_unit(own.unit or column.tags.unit)) and (said := parse_unit(cell.unit)) and (stated.kind, stated.scale) == (said.kind, said.scale):
+        if (
+            cell.unit
+            and (stated := parse_unit(own.unit or column.tags.unit))
+            and (said := parse_unit(cell.unit))
+            and (stated.kind, stated.scale) == (said.kind, said.scale)
+        ):
             cell = replace(cell, unit="")
         measure = measure_of(own, column.tags, above, cell, self.headers, self.shape.one("pollutant") is not None)
         if place:

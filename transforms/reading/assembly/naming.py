@@ -26,14 +26,21 @@ def name_tests(tests: Sequence[Test], facts: Sequence[dict[str, Fact]], source: 
         table = test.parts[0].figures.table
         cell = table.caption[0].cells[0] if table.caption else NO_CELL
         if "source_id" in stated and any(each.measure.location == "inlet" for each in test.results):
-            stated["source_id"] = stated["source_id"]._replace(text=place_free(stated["source_id"].text, headers) or stated["source_id"].text)
+            stated["source_id"] = stated["source_id"]._replace(
+                text=place_free(stated["source_id"].text, headers) or stated["source_id"].text
+            )
         sources = [facet for facet in test.facets if facet.is_source]
         sources = [facet for facet in sources if without_devices(facet.words) == facet.words][:1] or sources[:1]
-        for field, text in (("source_id", named(sources, True)), ("mode", named(test.facets, False) if len(tests) > 1 else "")):
+        for field, text in (
+            ("source_id", named(sources, True)),
+            ("mode", named(test.facets, False) if len(tests) > 1 else ""),
+        ):
             if text and field not in stated:
                 stated[field] = Fact(field, table.title, text, "", cell)
     namers: list[Callable[[Test, list[Test]], str]] = [
-        lambda test, alike: named((facet for facet in test.facets if any(facet not in other.facets for other in alike)), True),
+        lambda test, alike: named(
+            (facet for facet in test.facets if any(facet not in other.facets for other in alike)), True
+        ),
         lambda test, alike: named(test.facets, False),
         _own_words,
         lambda test, alike: next((fact.text for part in test.parts for fact in part.dates), test.stated("test_date")),
@@ -42,7 +49,9 @@ def name_tests(tests: Sequence[Test], facts: Sequence[dict[str, Fact]], source: 
     ]
     for namer in namers:
         for alike in _namesakes(tests, facts):
-            if namer is namers[-2] and len({source.grids[tests[at].parts[0].figures.table.grid].origin for at in alike} - {"sheet"}):
+            if namer is namers[-2] and len(
+                {source.grids[tests[at].parts[0].figures.table.grid].origin for at in alike} - {"sheet"}
+            ):
                 for at in alike:
                     tests[at].doubts.append(UNTOLD)
             names = [namer(tests[at], [tests[each] for each in alike]) for at in alike]

@@ -30,7 +30,10 @@ class Series:
 
     def _by_run(self) -> list[tuple[str, str]]:
         texts, live = self.source.pool.texts, self.at[self.figures["skip"][self.at] == 0]
-        return [(texts[run], texts[text]) for run, text in zip(self.figures["run"][live].tolist(), self.figures["text"][live].tolist(), strict=True)]
+        return [
+            (texts[run], texts[text])
+            for run, text in zip(self.figures["run"][live].tolist(), self.figures["text"][live].tolist(), strict=True)
+        ]
 
     @property
     def texts(self) -> dict[str, str]:
@@ -78,7 +81,9 @@ class Series:
         self.figures["measure"][self.at] = len(self.figures.measures) - 1
 
     def rename_runs(self, names: dict[str, str]) -> None:
-        self.figures["run"][self.at] = self.source.pool.map(lambda run: names.get(run, run), self.figures["run"][self.at])
+        self.figures["run"][self.at] = self.source.pool.map(
+            lambda run: names.get(run, run), self.figures["run"][self.at]
+        )
 
     def copied(self) -> Series:
         return Series(self.figures, self.figures.copy(self.at), self.measure, self.source)
@@ -121,12 +126,29 @@ class Part:
 
 
 def telling_words(text: str) -> frozenset[str]:
-    for name in ("rate", "factor", "concentration", "result", "average", "inlet", "outlet", "stack", "filler", "caption"):
+    for name in (
+        "rate",
+        "factor",
+        "concentration",
+        "result",
+        "average",
+        "inlet",
+        "outlet",
+        "stack",
+        "filler",
+        "caption",
+    ):
         text = word(name).sub(" ", text.replace("_", " "))
-    return frozenset(each for each in (token.strip(".,;:()").lower() for token in DATE.sub(" ", text).split()) if any(map(str.isalnum, each)))
+    return frozenset(
+        each
+        for each in (token.strip(".,;:()").lower() for token in DATE.sub(" ", text).split())
+        if any(map(str.isalnum, each))
+    )
 
 
-def parts_of(figures: Figures, order: int, caption_facets: tuple[Facet, ...], source: Source, headers: Headers) -> list[Part]:
+def parts_of(
+    figures: Figures, order: int, caption_facets: tuple[Facet, ...], source: Source, headers: Headers
+) -> list[Part]:
     ids, firsts = group(figures["part"], figures["measure"], _sets_apart(figures))
     by_series = np.split(np.argsort(ids, kind="stable"), np.cumsum(np.bincount(ids))[:-1]) if len(firsts) else []
     series: list[list[Series]] = [[] for _ in figures.part_rows]
@@ -137,7 +159,11 @@ def parts_of(figures: Figures, order: int, caption_facets: tuple[Facet, ...], so
         own = own_facts(figures, number, source)
         around = figures.table.scope.facts
         if "test_id" in own and own["test_id"].text != around.get("test_id", own["test_id"]).text:
-            around = {name: fact for name, fact in around.items() if name in ("report", "facility", "company", "site", "testing_firm", "standard_temp_f")}
+            around = {
+                name: fact
+                for name, fact in around.items()
+                if name in ("report", "facility", "company", "site", "testing_firm", "standard_temp_f")
+            }
         part = Part(figures, order, found, own, around, dates=_dates(figures, found, own, source))
         for facets in (*(_facets_of(facts) for facts in (own, around)), caption_facets):
             kinds = {facet.kind for facet in part.facets}
@@ -158,7 +184,9 @@ def _facets_of(facts: dict[str, Fact]) -> tuple[Facet, ...]:
             text, label = facts[name].text, facts[name].label
             # "Unit: 3" and "Load: 50%" mean "Unit 3" and "Load 50%".
             noun = label.split()[0].strip(":") if label else ""
-            facets += with_fuel(split_facets(text)[0] or split_facets(f"{noun} {text}")[0], text if name == "mode" else "")
+            facets += with_fuel(
+                split_facets(text)[0] or split_facets(f"{noun} {text}")[0], text if name == "mode" else ""
+            )
     return tuple(facets)
 
 
@@ -178,13 +206,28 @@ def own_facts(figures: Figures, part: int, source: Source) -> dict[str, Fact]:
     for column in shape.all(*FACTS, "description"):
         role, codes = shape.columns[column].role, figures.labels.codes[column]
         if len(filled := rows[codes[rows] > 0]):
-            facts[role] = Fact(role, shape.columns[column].header, texts[codes[filled[0]]], "", int(table.cells(filled[0], column)))
-    columns = [each for each, column in enumerate(shape.columns) if column.keys == shape.columns[at].keys or {name: found[0] for name, found in column.keys.items()} == {name: found[0] for name, found in shape.columns[at].keys.items()}]
+            facts[role] = Fact(
+                role, shape.columns[column].header, texts[codes[filled[0]]], "", int(table.cells(filled[0], column))
+            )
+    columns = [
+        each
+        for each, column in enumerate(shape.columns)
+        if column.keys == shape.columns[at].keys
+        or {name: found[0] for name, found in column.keys.items()}
+        == {name: found[0] for name, found in shape.columns[at].keys.items()}
+    ]
     for role, fact_row in shape.fact_rows.items():
         filled = [each for each in columns if shape.columns[each].role == "value" and table.codes[fact_row, each]]
-        if role in (*FACTS, "description") and role not in KEYS and filled and figures.keys.test[fact_row] == figures.keys.test[row]:
+        if (
+            role in (*FACTS, "description")
+            and role not in KEYS
+            and filled
+            and figures.keys.test[fact_row] == figures.keys.test[row]
+        ):
             label = texts[table.codes[fact_row, shape.one("parameter", "pollutant")]]
-            facts[role] = Fact(role, label, texts[table.codes[fact_row, filled[0]]], "", int(table.cells(fact_row, filled[0])))
+            facts[role] = Fact(
+                role, label, texts[table.codes[fact_row, filled[0]]], "", int(table.cells(fact_row, filled[0]))
+            )
     return facts
 
 
@@ -193,10 +236,28 @@ def _dates(figures: Figures, series: list[Series], own: dict[str, Fact], source:
     table = figures.table
     dates = [own["test_date"]] if "test_date" in own else []
     columns = dict.fromkeys(column for each in series for column in figures["column"][each.at].tolist())
-    dates += [Fact("test_date", figures.shape.columns[at].header, date, "", table.header_cells[at]) for at in columns if (date := figures.shape.columns[at].tags.date)]
-    dates += [Fact("test_date", run, run, "", table.header_cells[0]) for each in series[:1] for run in each.runs if DATE.fullmatch(run)]
+    dates += [
+        Fact("test_date", figures.shape.columns[at].header, date, "", table.header_cells[at])
+        for at in columns
+        if (date := figures.shape.columns[at].tags.date)
+    ]
+    dates += [
+        Fact("test_date", run, run, "", table.header_cells[0])
+        for each in series[:1]
+        for run in each.runs
+        if DATE.fullmatch(run)
+    ]
     for line in table.caption:
-        if (found := DATE.search(line.text)) and not word("report_date").search(line.text) and (len(line.text) > len(found[0]) or len(table.caption) > 1):
+        if (
+            (found := DATE.search(line.text))
+            and not word("report_date").search(line.text)
+            and (len(line.text) > len(found[0]) or len(table.caption) > 1)
+        ):
             dates.append(Fact("test_date", line.text, found[0], "", line.cells[0]))
-    dates += [Fact("test_date", text, found[0], "", table.header_cells[0]) for line in table.header for text in line[:1] if (found := DATE.search(text))]
+    dates += [
+        Fact("test_date", text, found[0], "", table.header_cells[0])
+        for line in table.header
+        for text in line[:1]
+        if (found := DATE.search(text))
+    ]
     return dates

@@ -49,15 +49,22 @@ def read_row_keys(table: Table, shape: Shape, labels: RowLabels, source: Source,
     keys = {role: first_spelling(labels.codes[at], pool) for role in KEYS if (at := shape.one(role)) is not None}
     run, location = _runs(table, shape, labels, source, headers), empty
     if (at := shape.one("location")) is not None:
-        location = pool.map(lambda text: tag(text, headers).location or headers.location_of_cell(text), labels.codes[at])
-        if (sources := pool.map(lambda text: named(tag(without_devices(text), headers).facets, True), labels.codes[at])).any():
+        location = pool.map(
+            lambda text: tag(text, headers).location or headers.location_of_cell(text), labels.codes[at]
+        )
+        if (
+            sources := pool.map(lambda text: named(tag(without_devices(text), headers).facets, True), labels.codes[at])
+        ).any():
             keys.setdefault("source_id", sources)
     run = _with_rows_over_all(keys, run, table, shape, source, headers)
     for role in ("source_id", "mode", "test_id"):
         if role in keys and len(shape.columns[shape.one(role) or 0].sample) and _is_few(keys[role]):
             places = pool.map(lambda text: tag(text, headers).location, keys[role])
             if (places == pool.id("inlet")).any():
-                keys[role], location = pool.map(lambda text: place_free(text, headers), keys[role]), np.where(places > 0, places, location)
+                keys[role], location = (
+                    pool.map(lambda text: place_free(text, headers), keys[role]),
+                    np.where(places > 0, places, location),
+                )
     if table.height <= MOST_ROWS_IN_TURN:
         location = _add_labelled_facets(keys, location, shape, labels, source, headers)
         run = _with_one_average(keys, run, source, headers)
@@ -68,7 +75,12 @@ def read_row_keys(table: Table, shape: Shape, labels: RowLabels, source: Source,
             if shape.columns[at].role == UNUSED:
                 _add_mode(keys, _coded(shape.columns[at].header, labels.codes[at], source), source)
     has_names = shape.one("facility", "source_id") is not None and "test_id" not in keys
-    if has_names and (dates := shape.one("test_date")) is not None and not run[run != pool.id(SUMMARY)].any() and not _is_one_campaign(labels.codes[dates], source):
+    if (
+        has_names
+        and (dates := shape.one("test_date")) is not None
+        and not run[run != pool.id(SUMMARY)].any()
+        and not _is_one_campaign(labels.codes[dates], source)
+    ):
         _add_mode(keys, labels.codes[dates], source)
     for at in shape.all("fuel", "control_device") if has_names else ():
         codes, tests = labels.codes[at], _numbered(keys, table.height)
@@ -83,7 +95,12 @@ def _with_one_average(keys: dict[str, Array], run: Array, source: Source, header
     """One average under runs of several conditions is no one condition's. A run with soot blowing is part of its test."""
     pool = source.pool
     is_average = run == pool.id(AVERAGE)
-    if "mode" not in keys or is_average.sum() != 1 or not is_average[run > 0][-1] or len(group(*(codes[(run > 0) & ~is_average] for codes in keys.values()))[1]) < 2:
+    if (
+        "mode" not in keys
+        or is_average.sum() != 1
+        or not is_average[run > 0][-1]
+        or len(group(*(codes[(run > 0) & ~is_average] for codes in keys.values()))[1]) < 2
+    ):
         return run
     facets = [facet for text in pool.distinct(keys["mode"]) for facet in tag(text, headers).facets]
     if any(facet.value == "sootblowing" for facet in facets) and all(facet.kind == "operation" for facet in facets):
@@ -126,14 +143,20 @@ def _is_one_campaign(dates: Array, source: Source) -> bool:
 
 def _runs(table: Table, shape: Shape, labels: RowLabels, source: Source, headers: Headers) -> Array:
     pool = source.pool
-    run = pool.ids(own.run if own.run != AVERAGE or not (own.pollutant or own.rest or own.sort) else "" for own, _ in labels.tags)[labels.kinds]
-    run = np.where(run > 0, run, pool.ids(above.run if above.run != AVERAGE else "" for _, above in labels.tags)[labels.kinds])
+    run = pool.ids(
+        own.run if own.run != AVERAGE or not (own.pollutant or own.rest or own.sort) else "" for own, _ in labels.tags
+    )[labels.kinds]
+    run = np.where(
+        run > 0, run, pool.ids(above.run if above.run != AVERAGE else "" for _, above in labels.tags)[labels.kinds]
+    )
     if (at := shape.one("run")) is None:
         return _number_unlabelled(run, table, shape, source) if table.height <= MOST_ROWS_IN_TURN else run
     stated = pool.map(lambda text: _run_of(text, headers), labels.codes[at])
     # Among numbered runs, a word such as "Guarantee" is some other figure.
     if any(label[-1:].isdigit() for label in pool.distinct(stated)):
-        stated = np.where(pool.test(lambda label: re.fullmatch(r"(?!\(\*)\D{3,}", label), stated), pool.id(SUMMARY), stated)
+        stated = np.where(
+            pool.test(lambda label: re.fullmatch(r"(?!\(\*)\D{3,}", label), stated), pool.id(SUMMARY), stated
+        )
     stated = np.where(stated > 0, stated, run)
     if table.height <= MOST_ROWS_IN_TURN and not stated.all():
         # "Average" may stand in any column of labels.
@@ -159,23 +182,44 @@ def _run_of(text: str, headers: Headers) -> str:
     if text.isdigit() or not text or is_when(text):
         return tidy_run(text)
     tags = tag(text, headers)
-    if tags.role == "published" or word("limit").match(text) or tags.role and not is_bare_run(text) or headers.words["all_tests"].fullmatch(text) and tags.run != AVERAGE:
+    if (
+        tags.role == "published"
+        or word("limit").match(text)
+        or (tags.role and not is_bare_run(text))
+        or (headers.words["all_tests"].fullmatch(text) and tags.run != AVERAGE)
+    ):
         return SUMMARY
-    if is_bare_run(text) and not re.match(r"(?i)run|test|r-?\d", text) and not tags.location and " " not in without_asides(text):
+    if (
+        is_bare_run(text)
+        and not re.match(r"(?i)run|test|r-?\d", text)
+        and not tags.location
+        and " " not in without_asides(text)
+    ):
         return tidy_run(without_asides(text))
     numbers = re.findall(r"(?<![\w/:.-])\d{1,2}[A-Z]?(?![\w/:.%-])", tags.name)
-    return tags.run or (numbers[-1] if numbers and (tags.location or not tags.facets) else tidy_run(without_asides(text)))
+    return tags.run or (
+        numbers[-1] if numbers and (tags.location or not tags.facets) else tidy_run(without_asides(text))
+    )
 
 
-def _with_rows_over_all(keys: dict[str, Array], run: Array, table: Table, shape: Shape, source: Source, headers: Headers) -> Array:
+def _with_rows_over_all(
+    keys: dict[str, Array], run: Array, table: Table, shape: Shape, source: Source, headers: Headers
+) -> Array:
     """A total, a limit or an average in place of a test's name belongs to the rows above, or to no test."""
     pool = source.pool
     for role, codes in keys.items():
-        is_over = pool.test(lambda text: text[:1].isalpha() and (headers.words["all_tests"].fullmatch(text) or _STATISTIC.fullmatch(text)), codes)
+        is_over = pool.test(
+            lambda text: (
+                text[:1].isalpha() and (headers.words["all_tests"].fullmatch(text) or _STATISTIC.fullmatch(text))
+            ),
+            codes,
+        )
         if _is_few(codes) and len(codes) <= MOST_ROWS_IN_TURN:
             # A name may hold a word such as "Standard" by chance, but then its row is as full as the others.
             is_role = pool.test(lambda text: _is_no_test(text, headers), codes)
-            is_plain = pool.test(lambda text: len(tag(text, headers).rest.split()) < 2 or word("limit").match(text), codes) & (role != "facility")
+            is_plain = pool.test(
+                lambda text: len(tag(text, headers).rest.split()) < 2 or word("limit").match(text), codes
+            ) & (role != "facility")
             is_named = pool.test(lambda text: tag(text, headers).facets, codes)
             is_plain |= ~is_named & (role == "source_id") & (2 * is_named.sum() >= len(codes) - is_role.sum())
             is_over |= is_role & (is_plain | _is_sparse(table, shape))
@@ -186,21 +230,39 @@ def _with_rows_over_all(keys: dict[str, Array], run: Array, table: Table, shape:
             is_own = is_average & (is_average.sum() >= tests) & (shape.one("run") is not None)
             run = np.where(is_own, pool.id(AVERAGE), np.where(is_over, pool.id(SUMMARY), run))
             keys[role] = codes[above]
-    for at in shape.all("test_date", "testing_firm", "ignore", "method", "fuel", "description", UNUSED) if len(run) <= MOST_ROWS_IN_TURN else ():
+    for at in (
+        shape.all("test_date", "testing_firm", "ignore", "method", "fuel", "description", UNUSED)
+        if len(run) <= MOST_ROWS_IN_TURN
+        else ()
+    ):
         if not table.codes[:, :at].any() or shape.columns[at].role == "test_date":
-            is_other = pool.test(lambda text: not is_when(text) and _is_no_test(text, headers) and not word("average").search(text), table.codes[:, at])
-            run = np.where(is_other & (_is_sparse(table, shape) | (shape.columns[at].role == "test_date")), pool.id(SUMMARY), run)
+            is_other = pool.test(
+                lambda text: not is_when(text) and _is_no_test(text, headers) and not word("average").search(text),
+                table.codes[:, at],
+            )
+            run = np.where(
+                is_other & (_is_sparse(table, shape) | (shape.columns[at].role == "test_date")), pool.id(SUMMARY), run
+            )
     if keys and (first := shape.one(VALUE)) is not None and len(run) <= MOST_ROWS_IN_TURN:
         is_nameless = ~np.any([codes > 0 for codes in keys.values()], axis=0)
         is_below = np.arange(len(run)) > np.flatnonzero(~is_nameless).max(initial=len(run))
-        has_no_label = shape.one("run", "pollutant", "parameter") is None and first > 0 and "test_id" not in keys or (shape.one("run", "pollutant", "parameter") is None and not table.codes[is_below, 0].any())
+        has_no_label = (shape.one("run", "pollutant", "parameter") is None and first > 0 and "test_id" not in keys) or (
+            shape.one("run", "pollutant", "parameter") is None and not table.codes[is_below, 0].any()
+        )
         run = np.where(is_below & has_no_label, pool.id(SUMMARY), run)
     return run
 
 
 def _is_no_test(text: str, headers: Headers) -> bool:
     tags = tag(text, headers)
-    return bool(re.search(r"(?i)\b(?:standards?|std\.?)$", text)) or tags.role in ("limit", "published", "expected", "earlier", "statistic") and (tags.role != "statistic" or not re.search(r"(?i)\b(?:min|max|peak)", text)) or (tags.run == AVERAGE and not tags.facets)
+    return (
+        bool(re.search(r"(?i)\b(?:standards?|std\.?)$", text))
+        or (
+            tags.role in ("limit", "published", "expected", "earlier", "statistic")
+            and (tags.role != "statistic" or not re.search(r"(?i)\b(?:min|max|peak)", text))
+        )
+        or (tags.run == AVERAGE and not tags.facets)
+    )
 
 
 def _is_sparse(table: Table, shape: Shape) -> Array:
@@ -209,18 +271,28 @@ def _is_sparse(table: Table, shape: Shape) -> Array:
     return ~np.asarray(table.codes[:, usual].all(axis=1))
 
 
-def _add_labelled_facets(keys: dict[str, Array], location: Array, shape: Shape, labels: RowLabels, source: Source, headers: Headers) -> Array:
+def _add_labelled_facets(
+    keys: dict[str, Array], location: Array, shape: Shape, labels: RowLabels, source: Source, headers: Headers
+) -> Array:
     """Sources and conditions named in a row's label, its run or its heading."""
     pool = source.pool
     runs = shape.one("run")
     for role, is_source in (("source_id", True), ("mode", False)):
         own = [
-            "" if not (tags.pollutant or tags.run) and (tags.rest or is_source and tags.unit and condition_of(tags, tags.unit, headers)) else named(tags.facets, is_source)
+            ""
+            if not (tags.pollutant or tags.run)
+            and (tags.rest or (is_source and tags.unit and condition_of(tags, tags.unit, headers)))
+            else named(tags.facets, is_source)
             for tags, _ in labels.tags
         ]
-        texts = pool.ids(text or named(above.facets, is_source) for text, (_, above) in zip(own, labels.tags, strict=True))[labels.kinds]
+        texts = pool.ids(
+            text or named(above.facets, is_source) for text, (_, above) in zip(own, labels.tags, strict=True)
+        )[labels.kinds]
         if runs is not None:
-            of_run = pool.map(lambda text, is_source=is_source: named(tag(text, headers).facets, is_source) if " " in text else "", labels.codes[runs])
+            of_run = pool.map(
+                lambda text, is_source=is_source: named(tag(text, headers).facets, is_source) if " " in text else "",
+                labels.codes[runs],
+            )
             is_average = pool.test(word("average").search, labels.codes[runs])
             of_run = np.where((of_run == 0) & is_average, of_run[np.maximum(last_marked(~is_average), 0)], of_run)
             texts = np.where(of_run > 0, of_run, texts)
@@ -234,14 +306,29 @@ def _add_labelled_facets(keys: dict[str, Array], location: Array, shape: Shape, 
     return location
 
 
-def _part_repeated_rows(found: RowKeys, table: Table, shape: Shape, labels: RowLabels, source: Source, headers: Headers) -> None:
+def _part_repeated_rows(
+    found: RowKeys, table: Table, shape: Shape, labels: RowLabels, source: Source, headers: Headers
+) -> None:
     """Where rows would give one test the same figure twice, find the column or heading that parts them."""
     values = shape.all(VALUE)
-    if not values or table.is_form and not labels.is_heading.any():
+    if not values or (table.is_form and not labels.is_heading.any()):
         return
-    rows = np.flatnonzero(table.codes[:, values].any(axis=1) & ~labels.is_heading & (found.run != source.pool.id(SUMMARY)))
-    subjects = source.pool.ids(f"{own.text}|{above.pollutant or above.name and not own.pollutant and not own.rest and above.name}|{above.unit}|{above.location}|{above.fraction}|{own.role or above.role}" for own, above in labels.tags)
-    is_result = np.array([not own.role and not condition_of(own, own.unit, headers) and not (own.rest and not own.pollutant and shape.one("pollutant") is None) for own, _ in labels.tags], bool)
+    rows = np.flatnonzero(
+        table.codes[:, values].any(axis=1) & ~labels.is_heading & (found.run != source.pool.id(SUMMARY))
+    )
+    subjects = source.pool.ids(
+        f"{own.text}|{above.pollutant or (above.name and not own.pollutant and not own.rest and above.name)}|{above.unit}|{above.location}|{above.fraction}|{own.role or above.role}"
+        for own, above in labels.tags
+    )
+    is_result = np.array(
+        [
+            not own.role
+            and not condition_of(own, own.unit, headers)
+            and not (own.rest and not own.pollutant and shape.one("pollutant") is None)
+            for own, _ in labels.tags
+        ],
+        bool,
+    )
     rows = rows[is_result[labels.kinds[rows]]] if is_result.any() else rows
     described = [labels.codes[at] for at in shape.all("unit", "method")]
     slot = [found.run, found.location, subjects[labels.kinds], *described]
@@ -268,23 +355,37 @@ def _part_repeated_rows(found: RowKeys, table: Table, shape: Shape, labels: RowL
     found.doubt = _unused_parting(found, table, shape, labels, rows, source)
 
 
-def _partings(found: RowKeys, table: Table, shape: Shape, labels: RowLabels, source: Source, headers: Headers) -> Iterator[Array]:
+def _partings(
+    found: RowKeys, table: Table, shape: Shape, labels: RowLabels, source: Source, headers: Headers
+) -> Iterator[Array]:
     """Each row's text in the columns and headings that could tell tests apart, likeliest first."""
     pool = source.pool
     for at in shape.all("fuel", "control_device", "description", "model", "site", "source_type"):
         yield labels.codes[at]
     if labels.is_heading.any():
-        names = pool.ids(" ".join(filter(None, map(pool.texts.__getitem__, row))) for row in table.codes[labels.is_heading].tolist())
+        names = pool.ids(
+            " ".join(filter(None, map(pool.texts.__getitem__, row))) for row in table.codes[labels.is_heading].tolist()
+        )
         texts = np.zeros(table.height, np.int32)
         texts[labels.is_heading] = names
         is_single = np.bincount(texts)[texts] == 1
-        is_name = labels.is_heading & is_single & ~pool.test(lambda text: tag(text, headers).pollutant and not tag(text, headers).rest, texts)
+        is_name = (
+            labels.is_heading
+            & is_single
+            & ~pool.test(lambda text: tag(text, headers).pollutant and not tag(text, headers).rest, texts)
+        )
         yield np.where(last_marked(is_name) >= 0, texts[last_marked(is_name)], 0)
     for at in shape.all(VALUE):
         tags = shape.columns[at].tags
         if (condition := condition_of(tags, tags.unit, headers)) and condition[0] in ("load_percent", "power_hp"):
-            unit = "%" if condition[0] == "load_percent" or all("%" in text for text in shape.columns[at].sample) else f" {tags.unit}"
-            yield pool.map(lambda text, unit=unit: f"load {text.rstrip('% ')}{unit}".strip() if text else "", table.codes[:, at])
+            unit = (
+                "%"
+                if condition[0] == "load_percent" or all("%" in text for text in shape.columns[at].sample)
+                else f" {tags.unit}"
+            )
+            yield pool.map(
+                lambda text, unit=unit: f"load {text.rstrip('% ')}{unit}".strip() if text else "", table.codes[:, at]
+            )
     if found.run.any() and table.height <= MOST_ROWS_IN_TURN:
         yield _blocks(found, shape, labels, source)
     for at in shape.all("test_date"):
@@ -313,7 +414,9 @@ def _unused_parting(found: RowKeys, table: Table, shape: Shape, labels: RowLabel
     rows = rows[found.run[rows] != source.pool.id(AVERAGE)]
     for at in (each for each in shape.all(UNUSED) if each not in found.legends and each < shape.all(VALUE)[-1]):
         codes = labels.codes[at][rows]
-        tests, groups, runs = (len(group(found.test[rows], *more)[1]) for more in ((), (codes,), (codes, found.run[rows])))
+        tests, groups, runs = (
+            len(group(found.test[rows], *more)[1]) for more in ((), (codes,), (codes, found.run[rows]))
+        )
         is_by_run = runs == len(group(found.test[rows], found.run[rows])[1])
         if codes.all() and tests < groups <= runs / 2 and is_by_run and not any(map(is_when, shape.columns[at].sample)):
             return (

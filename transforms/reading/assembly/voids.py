@@ -54,7 +54,11 @@ def _closes(part: Part, left_out: set[str], least: int = 1) -> bool | None:
     for series in (*part.results, *part.conditions):
         texts = series.texts
         if AVERAGE in texts:
-            verdicts.append(is_mean_of(texts[AVERAGE], [text for run, text in texts.items() if run != AVERAGE and run not in left_out]))
+            verdicts.append(
+                is_mean_of(
+                    texts[AVERAGE], [text for run, text in texts.items() if run != AVERAGE and run not in left_out]
+                )
+            )
     if not verdicts.count(True) + verdicts.count(False):
         return None
     return verdicts.count(True) >= least and verdicts.count(False) <= verdicts.count(True) // 8
@@ -66,21 +70,37 @@ def _marked(part: Part, source: Source) -> dict[str, str]:
     void_marks = _void_marks(table.notes)
     at = np.concatenate([each.at for each in part.results or part.conditions])
     found: dict[str, str] = {}
-    for run, row, column in dict.fromkeys(zip(*(figures[name][at].tolist() for name in ("run", "row", "column")), strict=True)):
+    for run, row, column in dict.fromkeys(
+        zip(*(figures[name][at].tolist() for name in ("run", "row", "column")), strict=True)
+    ):
         if shape.columns[column].tags.run:
             cells = [(shape.columns[column].header, table.header_cells[column], "")]
             rows = [each for role, each in shape.fact_rows.items() if role in ("verdict", "comments")]
-            cells += [(texts[table.codes[each, column]], -1, texts[table.codes[each, shape.one("parameter", "pollutant")]]) for each in rows]
+            cells += [
+                (texts[table.codes[each, column]], -1, texts[table.codes[each, shape.one("parameter", "pollutant")]])
+                for each in rows
+            ]
         else:
             columns = shape.all("run", "verdict", "comments", "flag", "ignore", UNUSED)
-            cells = [(texts[table.codes[row, each]], int(table.cells(row, each)), shape.columns[each].header) for each in columns]
+            cells = [
+                (texts[table.codes[row, each]], int(table.cells(row, each)), shape.columns[each].header)
+                for each in columns
+            ]
         for text, cell, label in cells:
             marks = [mark for mark in (*marks_of(text, cell, source), text) if mark in void_marks]
             if texts[run] == AVERAGE:
                 if (kept := listed_runs(re.sub(r"\((?=\d ?[-–,&])", "(runs ", text))) and kept < set(part.runs):
-                    found |= dict.fromkeys(kept if re.search(r"(?i)exclud|without|except|omit", text) else set(part.runs) - kept, text)
-            elif marks or (word("void").search(text) and not listed_runs(text) - {texts[run]}) or (_SAYS_NO.fullmatch(text) and _ASKS_IF_USED.search(label)):
-                found[texts[run]] = void_marks[marks[0]] if marks else f"{label}: {text}" if label and len(text) < 4 else text
+                    found |= dict.fromkeys(
+                        kept if re.search(r"(?i)exclud|without|except|omit", text) else set(part.runs) - kept, text
+                    )
+            elif (
+                marks
+                or (word("void").search(text) and not listed_runs(text) - {texts[run]})
+                or (_SAYS_NO.fullmatch(text) and _ASKS_IF_USED.search(label))
+            ):
+                found[texts[run]] = (
+                    void_marks[marks[0]] if marks else f"{label}: {text}" if label and len(text) < 4 else text
+                )
     return found if len(found) < len(part.runs) and shape.one(VALUE) is not None else {}
 
 
@@ -88,7 +108,11 @@ def _void_marks(notes: Sequence[Line]) -> dict[str, str]:
     found = {}
     for number, line in enumerate(notes):
         if marked := re.match(r"(?:Notes?:? )?(?:\(?([a-h\d])\)|([*†‡§]+)|\^?([a-h\d])\.? (?=[A-Z]))", line.text):
-            following = notes[number + 1].text if number + 1 < len(notes) and notes[number + 1].text[:1].islower() and not line.text.endswith(".") else ""
+            following = (
+                notes[number + 1].text
+                if number + 1 < len(notes) and notes[number + 1].text[:1].islower() and not line.text.endswith(".")
+                else ""
+            )
             if word("void").search(f"{line.text} {following}"):
                 found[marked[1] or marked[2] or marked[3]] = line.text[marked.end() :].strip()
     return found
@@ -104,7 +128,9 @@ def _runs_voided_by(sentence: str, runs: list[str]) -> list[str]:
     if not found or re.search(r"(?i)\bno (?:runs?|tests?)\b", sentence):
         return []
     before = sentence[: found.start()]
-    first = re.search(r"(?i)\b(?:runs?|tests?)\.? ?(?:nos?\.? ?|#)?[\w-]*\d[\w-]*(?:(?:, | and | & )\d\w*)*", before) or re.match(r"(?i) (?:runs?|tests?) [\w-]+", sentence[found.end() :])
+    first = re.search(
+        r"(?i)\b(?:runs?|tests?)\.? ?(?:nos?\.? ?|#)?[\w-]*\d[\w-]*(?:(?:, | and | & )\d\w*)*", before
+    ) or re.match(r"(?i) (?:runs?|tests?) [\w-]+", sentence[found.end() :])
     if not first:
         return []
     named = listed_runs(first[0]) | {first[0].split()[-1]}

@@ -8,7 +8,15 @@ from functools import cached_property
 
 from transforms.reading.assembly.matching import Test
 from transforms.reading.cues import plain_words
-from transforms.reading.facts.phrases import Sentence, controls_in, fact_word, family_in, fuel_in, rating_in, source_type_in
+from transforms.reading.facts.phrases import (
+    Sentence,
+    controls_in,
+    fact_word,
+    family_in,
+    fuel_in,
+    rating_in,
+    source_type_in,
+)
 from transforms.reading.facts.prose import TITLE_WEIGHT, date_in, first_day, names_of, sentences_of
 from transforms.reading.labels.cells import DATE, TIME
 from transforms.reading.labels.facets import contradict, split_facets
@@ -19,7 +27,22 @@ from transforms.vocabulary.categories import Categories
 _OWN_WEIGHT = 10
 _FINDERS = (source_type_in, fuel_in, controls_in)
 # Stated once anywhere, these hold for every test of a document that does not contradict them.
-_OF_ANY_TEST = ("facility", "company", "site", "testing_firm", "standard_temp_f", "test_date", "fuel", "control_device", "source_type", "description", "engine_family", "rated_hp", "model", "manufacturer")
+_OF_ANY_TEST = (
+    "facility",
+    "company",
+    "site",
+    "testing_firm",
+    "standard_temp_f",
+    "test_date",
+    "fuel",
+    "control_device",
+    "source_type",
+    "description",
+    "engine_family",
+    "rated_hp",
+    "model",
+    "manufacturer",
+)
 
 
 class FactFinder:
@@ -38,7 +61,10 @@ class FactFinder:
     def facts_of(self, test: Test, is_alone: bool) -> dict[str, Fact]:
         facts: dict[str, Fact] = {}
         main = [part for part in test.parts if any(each.measure.is_result for each in part.series)]
-        for stated in (*(part.own for part in test.parts if part in main or not part.series), *(part.around for part in test.parts)):
+        for stated in (
+            *(part.own for part in test.parts if part in main or not part.series),
+            *(part.around for part in test.parts),
+        ):
             facts = stated | facts
         facts = {name: fact for part in test.parts for name, fact in part.own.items() if name in FACTS} | facts
         is_listed = any(part.own.keys() & {"facility", "test_id"} for part in test.parts if part.results)
@@ -52,14 +78,18 @@ class FactFinder:
         own = self._own_sentences(test, facts)
         about = [] if is_listed and not is_alone else self._sentences_about(test)
         # A line of keys that another test's table took is not about this one.
-        theirs = {fact.cell for table in self.document.tables for fact in table.scope.facts.values()} - {fact.cell for fact in facts.values()}
+        theirs = {fact.cell for table in self.document.tables for fact in table.scope.facts.values()} - {
+            fact.cell for fact in facts.values()
+        }
         about = [each for each in about if each.cell not in theirs]
         for finder in _FINDERS:
             found = finder(own[0]) if finder is not controls_in else None
             found = None if found and found.text == "Thermal oxidizer" else found
             finer = finder([*own[1], *about]) if found and finder is source_type_in else None
             found = finer if finer and found and finer.text.lower().endswith(f" {found.text.lower()}") else found
-            titles = [each for each in self.sentences if each.weight > 1] if finder is source_type_in and not about else []
+            titles = (
+                [each for each in self.sentences if each.weight > 1] if finder is source_type_in and not about else []
+            )
             if finder is controls_in and not about and (only := controls_in(self.sentences)) and "+" not in only.text:
                 titles = [each for each in self.sentences if each.cell not in theirs]
             if found := found or finder([*own[0], *own[1], *about, *titles]):
@@ -67,7 +97,11 @@ class FactFinder:
         if "engine" in facts.get("source_type", Fact("", "", "", "", 0)).text.lower() or "engine_family" in facts:
             for found in filter(None, (family_in([*own[0], *own[1], *about]), rating_in([*own[0], *about]))):
                 facts.setdefault(found.field, found)
-        return {name: self._in_vocabulary(fact) for name, fact in facts.items() if name in (*KEYS, *FACTS, "rated_hp", "standard_temp_f")}
+        return {
+            name: self._in_vocabulary(fact)
+            for name, fact in facts.items()
+            if name in (*KEYS, *FACTS, "rated_hp", "standard_temp_f")
+        }
 
     def _facility(self, company: Fact | None, is_listed: bool) -> Fact | None:
         """A site that the text names says more than its owner."""
@@ -92,20 +126,43 @@ class FactFinder:
         """A memo's own "Date:" yields to the day that its text gives for the test."""
         stated = (facts.get("test_date"), *(part.around.get("test_date") for part in test.parts))
         keyed = next((fact for fact in stated if fact and not TIME.match(fact.text)), None)
-        in_tables = next((fact for part in test.parts for fact in part.dates if re.search(r"\d", fact.text) and not TIME.match(fact.text)), None)
-        named = next((fact for fact in self.document.facts if fact.field == "test_date" and plain_words(fact.label) != "date"), None)
+        in_tables = next(
+            (
+                fact
+                for part in test.parts
+                for fact in part.dates
+                if re.search(r"\d", fact.text) and not TIME.match(fact.text)
+            ),
+            None,
+        )
+        named = next(
+            (fact for fact in self.document.facts if fact.field == "test_date" and plain_words(fact.label) != "date"),
+            None,
+        )
         is_bare = keyed is None or plain_words(keyed.label) == "date"
         is_memo = any(re.match(r"(?i)(?:to|from|subject|re) ?:", line.text) for line in self.document.lines[:15])
         in_prose = date_in(self._sentences_about(test)) if is_bare and not in_tables else None
-        if found := in_tables or (keyed if not is_bare else named if is_memo and named else in_prose or (None if is_memo else keyed)):
-            facts["test_date"] = found._replace(text=first_day(date[0] if (date := DATE.search(found.text)) else found.text))
+        if found := in_tables or (
+            keyed if not is_bare else named if is_memo and named else in_prose or (None if is_memo else keyed)
+        ):
+            facts["test_date"] = found._replace(
+                text=first_day(date[0] if (date := DATE.search(found.text)) else found.text)
+            )
         else:
             facts.pop("test_date", None)
 
     def _own_sentences(self, test: Test, facts: dict[str, Fact]) -> tuple[list[Sentence], list[Sentence]]:
         """What names the test itself, and its tables' captions."""
-        names = [Sentence(fact.text, fact.cell, _OWN_WEIGHT) for name in ("mode", "description", "source_id", "model") if (fact := facts.get(name))]
-        names += [Sentence(fact.label, fact.cell, _OWN_WEIGHT) for name in ("source_id", "model") if (fact := facts.get(name)) and fact.label]
+        names = [
+            Sentence(fact.text, fact.cell, _OWN_WEIGHT)
+            for name in ("mode", "description", "source_id", "model")
+            if (fact := facts.get(name))
+        ]
+        names += [
+            Sentence(fact.label, fact.cell, _OWN_WEIGHT)
+            for name in ("source_id", "model")
+            if (fact := facts.get(name)) and fact.label
+        ]
         names += [Sentence(facet.words, -1, _OWN_WEIGHT) for facet in test.facets if facet.kind == "fuel"]
         captions = dict.fromkeys(line for part in test.parts if part.results for line in part.figures.table.caption)
         return names, [Sentence(line.text, line.cells[0], TITLE_WEIGHT) for line in captions]
@@ -116,7 +173,8 @@ class FactFinder:
         return [
             each
             for each in self.sentences
-            if not contradict(split_facets(each.text)[0], facets) and not (each.weight == 1 and fact_word("elsewhere").search(each.text) and not DATE.search(each.text))
+            if not contradict(split_facets(each.text)[0], facets)
+            and not (each.weight == 1 and fact_word("elsewhere").search(each.text) and not DATE.search(each.text))
         ]
 
     def _in_vocabulary(self, fact: Fact) -> Fact:

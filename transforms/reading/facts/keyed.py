@@ -44,7 +44,9 @@ def _fact(pair: Pair, headers: Headers) -> Fact | None:
         role = "source_id"
     elif key(label) == "rating" and re.fullmatch("[A-Ea-e]", text):
         role = "reported_rating"
-    elif (role == "run" and not is_bare_run(text) and not tag(text, headers).run) or (role == "test_date" and not re.search(r"\d", text)):
+    elif (role == "run" and not is_bare_run(text) and not tag(text, headers).run) or (
+        role == "test_date" and not re.search(r"\d", text)
+    ):
         return None
     elif role == "parameter" and tag(text, headers).pollutant:
         role = "pollutant"
@@ -100,12 +102,16 @@ class Scopes:
         last = self._settle()
         if not last.has_table and not any(_differs(scope.facts, list(last.facts.values())) for scope in self._scopes):
             for scope in self._scopes:
-                scope.facts = {name: fact for name, fact in last.facts.items() if name not in OF_THE_TABLE} | scope.facts
+                scope.facts = {
+                    name: fact for name, fact in last.facts.items() if name not in OF_THE_TABLE
+                } | scope.facts
 
     def _forget(self, *names: str) -> None:
         scope = self._scopes[-1]
         if set(names) & set(scope.facts):
-            self._scopes.append(Scope({name: fact for name, fact in scope.facts.items() if name not in names}, scope.part))
+            self._scopes.append(
+                Scope({name: fact for name, fact in scope.facts.items() if name not in names}, scope.part)
+            )
 
     def _starts_anew(self) -> bool:
         scope = self._scopes[-1]
@@ -141,7 +147,9 @@ def _latest(facts: Sequence[Fact]) -> dict[str, Fact]:
 
 
 def _differs(known: dict[str, Fact], stated: Sequence[Fact]) -> set[str]:
-    return {fact.field for fact in _latest(stated).values() if fact.field in known and known[fact.field].text != fact.text}
+    return {
+        fact.field for fact in _latest(stated).values() if fact.field in known and known[fact.field].text != fact.text
+    }
 
 
 def _shared_by_tests(facts: dict[str, Fact], changed: set[str]) -> dict[str, Fact]:

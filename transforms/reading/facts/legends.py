@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from transforms.reading.labels.runs import tidy_run
 from transforms.reading.model import Column, Line
 
-_ENTRY = re.compile(r"(?:^|[;,.] +|: )(?:([A-Za-z]+) )?([\w/]{1,6}) ?= ?([A-Za-z](?:(?![;,.] +(?:[A-Za-z]+ )?\S+ ?=).)*)")
+_ENTRY = re.compile(
+    r"(?:^|[;,.] +|: )(?:([A-Za-z]+) )?([\w/]{1,6}) ?= ?([A-Za-z](?:(?![;,.] +(?:[A-Za-z]+ )?\S+ ?=).)*)"
+)
 
 
 def legend_for(column: Column, notes: Sequence[Line]) -> dict[str, str]:

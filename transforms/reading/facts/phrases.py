@@ -51,11 +51,19 @@ def _head(name: str) -> str:
 def _most_specific(names: Iterable[str], field: str) -> list[str]:
     """Without a general name where a particular one of its kind is among them."""
     found = list(dict.fromkeys(names))
-    general = {"Electrostatic precipitator": "Wet electrostatic precipitator", "Wet scrubber": "Venturi scrubber", "Thermal oxidizer": "Regenerative thermal oxidizer", "Biomass": "Wood", "Vapor recovery unit": ""}
+    general = {
+        "Electrostatic precipitator": "Wet electrostatic precipitator",
+        "Wet scrubber": "Venturi scrubber",
+        "Thermal oxidizer": "Regenerative thermal oxidizer",
+        "Biomass": "Wood",
+        "Vapor recovery unit": "",
+    }
     return [
         name
         for name in found
-        if general.get(name) not in found and not (name == "Catalyst" and {"SCR", "NSCR", "Catalytic oxidizer"} & set(found)) and not (" " not in name and any(other != name and _head(other) == name.lower() for other in found))
+        if general.get(name) not in found
+        and not (name == "Catalyst" and {"SCR", "NSCR", "Catalytic oxidizer"} & set(found))
+        and not (" " not in name and any(other != name and _head(other) == name.lower() for other in found))
     ]
 
 
@@ -66,7 +74,9 @@ def source_type_in(sentences: Sequence[Sentence]) -> Fact | None:
         names = names_in("source_type", sentence.text)
         names = [name for name in names if name != "Furnace" or "Recovery boiler" not in names]
         for head in dict.fromkeys(map(_head, names)):
-            votes[head] += (sentence.weight or 0.5) * (0.1 if fact_word("control_too").fullmatch(head) else 12 if head == "plant" else 4)
+            votes[head] += (sentence.weight or 0.5) * (
+                0.1 if fact_word("control_too").fullmatch(head) else 12 if head == "plant" else 4
+            )
         for name in names:
             firsts.setdefault(name, sentence)
     if not votes:
@@ -80,16 +90,34 @@ def fuel_in(sentences: Sequence[Sentence]) -> Fact | None:
     """The fuels of the first sentence that says what was burned; one about the test itself comes first."""
     burning = []
     for sentence in sentences:
-        clauses = [each for each in re.split(r"[;,] (?:and |with |but )|; | with (?=\S+ (?:\S+ )?(?:as|for) )", sentence.text) if not fact_word("standby_fuel").search(each)]
-        if (names := names_in("fuel", " ; ".join(clauses))) and (sentence.weight != 1 or fact_word("burns").search(sentence.text)):
+        clauses = [
+            each
+            for each in re.split(r"[;,] (?:and |with |but )|; | with (?=\S+ (?:\S+ )?(?:as|for) )", sentence.text)
+            if not fact_word("standby_fuel").search(each)
+        ]
+        if (names := names_in("fuel", " ; ".join(clauses))) and (
+            sentence.weight != 1 or fact_word("burns").search(sentence.text)
+        ):
             burning.append((sentence, names))
     if not burning:
         return None
-    sentence, names = next((each for each in burning if each[0].weight > 3 or (fact_word("during_test").search(each[0].text) and " or " not in each[0].text)), burning[0])
+    sentence, names = next(
+        (
+            each
+            for each in burning
+            if each[0].weight > 3 or (fact_word("during_test").search(each[0].text) and " or " not in each[0].text)
+        ),
+        burning[0],
+    )
     if len(_most_specific(names, "fuel")) > 1 and re.search(r"(?i)\b(?:or|either)\b", sentence.text):
         return None
     # "Coal" here may be "bituminous coal" in the next sentence.
-    finer = [other for _, more in burning for other in more if " " in other and _head(other) in [name.lower() for name in names]]
+    finer = [
+        other
+        for _, more in burning
+        for other in more
+        if " " in other and _head(other) in [name.lower() for name in names]
+    ]
     return Fact("fuel", sentence.text, " + ".join(_most_specific([*names, *finer[:1]], "fuel")), "", sentence.cell)
 
 
@@ -111,7 +139,9 @@ def family_in(sentences: Sequence[Sentence]) -> Fact | None:
 
 
 def rating_in(sentences: Sequence[Sentence]) -> Fact | None:
-    pattern = re.compile(r"(?i)(?:rated(?: at| for)?|rating of) (\d[\d,]*) ?-?(b?hp|(?:brake )?horsepower)\b|\ba (\d[\d,]*)[ -](b?hp|horsepower)\b")
+    pattern = re.compile(
+        r"(?i)(?:rated(?: at| for)?|rating of) (\d[\d,]*) ?-?(b?hp|(?:brake )?horsepower)\b|\ba (\d[\d,]*)[ -](b?hp|horsepower)\b"
+    )
     for sentence in sentences:
         if found := pattern.search(sentence.text):
             return Fact("rated_hp", sentence.text, found[1] or found[3], "hp", sentence.cell)

@@ -20,9 +20,13 @@ TITLE_WEIGHT = 3
 # Facts stand early. This many lines of a long document are searched for them.
 _MOST_LINES = 600
 _MOST_COVER_LINES = 20
-_END = re.compile(r"(?<![ .][A-Z])(?<!^[A-Z])(?<!\bNo)(?<!\bNos)(?<!\bInc)(?<!\bCo)(?<!\bLtd)(?<!\bCorp)(?<!\bSt)(?<!\bMr)(?<!\bMs)(?<!\bin)(?<!\bPvt)(?<!\blbs)[.!?] +(?=[A-Z(])")
+_END = re.compile(
+    r"(?<![ .][A-Z])(?<!^[A-Z])(?<!\bNo)(?<!\bNos)(?<!\bInc)(?<!\bCo)(?<!\bLtd)(?<!\bCorp)(?<!\bSt)(?<!\bMr)(?<!\bMs)(?<!\bin)(?<!\bPvt)(?<!\blbs)[.!?] +(?=[A-Z(])"
+)
 _CAPITALS = r"(?:[A-Z][\w'’&.-]*|&)"
-_NAME = re.compile(rf"(?<![\w/-]){_CAPITALS}(?:(?: (?:of|and|du|de|la))? {_CAPITALS}|, (?i:Inc|LLC|Ltd|L\.?P)\b\.?| (?:No\. )?\d{{1,2}}(?![\w.,/-]))+")
+_NAME = re.compile(
+    rf"(?<![\w/-]){_CAPITALS}(?:(?: (?:of|and|du|de|la))? {_CAPITALS}|, (?i:Inc|LLC|Ltd|L\.?P)\b\.?| (?:No\. )?\d{{1,2}}(?![\w.,/-]))+"
+)
 
 
 def sentences_of(document: Document) -> list[Sentence]:
@@ -32,12 +36,20 @@ def sentences_of(document: Document) -> list[Sentence]:
     lines = document.lines[: document.appendix][:_MOST_LINES]
     for at, line in enumerate(lines):
         is_open = bool(paragraph) and not paragraph[-1].text.endswith(".") and paragraph[-1].grid == line.grid
-        goes_on = at + 1 < len(lines) and len(words := line.text.split()) > 6 and (lines[at + 1].text[:1].islower() or (len(words) > 9 and 3 * sum(map(str.islower, words)) > len(words)))
+        goes_on = (
+            at + 1 < len(lines)
+            and len(words := line.text.split()) > 6
+            and (lines[at + 1].text[:1].islower() or (len(words) > 9 and 3 * sum(map(str.islower, words)) > len(words)))
+        )
         if re.match(r"(?i)(?:re|subject):", line.text):
             sentences += [*_split(paragraph), Sentence(join_subscripts(line.text), line.cells[0], TITLE_WEIGHT)]
             paragraph = []
             continue
-        if (is_sentence(line.text) or is_open or goes_on) and not is_heading(line.text) and not opens_caption(line.text):
+        if (
+            (is_sentence(line.text) or is_open or goes_on)
+            and not is_heading(line.text)
+            and not opens_caption(line.text)
+        ):
             paragraph.append(line)
             continue
         sentences += _split(paragraph)
@@ -45,9 +57,16 @@ def sentences_of(document: Document) -> list[Sentence]:
         if BOX.search(line.text):
             continue  # its choices are not all true
         if line in document.keyed_lines and not re.match(r"(?i)(?:re|subject|project)\b", line.text):
-            sentences += [Sentence(line.text, line.cells[0], 0)] if not re.match(r"(?i)(?:to|from|cc)\b(?!.*\bfile\b)", line.text) else []
+            sentences += (
+                [Sentence(line.text, line.cells[0], 0)]
+                if not re.match(r"(?i)(?:to|from|cc)\b(?!.*\bfile\b)", line.text)
+                else []
+            )
         else:
-            sentences += [Sentence(join_subscripts(text), cell, TITLE_WEIGHT if at < document.opening else 1) for text, cell in zip(line.texts, line.cells, strict=True)]
+            sentences += [
+                Sentence(join_subscripts(text), cell, TITLE_WEIGHT if at < document.opening else 1)
+                for text, cell in zip(line.texts, line.cells, strict=True)
+            ]
     return sentences + _split(paragraph)
 
 
@@ -69,8 +88,15 @@ def date_in(sentences: Sequence[Sentence]) -> Fact | None:
     for sentence in sentences:
         for found in DATE.finditer(sentence.text):
             before = " ".join(sentence.text[: found.start()].split()[-4:])
-            is_other = word("report_date").search(re.sub(r"(?i)\breport (?:presents|covers|on|of the)", "", before)) or re.search(r"(?i)\b(?:by|before|until|since|letter of|protocol)\b", before)
-            if sentence.weight and fact_word("tested_on").search(sentence.text) and not is_other and not re.search(r"(?i)\b(?:will be|scheduled|previous|next|last)\b", sentence.text[: found.start()]):
+            is_other = word("report_date").search(
+                re.sub(r"(?i)\breport (?:presents|covers|on|of the)", "", before)
+            ) or re.search(r"(?i)\b(?:by|before|until|since|letter of|protocol)\b", before)
+            if (
+                sentence.weight
+                and fact_word("tested_on").search(sentence.text)
+                and not is_other
+                and not re.search(r"(?i)\b(?:will be|scheduled|previous|next|last)\b", sentence.text[: found.start()])
+            ):
                 return Fact("test_date", sentence.text, found[0], "", sentence.cell)
     return _date_on_cover(sentences[:_MOST_COVER_LINES])
 
@@ -80,8 +106,17 @@ def _date_on_cover(titles: Sequence[Sentence]) -> Fact | None:
     for at, line in enumerate(titles):
         if line.weight > 1 and DATE.fullmatch(line.text):
             are_days = re.search(r"\d(?: ?[-–&] ?| and | to )\d\d?\b,? [\dA-Z]", line.text)
-            is_over_author = at > 1 and any(_is_firm(each.text) or re.search(r"(?i)\bby\b|\b(?:job|project)\b", each.text) for each in titles[at + 1 : at + 3]) and not any(re.match(r"(?i)dear|re:|subject", each.text) for each in titles)
-            if are_days or (is_over_author and fact_word("tested_on").search(" ".join(each.text for each in titles[:at]))):
+            is_over_author = (
+                at > 1
+                and any(
+                    _is_firm(each.text) or re.search(r"(?i)\bby\b|\b(?:job|project)\b", each.text)
+                    for each in titles[at + 1 : at + 3]
+                )
+                and not any(re.match(r"(?i)dear|re:|subject", each.text) for each in titles)
+            )
+            if are_days or (
+                is_over_author and fact_word("tested_on").search(" ".join(each.text for each in titles[:at]))
+            ):
                 return Fact("test_date", line.text, line.text, "", line.cell)
     return None
 
@@ -103,40 +138,67 @@ def names_of(sentences: Sequence[Sentence], heads: Sequence[Line], firm: str) ->
             for name in _trimmed(found[0]):
                 known = firsts.setdefault(name.casefold(), (name, sentence))
                 is_place = re.search(r"(?i)\b(?:at|for|of|by|project:)(?: the| its)? $", sentence.text[: found.start()])
-                votes[known[0]] += name.lower().startswith("city of") + (sentence.weight == 0 and "project" in sentence.text[:12].lower())
+                votes[known[0]] += name.lower().startswith("city of") + (
+                    sentence.weight == 0 and "project" in sentence.text[:12].lower()
+                )
                 votes[known[0]] += 3 if is_place and sentence.weight < 2 else 2 if sentence.weight > 1 else 1
     for name in list(votes):
         # "Mesquite Flats" counts for "Mesquite Flats Gathering LLC".
-        votes[name] += sum(count for other, count in votes.items() if other != name and name.casefold().startswith(other.casefold())) // 2
+        votes[name] += (
+            sum(
+                count
+                for other, count in votes.items()
+                if other != name and name.casefold().startswith(other.casefold())
+            )
+            // 2
+        )
     firms = [name for name in votes if _is_firm(name) and not fact_word("agency").search(name)]
     tester = firm or max(firms, key=votes.__getitem__, default="")
     scores = {
-        name: min(count, 8) + 4 * bool(fact_word("site").search(name)) + 3 * bool(fact_word("company").search(name.split()[-1])) + bool(fact_word("trade").search(name) and not fact_word("company").search(name.split()[-1])) + (len(name.split()) > 2)
+        name: min(count, 8)
+        + 4 * bool(fact_word("site").search(name))
+        + 3 * bool(fact_word("company").search(name.split()[-1]))
+        + bool(fact_word("trade").search(name) and not fact_word("company").search(name.split()[-1]))
+        + (len(name.split()) > 2)
         for name, count in votes.items()
-        if not _is_firm(name) and not (fact_word("agency").search(name) and not fact_word("site").search(name)) and not (tester and name.split()[:2] == tester.split()[:2])
+        if not _is_firm(name)
+        and not (fact_word("agency").search(name) and not fact_word("site").search(name))
+        and not (tester and name.split()[:2] == tester.split()[:2])
     }
     facility = max(scores, key=scores.__getitem__, default="")
     # A site says more than its owner.
-    sites = [name for name in scores if fact_word("site").search(name) and votes[name] >= 3 and len(name.split()[0]) > 3]
+    sites = [
+        name for name in scores if fact_word("site").search(name) and votes[name] >= 3 and len(name.split()[0]) > 3
+    ]
     facility = facility if fact_word("site").search(facility) else max(sites, key=scores.__getitem__, default=facility)
     is_sure = scores.get(facility, 0) > 2
-    if is_sure and (owner := _owner_before(facility, firsts[facility.casefold()][1].text, scores)):
-        firsts[owner.casefold()], facility = firsts[facility.casefold()], owner
-    elif is_sure and (owner := _owner_beside(facility, sentences, [name for name in scores if name != facility])):
+    if (is_sure and (owner := _owner_before(facility, firsts[facility.casefold()][1].text, scores))) or (
+        is_sure and (owner := _owner_beside(facility, sentences, [name for name in scores if name != facility]))
+    ):
         firsts[owner.casefold()], facility = firsts[facility.casefold()], owner
     chosen = {"facility": facility if is_sure else "", "testing_firm": tester if not firm else ""}
-    return {field: Fact(field, firsts[name.casefold()][1].text, name, "", firsts[name.casefold()][1].cell) for field, name in chosen.items() if name}
+    return {
+        field: Fact(field, firsts[name.casefold()][1].text, name, "", firsts[name.casefold()][1].cell)
+        for field, name in chosen.items()
+        if name
+    }
 
 
 def _owner_before(site: str, sentence: str, names: Iterable[str]) -> str:
     """ "Acme Seafoods, Meal Plant" as one name."""
-    found = (re.search(rf"{re.escape(name)}(?:,|['’]s| [-–]) {re.escape(site)}", sentence) for name in names if name != site)
+    found = (
+        re.search(rf"{re.escape(name)}(?:,|['’]s| [-–]) {re.escape(site)}", sentence) for name in names if name != site
+    )
     return next((each[0] for each in found if each), "")
 
 
 def _owner_beside(site: str, sentences: Sequence[Sentence], names: Sequence[str]) -> str:
     """A company on the cover's line over a site, and that site, as one name."""
-    owners = [name for name in names if fact_word("company").search(name.split()[-1]) and name.split()[0].casefold() != site.split()[0].casefold()]
+    owners = [
+        name
+        for name in names
+        if fact_word("company").search(name.split()[-1]) and name.split()[0].casefold() != site.split()[0].casefold()
+    ]
     for above, line in pairwise(sentences[:_MOST_COVER_LINES]) if fact_word("site").search(site) else ():
         if min(above.weight, line.weight) > 1 and line.text.startswith(site):
             return next((f"{name}, {site}" for name in owners if above.text.startswith(name)), "")
@@ -144,7 +206,9 @@ def _owner_beside(site: str, sentences: Sequence[Sentence], names: Sequence[str]
 
 
 def _is_firm(name: str) -> bool:
-    return bool(fact_word("firm").search(name)) and not any(fact_word("site").fullmatch(each) for each in name.split()[-2:])
+    return bool(fact_word("firm").search(name)) and not any(
+        fact_word("site").fullmatch(each) for each in name.split()[-2:]
+    )
 
 
 def _trimmed(name: str) -> list[str]:
@@ -152,7 +216,12 @@ def _trimmed(name: str) -> list[str]:
     words = name.replace("’s", "").replace("'s ", " ").removesuffix("'s").split()
 
     def is_common(each: str) -> bool:
-        return bool(fact_word("common").fullmatch(each.strip(".,:&-")) or re.search(r"\d", each) or len(each.strip(".,")) < 2 or re.search(r"(?i)(?:dehyde|ylene|anol|ammonia|nitric|chloride)$", each))
+        return bool(
+            fact_word("common").fullmatch(each.strip(".,:&-"))
+            or re.search(r"\d", each)
+            or len(each.strip(".,")) < 2
+            or re.search(r"(?i)(?:dehyde|ylene|anol|ammonia|nitric|chloride)$", each)
+        )
 
     def is_ending(each: str) -> bool:
         return any(fact_word(kind).fullmatch(each.strip(".,")) for kind in ("site", "company", "firm"))
@@ -161,10 +230,19 @@ def _trimmed(name: str) -> list[str]:
     if start is None:
         return []
     start -= bool(start and words[start - 1].lower() in ("north", "south", "east", "west", "point", "central", "hot"))
-    start -= bool(start == 1 and fact_word("site").fullmatch(words[0]) and len(words) > 2 and words[0].lower() not in ("facility", "site", "plant"))
+    start -= bool(
+        start == 1
+        and fact_word("site").fullmatch(words[0])
+        and len(words) > 2
+        and words[0].lower() not in ("facility", "site", "plant")
+    )
     start -= 2 * (" ".join(words[max(start - 2, 0) : start]).lower() in ("city of", "university of", "county of"))
     ends = [at for at, each in enumerate(words) if at >= start and (is_ending(each) or not is_common(each))]
-    sites = [at for at in ends if at > start and any(fact_word(kind).fullmatch(words[at].strip(".,")) for kind in ("site", "company"))]
+    sites = [
+        at
+        for at in ends
+        if at > start and any(fact_word(kind).fullmatch(words[at].strip(".,")) for kind in ("site", "company"))
+    ]
     kept = words[start : (sites or ends)[-1] + 1]
     text = " ".join(kept).rstrip(",")
     text = text if re.search(r"\b(?:Inc|Co|Ltd|Corp)\.$", text) else text.rstrip(".")

@@ -22,7 +22,9 @@ def inspect_grids(grids: Sequence[Grid], knowledge: Knowledge, stem: str, decima
     """What `stackfactor inspect` prints, as plain lists and dictionaries."""
     found = recognize(grids, knowledge)
     reading = entries_of(found, knowledge, stem, decimal)
-    read = [of_reader(table, found.source) for table in found.tables if not table.is_prose or table.figures.used_measures()]
+    read = [
+        of_reader(table, found.source) for table in found.tables if not table.is_prose or table.figures.used_measures()
+    ]
     return {
         "recognized": bool(reading.size),
         "seems": found.kind.seems,
@@ -46,7 +48,12 @@ def _tests(found: Recognition) -> list[dict[str, Any]]:
                 "tables": list(dict.fromkeys(grids[part.figures.table.grid].name for part in test.parts)),
                 "remarks": list(dict.fromkeys(test.remarks)),
                 "facts": [
-                    {"fact": name, "text": fact.text, "page": grids[cell_place(fact.cell)[0]].page if fact.cell >= 0 else None, "words": fact.label}
+                    {
+                        "fact": name,
+                        "text": fact.text,
+                        "page": grids[cell_place(fact.cell)[0]].page if fact.cell >= 0 else None,
+                        "words": fact.label,
+                    }
                     for name, fact in facts.items()
                 ],
             }
@@ -64,7 +71,9 @@ def _quantities(reading: FileReading, knowledge: Knowledge) -> list[dict[str, st
         for at in group(entries[name], entries["unit"], role)[1].tolist():
             label, became = texts[entries[name][at]], texts[role[at]]
             if name == "name":
-                match = knowledge.pollutants.match(texts[entries["pollutant"][at]] or knowledge.headers.pollutant_name(label))
+                match = knowledge.pollutants.match(
+                    texts[entries["pollutant"][at]] or knowledge.headers.pollutant_name(label)
+                )
                 known = "" if match.pollutant else ", outside the vocabulary"
                 became = f"skipped: {became}" if became else f"pollutant {match.name}{known}"
             rows.append({"name": label, "unit": texts[entries["unit"][at]], "became": became})

@@ -25,11 +25,18 @@ def notes_on(tables: Sequence[ReadTable], by_layouts: Applied, source: Source) -
         column.header
         for table in tables
         for at, column in enumerate(table.figures.shape.columns)
-        if table.purpose.name in (RESULTS, SUMMARY) and column.role == UNUSED and column.sample and at not in table.figures.keys.legends
+        if table.purpose.name in (RESULTS, SUMMARY)
+        and column.role == UNUSED
+        and column.sample
+        and at not in table.figures.keys.legends
     ]
     if unused:
         notes.append(f"Columns not used: {_some([name or 'one with no header' for name in dict.fromkeys(unused)])}.")
-    doubts = [f"{source.grids[table.figures.table.grid].name} ({table.purpose.reason})" for table in tables if table.purpose.name == UNCLEAR and not table.is_prose]
+    doubts = [
+        f"{source.grids[table.figures.table.grid].name} ({table.purpose.reason})"
+        for table in tables
+        if table.purpose.name == UNCLEAR and not table.is_prose
+    ]
     if doubts:
         notes.append(f"Tables in doubt, and not used: {_some(doubts)}.")
     return notes

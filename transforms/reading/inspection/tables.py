@@ -42,12 +42,21 @@ def of_reader(read: ReadTable, source: Source) -> dict[str, Any]:
 def _read_as(figures: Figures, at: int) -> str:
     column = figures.shape.columns[at]
     if column.role != VALUE:
-        return "legend codes" if at in figures.keys.legends else {UNUSED: "left over", "ignore": "ignored", "taken": "flag"}.get(column.role, column.role)
+        return (
+            "legend codes"
+            if at in figures.keys.legends
+            else {UNUSED: "left over", "ignore": "ignored", "taken": "flag"}.get(column.role, column.role)
+        )
     measures = [figures.measures[each] for each in np.unique(figures["measure"][figures["column"] == at]).tolist()]
     if len(reasons := {each.skip for each in measures}) == 1 and "" not in reasons:
         return f"not used: {reasons.pop()}"
-    names, units = {each.pollutant if each.field == RESULT else each.field for each in measures}, {each.unit for each in measures}
-    parts = [(f"{RESULT} of {names.pop()}" if measures[0].field == RESULT else names.pop()) if len(names) == 1 else "values"]
+    names, units = (
+        {each.pollutant if each.field == RESULT else each.field for each in measures},
+        {each.unit for each in measures},
+    )
+    parts = [
+        (f"{RESULT} of {names.pop()}" if measures[0].field == RESULT else names.pop()) if len(names) == 1 else "values"
+    ]
     parts += [f"in {units.pop()}"] if len(units) == 1 and "" not in units else []
     parts += _run(column.tags.run) + [f"test {text}" for text, _ in column.keys.values()]
     parts += [column.tags.location] if column.tags.location else []
@@ -73,7 +82,11 @@ def of_layout(table: Table, source: Source, headers: Headers) -> dict[str, Any]:
         "shape": "",
         "facts": {column.field: source.pool.texts[column.codes[0]] for column in table.columns if column.is_constant},
         "columns": [
-            {"column": cell_place(column.first_cell)[2] + 1, "header": column.label, "became": _laid_out_as(column, table, headers)}
+            {
+                "column": cell_place(column.first_cell)[2] + 1,
+                "header": column.label,
+                "became": _laid_out_as(column, table, headers),
+            }
             for column in columns
             if column.field != layout_roles.UNKNOWN or (column.codes.any() and not column.is_joined)
         ],
@@ -84,12 +97,24 @@ def _laid_out_as(column: Column, table: Table, headers: Headers) -> str:
     meaning = column.meaning
     is_companion = any(column in (value.unit, value.flag, value.limit) for value in table.columns)
     if column.field == layout_roles.UNKNOWN:
-        return "unit, flag or limit of a value" if is_companion else "input of a join, filter or derived column" if column.is_input else "left over"
+        return (
+            "unit, flag or limit of a value"
+            if is_companion
+            else "input of a join, filter or derived column"
+            if column.is_input
+            else "left over"
+        )
     if column.field == layout_roles.IGNORE:
         return "ignored"
     if column not in table.values(headers):
-        return column.field if is_companion or column.field not in layout_roles.COMPANIONS else f"{column.field}, of no value"
-    field, name = (column.field, meaning.name) if column.field != VALUE else headers.quantity(meaning.name, meaning.unit)[:2]
+        return (
+            column.field
+            if is_companion or column.field not in layout_roles.COMPANIONS
+            else f"{column.field}, of no value"
+        )
+    field, name = (
+        (column.field, meaning.name) if column.field != VALUE else headers.quantity(meaning.name, meaning.unit)[:2]
+    )
     parts = [f"{RESULT} of {name}" if field == RESULT and name else field]
     parts += [f"in {meaning.unit}"] if meaning.unit else []
     parts += _run(meaning.run)

@@ -21,12 +21,16 @@ DATE = re.compile(
     re.I,
 )
 DAY = re.compile(rf"(?<![\w-])(?:{_MONTH} {_DAY}|{_DAY}-{_MONTH})(?![\w,])", re.I)
-TIME = re.compile(r"(?<![\d.])(?:\d{1,2}:\d\d(?::\d\d)?(?: ?[ap]\.?m\.?)?|[0-2]\d[0-5]\d ?[-–] ?[0-2]\d[0-5]\d)(?!\d)", re.I)
+TIME = re.compile(
+    r"(?<![\d.])(?:\d{1,2}:\d\d(?::\d\d)?(?: ?[ap]\.?m\.?)?|[0-2]\d[0-5]\d ?[-–] ?[0-2]\d[0-5]\d)(?!\d)", re.I
+)
 NUMBER = r"[-+−]?(?:\d[\d,]*\.?\d*|\.\d+)(?: ?[eE] ?[-+−]?\d{1,2}(?!\d)| ?[x×] ?10\^?[-−⁻]?[\d⁰¹²³⁴-⁹]{1,2})?"
 _NUMBER_FIRST = re.compile(rf"((?:ND ?)?[<>≤]? ?{NUMBER})\s*(.+)")
 _BRACKETED_NUMBER = re.compile(rf"\(\s*([<>]? ?{NUMBER})\s*\)")
 _UNCERTAINTY = re.compile(rf"\(?(?:±|\+/-) ?{NUMBER} ?%?\)?\s*")
-_NEXT_AMOUNT = re.compile(r"(?:(?<=[A-Za-z³₂)])|(?<=O2|m3))(?<!\bat)(?<!\bto)(?<!per)(?:[;,] | / | \(| and | or | )(?=<? ?\d*\.?\d[\d.,]*(?:[Ee][-+]\d+)? ?(?:lb|pp[mb]|[kmµu]?g\b|gr\b|ton))")
+_NEXT_AMOUNT = re.compile(
+    r"(?:(?<=[A-Za-z³₂)])|(?<=O2|m3))(?<!\bat)(?<!\bto)(?<!per)(?:[;,] | / | \(| and | or | )(?=<? ?\d*\.?\d[\d.,]*(?:[Ee][-+]\d+)? ?(?:lb|pp[mb]|[kmµu]?g\b|gr\b|ton))"
+)
 _GARBLED = re.compile(r"[-<\d][\d.,\s]*")
 is_plain_number = re.compile(r"-?\d+\.?\d*(?:[eE][-+]?\d+)?").fullmatch
 
@@ -65,8 +69,12 @@ def figure_of(text: str) -> Figure | None:
     if not rest:
         return Figure(number)
     after = find_unit(rest, follows_number=True)
-    is_phrase = after.unit.lower() in ("%", "percent") and re.search(r"[A-Za-z]{2}", strip_basis(after.after)[0].split("(")[0])
-    return Figure(number, after.unit, remark=rest) if after.unit and after.start <= len("dry ") and not is_phrase else None
+    is_phrase = after.unit.lower() in ("%", "percent") and re.search(
+        r"[A-Za-z]{2}", strip_basis(after.after)[0].split("(")[0]
+    )
+    return (
+        Figure(number, after.unit, remark=rest) if after.unit and after.start <= len("dry ") and not is_phrase else None
+    )
 
 
 def amounts_in(text: str) -> list[Figure]:
@@ -77,8 +85,18 @@ def amounts_in(text: str) -> list[Figure]:
     # What follows a word such as "limit" is no result.
     pieces = pieces[: next((at + 1 for at, each in enumerate(pieces) if first_cue("roles", each)[0]), None)]
     pieces = [each.removesuffix(")") if each.count(")") > each.count("(") else each for each in pieces]
-    found = [figure for each in pieces if (figure := figure_of(each)) and figure.unit[:1] not in ("", "%") and (each is pieces[0] or not first_cue("roles", each)[0])]
-    return [each._replace(remark=each.remark or each.unit) for each in found] if found and found[0].number in pieces[0] else []
+    found = [
+        figure
+        for each in pieces
+        if (figure := figure_of(each))
+        and figure.unit[:1] not in ("", "%")
+        and (each is pieces[0] or not first_cue("roles", each)[0])
+    ]
+    return (
+        [each._replace(remark=each.remark or each.unit) for each in found]
+        if found and found[0].number in pieces[0]
+        else []
+    )
 
 
 @lru_cache(maxsize=50_000)

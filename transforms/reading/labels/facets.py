@@ -13,9 +13,22 @@ from transforms.vocabulary.datafiles import read_toml
 _ID = r"(?!(?:C?O2|[SN]O[23]|H2[OS]|PM|NH3|CH4|N2|F\b|M3))(?-i:[A-Z]{1,4}-?\d{1,4}[A-Z]?|\d{1,4}[A-Z]?|[A-HJ-Z]|I{1,3})(?![\w%]|[.,/]\d| ?%)"
 _NUMBERED = r"(?:no\.? ?|nos\.? ?|number |# ?)"
 # Such as C-1 or EU-03.
-_TAG = re.compile(r"(?<![\w/-])(?!(?<=[(\[])E-0\d[)\]]|AP-|PM-|PCB-|H?[CH]FC-|BDE-|CO-2|PS-|CTM-|ST-|M-?\d|SW-|EN-|R-?\d)([A-Z]{1,4})-(\d{1,4}[A-Z]?)(?![\w-]|\.\d)")
-_LONE_FUEL = re.compile(r"(?i)(?:^|(?<=[,(:–-]))\s*((?:natural )?gas|(?:no\. ?\d |#\d )?(?:distillate |fuel )*oil|ulsd|distillate)\s*(?=$|[,)–-](?! ?fired))")
-_SHARES = {"full": "100", "half": "50", "quarter": "25", "threequarter": "75", "1/4": "25", "1/2": "50", "3/4": "75", "4/4": "100"}
+_TAG = re.compile(
+    r"(?<![\w/-])(?!(?<=[(\[])E-0\d[)\]]|AP-|PM-|PCB-|H?[CH]FC-|BDE-|CO-2|PS-|CTM-|ST-|M-?\d|SW-|EN-|R-?\d)([A-Z]{1,4})-(\d{1,4}[A-Z]?)(?![\w-]|\.\d)"
+)
+_LONE_FUEL = re.compile(
+    r"(?i)(?:^|(?<=[,(:–-]))\s*((?:natural )?gas|(?:no\. ?\d |#\d )?(?:distillate |fuel )*oil|ulsd|distillate)\s*(?=$|[,)–-](?! ?fired))"
+)
+_SHARES = {
+    "full": "100",
+    "half": "50",
+    "quarter": "25",
+    "threequarter": "75",
+    "1/4": "25",
+    "1/2": "50",
+    "3/4": "75",
+    "4/4": "100",
+}
 _SAME = {
     **dict.fromkeys(("up", "inservice", "operating", "firing", "with", "ductfired"), "on"),
     **dict.fromkeys(("down", "outofservice", "without", "no", "w/o", "unfired"), "off"),
@@ -57,7 +70,9 @@ def split_facets(text: str) -> tuple[tuple[Facet, ...], str]:
     for kind, pattern in _mode_patterns():
         for found in list(pattern.finditer(text)):
             value = re.sub(r"[\s.-]", "", found["is"].lower())
-            facets.append(Facet(kind, _SHARES.get(value, value) if kind == "load" else _SAME.get(value, value), found[0]))
+            facets.append(
+                Facet(kind, _SHARES.get(value, value) if kind == "load" else _SAME.get(value, value), found[0])
+            )
         text = pattern.sub(" ", text)
     for pattern in _source_patterns():
         for found in list(pattern.finditer(text)):

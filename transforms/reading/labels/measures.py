@@ -92,13 +92,17 @@ def basis_text(basis: dict[str, Any]) -> str:
         "as_species": "as {}",
     }
     words = [forms[name].format(basis[name]) for name in forms if name in basis]
-    return " ".join([*words, *([{"higher": "HHV", "lower": "LHV"}[basis["heating_basis"]]] if "heating_basis" in basis else [])])
+    return " ".join(
+        [*words, *([{"higher": "HHV", "lower": "LHV"}[basis["heating_basis"]]] if "heating_basis" in basis else [])]
+    )
 
 
 def condition_of(tags: Tags, unit: str, headers: Headers) -> tuple[str, str] | None:
     """The run condition that a label names, and its unit."""
     name = re.sub(r"\b(?:avg|ave)\b", " ", tags.name, flags=re.I)
-    if _is_never_fed(tags.pollutant) or tags.pollutant not in ("", "CO2") and not re.search(r"(?i)fuel|melt|produc|charg|feed|pour", name):
+    if _is_never_fed(tags.pollutant) or (
+        tags.pollutant not in ("", "CO2") and not re.search(r"(?i)fuel|melt|produc|charg|feed|pour", name)
+    ):
         return None
     if unit and not parse_unit(unit) and not headers.condition(name, "", True):
         return None
@@ -112,7 +116,9 @@ def _is_never_fed(pollutant: str) -> bool:
     return family_of(pollutant) in _NEVER_FED
 
 
-def measure_of(row: Tags, column: Tags, above: Tags, cell: Tags, headers: Headers, lists_analytes: bool = False) -> Measure:
+def measure_of(
+    row: Tags, column: Tags, above: Tags, cell: Tags, headers: Headers, lists_analytes: bool = False
+) -> Measure:
     """`above` holds what a heading, an earlier row or the caption lends. `cell` holds a unit beside the number."""
     own = row.over(column)
     unit = cell.unit or _unit_of(row, column, headers) or above.unit
@@ -129,10 +135,22 @@ def measure_of(row: Tags, column: Tags, above: Tags, cell: Tags, headers: Header
             skip = REASONS[role] if role and not (is_role_its_own and role == subject.role) else ""
             is_known = headers.condition(subject.name, in_cell_or_label, True) is not None
             variant = f"{own.name} {own.variant}".strip()
-            return Measure(found[0], subject.name or found[1], found[1], "", **shared, skip=skip, variant=variant, is_known=is_known).with_basis(basis)  # type: ignore[arg-type]
+            return Measure(
+                found[0],
+                subject.name or found[1],
+                found[1],
+                "",
+                **shared,
+                skip=skip,
+                variant=variant,
+                is_known=is_known,
+            ).with_basis(basis)  # type: ignore[arg-type]
     if unit and (multiplier := MULTIPLIER.search(own.name)) and parse_unit(unit):
         unit = f"{unit} (label: {multiplier[0]})"
-        row, column = (replace(each, name=MULTIPLIER.sub("", each.name).replace("()", "").replace("[]", "").strip(), aside="") for each in (row, column))
+        row, column = (
+            replace(each, name=MULTIPLIER.sub("", each.name).replace("()", "").replace("[]", "").strip(), aside="")
+            for each in (row, column)
+        )
     subject = row if row.pollutant or not column.pollutant else column
     name, pollutant, is_known = _analyte(subject, own, above, unit, lists_analytes and subject is row)
     if lists_analytes and not (pollutant or row.text or column.rest):
@@ -151,12 +169,19 @@ def measure_of(row: Tags, column: Tags, above: Tags, cell: Tags, headers: Header
     preference = " ".join(found[0] for kind in ("preferred", "demoted") for found in word(kind).finditer(own.text))
     variant = " ".join(filter(None, [own.rest if is_known else "", own.variant, preference.lower()]))
     skip = REASONS.get(role, "")
-    return Measure(RESULT, name, unit, (), pollutant, **shared, skip=skip, variant=variant, is_known=is_known).with_basis(basis)
+    return Measure(
+        RESULT, name, unit, (), pollutant, **shared, skip=skip, variant=variant, is_known=is_known
+    ).with_basis(basis)
 
 
 def _belongs_to_pollutant(field: str, subject: Tags, own: Tags, above: Tags, lists_analytes: bool) -> bool:
     """A bare "mg/L" or "tons/hr" beside a pollutant is that pollutant's."""
-    if field in ("process_rate", "fuel_flow") and above.pollutant and (subject.variant or (subject.rest == "output" and _is_never_fed(above.pollutant))) and not subject.rest.replace("output", ""):
+    if (
+        field in ("process_rate", "fuel_flow")
+        and above.pollutant
+        and (subject.variant or (subject.rest == "output" and _is_never_fed(above.pollutant)))
+        and not subject.rest.replace("output", "")
+    ):
         return True
     return not subject.name and field == "process_rate" and bool(own.pollutant or above.pollutant or lists_analytes)
 
@@ -165,7 +190,13 @@ def _unit_of(row: Tags, column: Tags, headers: Headers) -> str:
     first, second = parse_unit(row.unit), parse_unit(column.unit)
     if first and second and (first.kind, first.scale) != (second.kind, second.scale):
         # A row's own unit is that of its plain columns; a column that states another means it.
-        return column.unit if first.kind != second.kind and (row.pollutant or not row.rest) else row.unit if first.kind != second.kind else f"{row.unit} or {column.unit}"
+        return (
+            column.unit
+            if first.kind != second.kind and (row.pollutant or not row.rest)
+            else row.unit
+            if first.kind != second.kind
+            else f"{row.unit} or {column.unit}"
+        )
     return row.unit or column.unit
 
 
@@ -178,24 +209,58 @@ def _analyte(subject: Tags, own: Tags, above: Tags, unit_text: str, is_listed: b
     is_settled = subject.pollutant and subject.unit and own.location
     rest = word("place").sub(" ", subject.rest if is_settled else own.rest).strip()
     is_factor = unit is not None and unit.kind.startswith("per_") and bool(above.pollutant)
-    if _is_never_fed(subject.pollutant or above.pollutant) and not is_listed or is_factor or (is_listed and _is_never_fed(subject.pollutant)):
+    if (
+        (_is_never_fed(subject.pollutant or above.pollutant) and not is_listed)
+        or is_factor
+        or (is_listed and _is_never_fed(subject.pollutant))
+    ):
         rest = word("of_a_factor" if is_factor else "of_an_emission").sub(" ", rest).strip()
     is_process = bool(word("not_emission").search(rest)) and not own.name.lower().endswith(" emissions")
-    if not subject.pollutant and unit and unit.kind == "mass_rate" and unit.scale >= _TON_PER_HOUR and above.pollutant != "CO2" and not is_listed:
+    if (
+        not subject.pollutant
+        and unit
+        and unit.kind == "mass_rate"
+        and unit.scale >= _TON_PER_HOUR
+        and above.pollutant != "CO2"
+        and not is_listed
+    ):
         return own.name or unit_text, "", False
-    if unit and unit.per == "1000 gal" and unit.scale >= _POUND_PER_GALLON and not re.search(r"(?i)emi", own.text + above.name):
+    if (
+        unit
+        and unit.per == "1000 gal"
+        and unit.scale >= _POUND_PER_GALLON
+        and not re.search(r"(?i)emi", own.text + above.name)
+    ):
         return own.name or unit_text, "", False  # what a coating contains
-    if subject.pollutant and len(subject.name) == 1 and not is_listed and (unit is None or unit.kind in ("fraction", "mass")):
+    if (
+        subject.pollutant
+        and len(subject.name) == 1
+        and not is_listed
+        and (unit is None or unit.kind in ("fraction", "mass"))
+    ):
         return subject.name, "", False  # the symbol of an equation
     if subject.pollutant:
         pollutant = _qualified(subject, own, above)
         if unit and unit.is_percent and (family_of(pollutant) not in _IN_PERCENT or own.rest):
             return subject.name, "", False
-        is_plain_rate = unit is None or unit.kind in ("mass_rate", "mass", "fraction") or own.sort == "concentration" and unit.kind not in CONCENTRATIONS
-        if is_process and is_plain_rate and not (subject.aside and subject.pollutant.startswith("PM")) and not own.says_result:
+        is_plain_rate = (
+            unit is None
+            or unit.kind in ("mass_rate", "mass", "fraction")
+            or (own.sort == "concentration" and unit.kind not in CONCENTRATIONS)
+        )
+        if (
+            is_process
+            and is_plain_rate
+            and not (subject.aside and subject.pollutant.startswith("PM"))
+            and not own.says_result
+        ):
             return subject.name, "", False
         own_rest = word("place").sub(" ", subject.rest).strip()
-        if own_rest and not subject.aside and not (is_whole(pollutant) or family_of(pollutant) in ("PM", "PCDD/PCDF TEQ")):
+        if (
+            own_rest
+            and not subject.aside
+            and not (is_whole(pollutant) or family_of(pollutant) in ("PM", "PCDD/PCDF TEQ"))
+        ):
             if not (is_listed or looks_chemical(own_rest) or not is_process):
                 return subject.name, "", False
             return subject.name, _own_name(subject), False
@@ -220,11 +285,18 @@ def _analyte(subject: Tags, own: Tags, above: Tags, unit_text: str, is_listed: b
         if family_of(above.pollutant) == "PM" and (part := word("part_of_catch").search(rest)):
             return own.name, f"PM ({part[0]})", True
         pollutant = _qualified(above, above, Tags())
-        if above.fraction and pollutant.startswith("PM") and with_fraction(pollutant, above.fraction) != pollutant and not above.aside:
+        if (
+            above.fraction
+            and pollutant.startswith("PM")
+            and with_fraction(pollutant, above.fraction) != pollutant
+            and not above.aside
+        ):
             return f"{pollutant} ({above.fraction.lower()})", with_fraction(pollutant, above.fraction), True
         return above.name, pollutant, True
     subject = subject if subject.rest else own if own.rest else above
-    if not word("place").sub(" ", subject.rest).strip() or (subject is above and word("not_emission").search(subject.rest)):
+    if not word("place").sub(" ", subject.rest).strip() or (
+        subject is above and word("not_emission").search(subject.rest)
+    ):
         return own.name or above.name, "", False
     is_plain_concentration = unit is not None and unit.kind in CONCENTRATIONS
     says_so = bool(re.search(r"(?i)emission", subject.text)) and len(subject.rest.split()) <= 2
@@ -237,13 +309,22 @@ def _qualified(subject: Tags, own: Tags, above: Tags) -> str:
     pollutant = subject.pollutant
     if family_of(pollutant) == "PM" and pollutant.startswith("PM"):
         fraction = own.fraction if not subject.fraction else ""
-        pollutant = with_fraction(pollutant, fraction or (above.fraction if above.fraction != "Total" or above.pollutant == "Total PM" else ""))
+        pollutant = with_fraction(
+            pollutant,
+            fraction or (above.fraction if above.fraction != "Total" or above.pollutant == "Total PM" else ""),
+        )
     if family_of(pollutant) == "PM" and not subject.aside and (part := word("part_of_catch").search(subject.rest)):
         return f"PM ({part[0]}{' condensable' if pollutant == 'Condensable PM' else ''})"
     if subject.aside and not is_whole(pollutant):
         is_part = pollutant == "Condensable PM" and word("part_of_catch").search(subject.aside)
         is_kept = pollutant.startswith("PM") or family_of(pollutant) not in ("PM", "PCDD/PCDF TEQ")
-        return f"PM ({subject.aside.lower()} condensable)" if is_part else f"{pollutant} ({subject.aside})" if is_kept else pollutant
+        return (
+            f"PM ({subject.aside.lower()} condensable)"
+            if is_part
+            else f"{pollutant} ({subject.aside})"
+            if is_kept
+            else pollutant
+        )
     return pollutant
 
 

@@ -52,7 +52,10 @@ def _first_name(text: str, pollutants: Pollutants, is_gas: bool | None) -> tuple
     tokens = list(_TOKEN.finditer(text))[:30]
     for first, token in enumerate(tokens):
         for last in reversed(range(first, min(first + _MOST_WORDS, len(tokens)))):
-            name, rest = text[token.start() : tokens[last].end()], f"{text[: token.start()]} {text[tokens[last].end() :]}"
+            name, rest = (
+                text[token.start() : tokens[last].end()],
+                f"{text[: token.start()]} {text[tokens[last].end() :]}",
+            )
             name = name.rstrip(".-")
             pollutant = pollutants.named(name, is_gas if len(tokens) == 1 else None) if name else None
             if pollutant and pollutant.name != "TPH" and (len(name) > 2 or _is_symbol_here(name, rest, pollutants)):
@@ -61,7 +64,7 @@ def _first_name(text: str, pollutants: Pollutants, is_gas: bool | None) -> tuple
 
 
 def _is_symbol_here(name: str, rest: str, pollutants: Pollutants) -> bool:
-    if name in _ALSO_WORDS or name == "NO" and re.search(r"(?i)\b(run|test|unit|sample)\b|^\W*\d", rest):
+    if name in _ALSO_WORDS or (name == "NO" and re.search(r"(?i)\b(run|test|unit|sample)\b|^\W*\d", rest)):
         return False
     if name in _SURE_SYMBOLS or name.lower() in ("pm", "hc", "hf"):
         return True
@@ -81,7 +84,9 @@ def fraction_of(text: str) -> tuple[str, str]:
     )
     if whole or (has["filterable"] and has["condensable"]):
         return "Total", rest
-    return next((name for name, found in zip(("Filterable", "Condensable", "Total"), has.values(), strict=True) if found), ""), rest
+    return next(
+        (name for name, found in zip(("Filterable", "Condensable", "Total"), has.values(), strict=True) if found), ""
+    ), rest
 
 
 def with_fraction(pollutant: str, fraction: str) -> str:

@@ -6,7 +6,12 @@ import re
 
 from transforms.reading.labels.cells import DATE, DAY, TIME
 
-_NUMBERS = ("one two three four five six", "i ii iii iv v vi", "first second third fourth fifth sixth", "1st 2nd 3rd 4th 5th 6th")
+_NUMBERS = (
+    "one two three four five six",
+    "i ii iii iv v vi",
+    "first second third fourth fifth sixth",
+    "1st 2nd 3rd 4th 5th 6th",
+)
 _SPELLED = {name: str(number) for names in _NUMBERS for number, name in enumerate(names.split(), 1)}
 _RUN_WORD = r"(?:(?:test|sample|sampling)[\s_]*)?(?:run|test|replicate|repetition|rep|trial|sample|round|measurement|determination|sampling period|(?<!gen )(?<!dg )(?<!d\.g\. )(?<!generator )set(?=[ -](?-i:I{1,3})\b))"
 _LABEL = r"(?=\S*\d)(?:[A-Z\d]{1,6}[-/]){1,3}[A-Z]{0,3}\d{0,3}[A-Z]?(?<![-/])|\d{1,3}[A-Z]{0,2}|[A-Z]{1,2}\d{1,2}|one|two|three|four|five|six|i{1,3}|iv|(?-i:[A-F])"
@@ -16,11 +21,18 @@ _NAMED = re.compile(
     re.I,
 )
 # "Average (Runs 2-4)", "Mean of runs 1, 3 and 4"
-RUN_LIST = re.compile(r"\b(?:runs?|tests?)\.? ?(?:nos?\.? ?)?(\d+[A-Z]?(?:(?: ?[-–,&] ?|,? and | to | through )(?:run )?\d+[A-Z]?)*)\b(?!\.\d)", re.I)
+RUN_LIST = re.compile(
+    r"\b(?:runs?|tests?)\.? ?(?:nos?\.? ?)?(\d+[A-Z]?(?:(?: ?[-–,&] ?|,? and | to | through )(?:run )?\d+[A-Z]?)*)\b(?!\.\d)",
+    re.I,
+)
 # Any word with a small number: a run's label where an average bears that out.
 COUNTED = re.compile(r"[A-Za-z.]+[ -](?:[Nn]o\.? ?|#)?(\d|I{1,3}|IV)")
-_BARE = re.compile(r"#? ?(?:[A-Za-z\d]{1,6}[-/_ ]){0,3}[A-Za-z]{0,3}\d{1,3}(?:-?[A-Za-z]{1,4}\d{0,2})?|[A-F]|I{1,3}|IV|(?i:first|second|third|fourth|1st|2nd|3rd|4th|one|two|three|four)")
-_MARKS = re.compile(r"(?:\s*(?:[*†‡§]+|\^\{?\w(?:,\w)*\}?|[ᵃᵇᶜᵈᵉᶠ]|(?<=\S) ?[(\[](?:[a-h]|\d)[)\]]))+(?=[\s,:]*(?:$|\(|,| - ))")
+_BARE = re.compile(
+    r"#? ?(?:[A-Za-z\d]{1,6}[-/_ ]){0,3}[A-Za-z]{0,3}\d{1,3}(?:-?[A-Za-z]{1,4}\d{0,2})?|[A-F]|I{1,3}|IV|(?i:first|second|third|fourth|1st|2nd|3rd|4th|one|two|three|four)"
+)
+_MARKS = re.compile(
+    r"(?:\s*(?:[*†‡§]+|\^\{?\w(?:,\w)*\}?|[ᵃᵇᶜᵈᵉᶠ]|(?<=\S) ?[(\[](?:[a-h]|\d)[)\]]))+(?=[\s,:]*(?:$|\(|,| - ))"
+)
 
 
 def split_marks(text: str) -> tuple[str, tuple[str, ...]]:
@@ -47,7 +59,9 @@ def listed_runs(text: str) -> set[str]:
     for found in RUN_LIST.finditer(text):
         for first, last in re.findall(r"(\d+[A-Z]?)(?:(?: ?[-–] ?| to | through )(\d+))?", found[1]):
             is_range = last and first.isdigit() and 0 < int(last) - int(first) < 30
-            runs |= set(map(str, range(int(first), int(last) + 1))) if is_range else {f"{first}-{last}" if last else first}
+            runs |= (
+                set(map(str, range(int(first), int(last) + 1))) if is_range else {f"{first}-{last}" if last else first}
+            )
     return runs
 
 

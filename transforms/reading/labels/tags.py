@@ -19,7 +19,9 @@ from transforms.vocabulary.runs import AVERAGE
 from transforms.vocabulary.units import MULTIPLIER, parse_unit, split_label, strip_basis
 
 _LOOKALIKES = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₓАВСЕНКМОРТХΥасеорх", "0123456789xABCEHKMOPTXYaceopx")
-_SET_APART = re.compile(r"\b(C?O|SO|NH|CH|H) _?\{?([2-4])\}?(?![\d%]|[.,]\d| ?%)|\b(NO|SO) ?_?([xX])\b|\b(NO) ?(?:_|(?=₂))(.)")
+_SET_APART = re.compile(
+    r"\b(C?O|SO|NH|CH|H) _?\{?([2-4])\}?(?![\d%]|[.,]\d| ?%)|\b(NO|SO) ?_?([xX])\b|\b(NO) ?(?:_|(?=₂))(.)"
+)
 # Spellings that the vocabulary would misread: typists' slips, names by their parts, and "dry" where it is no basis.
 _MISTYPED = [
     (re.compile(pattern), name)
@@ -40,7 +42,9 @@ METHOD = re.compile(
     re.I,
 )
 # Corrected to a reference that the label does not give in full.
-_UNSTATED_REFERENCE = re.compile(r"(?:@|\bat\b|corrected to) ?\d+(?:\.\d+)? ?%|excess air|\bISO\b|@ ?(?:ref|std )?O2", re.I)
+_UNSTATED_REFERENCE = re.compile(
+    r"(?:@|\bat\b|corrected to) ?\d+(?:\.\d+)? ?%|excess air|\bISO\b|@ ?(?:ref|std )?O2", re.I
+)
 _ENUMERATOR = re.compile(r"^(?:\(?[a-z]\)|[a-z]\.|\(?\d{1,2}[a-z]?[.)]|[-•·]) +(?=\D)")
 # In place of a second unit, where the figures in brackets are limits or the like.
 NO_RESULT = "(no result)"
@@ -122,7 +126,13 @@ def unit_tags(text: str, headers: Headers) -> Tags:
     if "%" in unit and tags.rest:
         return Tags(text, unit=unit, role=tags.role or ("efficiency" if "control" in tags.rest else ""))
     is_basis_alone = not strip_basis(text)[0]
-    return Tags(text, unit=unit or ("" if is_basis_alone else text), basis=tags.basis, variant=tags.variant, role=tags.role if unit else "")
+    return Tags(
+        text,
+        unit=unit or ("" if is_basis_alone else text),
+        basis=tags.basis,
+        variant=tags.variant,
+        role=tags.role if unit else "",
+    )
 
 
 def join_subscripts(text: str) -> str:
@@ -144,7 +154,11 @@ def spell_out_places(labels: Sequence[str]) -> list[str]:
                 return pattern.sub(place, label, 1)
         return label
 
-    return [spelled(label) for label in labels] if any(short in label for label in known for short in ("out", "uncontrolled")) else list(labels)
+    return (
+        [spelled(label) for label in labels]
+        if any(short in label for label in known for short in ("out", "uncontrolled"))
+        else list(labels)
+    )
 
 
 def _without_place(text: str, location: str) -> str:
@@ -188,19 +202,36 @@ def _split_unit(label: str) -> tuple[str, str, str, str, Basis]:
     if found.unit == "" and re.search(r"\bMG\b(?!/)", bare) and (bare == "MG" or word("catch").search(bare)):
         return _tidy(re.sub(r"\bMG\b", " ", bare)), "mg", "", "", stated
     variant = ""
-    names_material = "/ton" in found.unit.lower() and re.match(r" (?!(?:NOx|NOX|CO|SO2|PM|VOC|THC|HC[lL]|HF)\b)\w" if not found.before else r" \w", found.after)
+    names_material = "/ton" in found.unit.lower() and re.match(
+        r" (?!(?:NOx|NOX|CO|SO2|PM|VOC|THC|HC[lL]|HF)\b)\w" if not found.before else r" \w", found.after
+    )
     if names_material or not (unit and found.unit and parse_unit(strip_basis(unit)[0]) == parse_unit(found.unit)):
         unit, after = found.unit or unknown_unit(bare), found.after
         parsed = parse_unit(unit)
         if parsed and parsed.kind.startswith("per_") and (material := re.match(r"[ -]+([A-Za-z][^,;()\[\]]*)", after)):
-            is_material = material[1].startswith("of ") or (parsed.kind == "per_process" and bool(found.before.strip(" (") or names_material)) or not re.search(r"[A-Z]{2}|\d", material[1]) or label.isupper()
-            if is_material and (found.before.strip() or not label.startswith(found.unit) or parsed.kind not in ("per_heat", "per_work")) and not first_cue("roles", material[1])[0]:
+            is_material = (
+                material[1].startswith("of ")
+                or (parsed.kind == "per_process" and bool(found.before.strip(" (") or names_material))
+                or not re.search(r"[A-Z]{2}|\d", material[1])
+                or label.isupper()
+            )
+            if (
+                is_material
+                and (
+                    found.before.strip()
+                    or not label.startswith(found.unit)
+                    or parsed.kind not in ("per_heat", "per_work")
+                )
+                and not first_cue("roles", material[1])[0]
+            ):
                 variant, after = material[1], after[material.end() :]
         name = _tidy(f"{found.before} {after}" if found.unit else bare.replace(unit, " ") if unit else label)
     if unit and (multiplier := MULTIPLIER.search(name)):
         # The values may have been multiplied or may need to be, so this must not read as a known unit.
         return _tidy(MULTIPLIER.sub(" ", name)), f"{unit} (label: {multiplier[0]})", "", variant, stated
-    if unit and re.search(r"(?i)/ ?(?:1,?000|10\^?3|k) ?(?:lbs?|kg)\b.{0,16}\b(?:gas(?:es)?|exhaust|air)\b", label.replace(" per ", "/")):
+    if unit and re.search(
+        r"(?i)/ ?(?:1,?000|10\^?3|k) ?(?:lbs?|kg)\b.{0,16}\b(?:gas(?:es)?|exhaust|air)\b", label.replace(" per ", "/")
+    ):
         # A share of the stack gas by weight, which is no factor.
         return name, f"{unit} of stack gas", "", "", stated
     if (parsed := parse_unit(unit or "")) and parsed.kind in RESULT_KINDS[:2]:
@@ -213,7 +244,9 @@ def _are_alternatives(first: str, second: str) -> bool:
     one, other = parse_unit(first), parse_unit(second)
     if not (one and other) or (one.kind, one.scale) == (other.kind, other.scale):
         return False
-    return one.kind == other.kind or (one.kind in RESULT_KINDS and other.kind in RESULT_KINDS and not (one.is_percent or other.is_percent))
+    return one.kind == other.kind or (
+        one.kind in RESULT_KINDS and other.kind in RESULT_KINDS and not (one.is_percent or other.is_percent)
+    )
 
 
 def _with_subject(tags: Tags, words: str, headers: Headers) -> Tags:
@@ -226,10 +259,21 @@ def _with_subject(tags: Tags, words: str, headers: Headers) -> Tags:
     named = find_pollutant(words, headers.pollutants, bool(unit and unit.kind == "fraction") or None)
     pollutant, rest = named.pollutant, named.rest
     species = dict(tags.basis).get("as_species")
-    if species in ("HCl", "HF", "SO2") and re.search(r"(?i)\b(?:chlorides?|sul(?:f|ph)ur)\b(?! di| ox)", words) and not re.search("(?i)reduced", words):
+    if (
+        species in ("HCl", "HF", "SO2")
+        and re.search(r"(?i)\b(?:chlorides?|sul(?:f|ph)ur)\b(?! di| ox)", words)
+        and not re.search("(?i)reduced", words)
+    ):
         pollutant, rest = {"SO2": "SOx"}.get(species, species), ""
     if word("toxic_equivalent").search(words) and family_of(pollutant) in ("", TEQ) and "," not in rest[:3]:
-        pollutant, rest = TEQ, re.sub(r"(?i)\bd/f\b|\b(?:19|20)\d\d\b|\bwho\b|\bnato\b|\bi-tef\b", " ", word("toxic_equivalent").sub(" ", rest))
+        pollutant, rest = (
+            TEQ,
+            re.sub(
+                r"(?i)\bd/f\b|\b(?:19|20)\d\d\b|\bwho\b|\bnato\b|\bi-tef\b",
+                " ",
+                word("toxic_equivalent").sub(" ", rest),
+            ),
+        )
     elif named.is_one_of_several and family_of(pollutant) not in ("VOC", "PM"):
         pollutant, rest = "", words
     elif family_of(pollutant) == "PM":
@@ -237,7 +281,9 @@ def _with_subject(tags: Tags, words: str, headers: Headers) -> Tags:
         is_suspended = bool(re.search(r"(?i)suspended|solid", words))
         pollutant = with_fraction(pollutant, fraction) if is_sure_of_whole and not is_suspended else pollutant
         rest = re.sub(r"(?i)suspended|solid", " ", fraction_of(rest)[1])
-    elif not pollutant and fraction == "Total" and word("filterable").search(words) and word("condensable").search(words):
+    elif (
+        not pollutant and fraction == "Total" and word("filterable").search(words) and word("condensable").search(words)
+    ):
         part = word("part_of_catch").search(without_fraction)
         pollutant, rest = f"PM (filterable and {part[0].lower()})" if part else "Total PM", ""
     elif not pollutant and fraction:
@@ -250,7 +296,15 @@ def _with_subject(tags: Tags, words: str, headers: Headers) -> Tags:
     aside = aside if set(plain_words(aside).split()) & set(left.split()) else ""
     says_result = bool(word("result").search(spelled))
     return replace(
-        tags, pollutant=pollutant, fraction=fraction, role=role, sort=sort, says_result=says_result, rest=left, aside=aside, variant=variant
+        tags,
+        pollutant=pollutant,
+        fraction=fraction,
+        role=role,
+        sort=sort,
+        says_result=says_result,
+        rest=left,
+        aside=aside,
+        variant=variant,
     )
 
 

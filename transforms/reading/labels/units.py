@@ -18,7 +18,9 @@ _INTERRUPTED = re.compile(
     re.I,
 )
 _SPELLED_OUT = re.compile(r"[^\W\d]{2,}|[°%]")
-_SLASHED = re.compile(r"(?<![\w/])(?:lbs?|kg|[mµμunp_?]?g|gr|tons?)\.? ?(?:/|per ) ?[^\s,;()\[\]]+(?: [A-Za-z]+\b)?", re.I)
+_SLASHED = re.compile(
+    r"(?<![\w/])(?:lbs?|kg|[mµμunp_?]?g|gr|tons?)\.? ?(?:/|per ) ?[^\s,;()\[\]]+(?: [A-Za-z]+\b)?", re.I
+)
 
 
 class FoundUnit(NamedTuple):
@@ -38,15 +40,26 @@ def find_unit(text: str, follows_number: bool = False) -> FoundUnit:
     if parse_unit(text) and (follows_number or _is_unit_here(text, "", True)):
         return FoundUnit(text)
     inside = ""
-    if (split := _INTERRUPTED.search(text)) and not (follows_number and split.start()) and (split[2] == "C" or not parse_unit(split[2])):
-        inside, text = "" if split[2] == "C" else f"{split[2]} ", f"{text[: split.start()]}{split[1]}/{text[split.end() :]}"
+    if (
+        (split := _INTERRUPTED.search(text))
+        and not (follows_number and split.start())
+        and (split[2] == "C" or not parse_unit(split[2]))
+    ):
+        inside, text = (
+            "" if split[2] == "C" else f"{split[2]} ",
+            f"{text[: split.start()]}{split[1]}/{text[split.end() :]}",
+        )
     tokens = list(_TOKEN.finditer(text[:200]))
     best: tuple[tuple[Any, ...], FoundUnit] = ((), FoundUnit(before=text))
     for first, token in enumerate(tokens[:1] if follows_number and text[:3] not in ("dry", "wet") else tokens):
         if not _may_open(token[0]):
             continue
         for last in reversed(range(first, min(first + _MOST_WORDS, len(tokens)))):
-            before, unit, after = text[: token.start()], text[token.start() : tokens[last].end()], text[tokens[last].end() :]
+            before, unit, after = (
+                text[: token.start()],
+                text[token.start() : tokens[last].end()],
+                text[tokens[last].end() :],
+            )
             if unit.count("(") > unit.count(")") and after[:1] == ")":
                 unit, after = f"{unit})", after[1:]
             is_set_off = before.rstrip()[-1:] in ",([" and after.strip()[:1] in ",)]"
@@ -77,7 +90,9 @@ def _counted_unit(text: str) -> FoundUnit | None:
 def _openers() -> frozenset[str]:
     data = read_toml("units.toml")
     spellings = [spelling for entry in data["units"] for spelling in entry["spelled"]]
-    leads = "mg standard std normal actual deg degree degrees per percent pct parts cubic cu short metric us vol dry lbton"
+    leads = (
+        "mg standard std normal actual deg degree degrees per percent pct parts cubic cu short metric us vol dry lbton"
+    )
     return frozenset([*spellings, *data["multipliers"], *leads.split()])
 
 
@@ -101,11 +116,15 @@ def _is_unit_here(unit: str, rest: str, is_set_off: bool) -> bool:
         return False
     if unit.lower() == "mg":
         return unit == "mg"
-    if unit in ("Pa", "As", "In", "Cm", "Ba") or (unit.lower() in ("in", "min", "day", "year", "hour") and not is_set_off):
+    if unit in ("Pa", "As", "In", "Cm", "Ba") or (
+        unit.lower() in ("in", "min", "day", "year", "hour") and not is_set_off
+    ):
         return False
     for spellings, needed in read_toml("units.toml")["label_cues"].items():
         if unit.lower() in spellings.split():
-            return any(cue in rest.lower() for cue in needed) or (is_set_off and bool(rest) and unit in ("F", "MW", "ng"))
+            return any(cue in rest.lower() for cue in needed) or (
+                is_set_off and bool(rest) and unit in ("F", "MW", "ng")
+            )
     if unit.lower() in ("horsepower", "grain", "grains", "ton", "tons", "barrel", "therm") and not is_set_off:
         return False
     return bool(_SPELLED_OUT.search(unit)) or "/" in unit or (is_set_off and bool(rest)) or unit[-1] in "3³"

@@ -41,7 +41,9 @@ def apply_layouts(blocks: Sequence[Block], source: Source, headers: Headers) -> 
         add_constants(table, source, headers)
         link_companions(table, source, headers)
     number_runs([table for table in tables if table.block.header.spec.runs != "labelled"], source, headers)
-    return Applied(tables, pair_inlets([table for table in tables if table.block.header.layout.pair_inlets], source, headers))
+    return Applied(
+        tables, pair_inlets([table for table in tables if table.block.header.layout.pair_inlets], source, headers)
+    )
 
 
 def lookup_grids(blocks: Sequence[Block], grids: Sequence[Grid], layouts: Sequence[Layout]) -> set[int]:

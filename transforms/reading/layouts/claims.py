@@ -48,7 +48,9 @@ def claim_blocks(source: Source, layouts: Sequence[Layout], headers: Headers) ->
     while True:
         claimer = _Claimer(source, headers)
         for table, grid in enumerate(source.grids):
-            possible = [each for each in layouts if any(_may_fit(spec, grid.name, words[table]) for spec in each.tables)]
+            possible = [
+                each for each in layouts if any(_may_fit(spec, grid.name, words[table]) for spec in each.tables)
+            ]
             claimer.read_grid(table, possible)
         seen = {block.header.spec for block in claimer.blocks}
         partial = [
@@ -131,7 +133,9 @@ class _Claimer:
 
     def _header_at(self, table: int, row: int, columns: slice, texts: list[str]) -> Header | None:
         grid = self.source.grids[table]
-        if self._may_start_points(table, row, columns) and (points := find_points(self.source, table, row, columns, self.layouts)):
+        if self._may_start_points(table, row, columns) and (
+            points := find_points(self.source, table, row, columns, self.layouts)
+        ):
             return points
         if sum(map(bool, texts)) < 2 and texts[0]:
             return None
@@ -185,13 +189,19 @@ class _Claimer:
         assert self.current
         spec, labels = self.current.header.spec, self.current.header.labels
         meanings = [spec.meaning(label, self.headers) for label in labels]
-        words = [text for text, meaning in zip(row.texts, meanings, strict=True) if text and (meaning.is_result or meaning.is_known)]
+        words = [
+            text
+            for text, meaning in zip(row.texts, meanings, strict=True)
+            if text and (meaning.is_result or meaning.is_known)
+        ]
         if not words or len(row.filled) < 2 or any(map(is_data, row.texts)) or any(text[0].isdigit() for text in words):
             return False
         return row.after_gap or is_strong_header(row, self.headers)
 
     def _open(self, table: int, columns: slice, header: Header, top: int, start: int) -> None:
-        earlier = [block for block in self.blocks[-50:] if block.header.spec.rows and self._is_on_same_sheet(block, table)]
+        earlier = [
+            block for block in self.blocks[-50:] if block.header.spec.rows and self._is_on_same_sheet(block, table)
+        ]
         section = (self.titles[-1][:60] if self.titles else f"section {len(earlier) + 1}") if earlier else ""
         self.current = Block(table, columns, header, top, start - 1, self.titles, start, section=section)
         self.blocks.append(self.current)

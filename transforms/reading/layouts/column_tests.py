@@ -10,9 +10,9 @@ import numpy as np
 from transforms.reading.layouts.column import Column
 from transforms.reading.layouts.header import LoadPoint
 from transforms.reading.layouts.meaning import COMPANIONS, NAMES, Meaning
-from transforms.reading.model import KEYS
 from transforms.reading.layouts.patterns import matches
 from transforms.reading.layouts.table import Table
+from transforms.reading.model import KEYS
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
 

@@ -5,18 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import pairwise
 
 from transforms.reading.facts.keyed import facts_of
 from transforms.reading.labels.cells import is_data
-from transforms.reading.outline.pairs import read_pairs
-from transforms.reading.layouts.meaning import IGNORE, UNKNOWN, VALUE, Meaning, meaning_of
-from transforms.reading.model import FACTS, KEYS
+from transforms.reading.layouts.meaning import IGNORE, UNKNOWN, VALUE, meaning_of
 from transforms.reading.layouts.spec import Layout, TableSpec
+from transforms.reading.outline.pairs import read_pairs
 from transforms.vocabulary.headers import Headers, key
-from transforms.vocabulary.numbers import parse_number
-from transforms.vocabulary.runs import AVERAGE, split_run
+from transforms.vocabulary.runs import split_run
 
 MOST_ROWS = 3
 # Such as 1, #2, 3A or C-4.

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from transforms.reading.layouts.meaning import Meaning
-from transforms.reading.model import KEYS
 from transforms.reading.layouts.table import Table
+from transforms.reading.model import KEYS
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers, key, without
 

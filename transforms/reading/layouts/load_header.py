@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from transforms.reading.layouts.header import Header, LoadPoint, find_header
 from transforms.reading.labels.cells import is_data
+from transforms.reading.layouts.header import Header, LoadPoint, find_header
 from transforms.reading.layouts.meaning import NAMES
 from transforms.reading.layouts.points import POINT, labels_by_content, layout_with_rows
 from transforms.reading.layouts.spec import Layout

@@ -11,9 +11,9 @@ from transforms.columns import Array, group
 from transforms.reading.entries import Entries, entries
 from transforms.reading.labels.cells import is_data
 from transforms.reading.layouts.meaning import VALUE
-from transforms.reading.model import FACTS, KEYS
 from transforms.reading.layouts.row_labels import Quantities, RowLabels, join_texts, quantities_of
 from transforms.reading.layouts.table import Column, Table
+from transforms.reading.model import FACTS, KEYS
 from transforms.reading.source import NO_CELL, Source, cell_id
 from transforms.vocabulary.headers import OTHER, RESULT, Headers, Quantity
 from transforms.vocabulary.runs import AVERAGE, SUMMARY, run_label

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from transforms.reading.layouts.header import Header
 from transforms.reading.labels.cells import is_data
+from transforms.reading.layouts.header import Header
 from transforms.reading.layouts.spec import Layout, TableSpec, matches
 from transforms.reading.source import Source
 from transforms.vocabulary.values import unit_with_basis

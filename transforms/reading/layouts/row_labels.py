@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from transforms.columns import Array, last_marked
-from transforms.reading.model import FACTS, KEYS
 from transforms.reading.layouts.table import Table, titled_pollutant
+from transforms.reading.model import FACTS, KEYS
 from transforms.reading.source import Pool, Source
 from transforms.vocabulary.headers import OTHER, RESULT, Headers, Quantity
 from transforms.vocabulary.units import split_label

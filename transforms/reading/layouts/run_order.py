@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from transforms.reading.layouts.meaning import Meaning
-from transforms.reading.model import KEYS
 from transforms.reading.layouts.table import Column, Table
+from transforms.reading.model import KEYS
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers, without
 from transforms.vocabulary.numbers import parse_number

@@ -10,8 +10,8 @@ import numpy as np
 
 from transforms.columns import last_marked
 from transforms.reading.layouts.meaning import NAMES, UNKNOWN, VALUE, Meaning
-from transforms.reading.model import FACTS, KEYS
 from transforms.reading.layouts.table import Column, Table
+from transforms.reading.model import FACTS, KEYS
 from transforms.reading.source import Source, cell_place
 from transforms.vocabulary.headers import Headers, key
 from transforms.vocabulary.numbers import flag_meaning, parse_number

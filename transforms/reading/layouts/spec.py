@@ -12,9 +12,9 @@ from typing import Any
 from transforms.reading.layouts.join_spec import Derived, Join, RowFilter, read_derived, read_filter, read_join
 from transforms.reading.layouts.key_checks import check_choice, check_keys
 from transforms.reading.layouts.meaning import UNKNOWN, Meaning, meaning_of
-from transforms.reading.model import FACTS, KEYS
 from transforms.reading.layouts.patterns import compiled
 from transforms.reading.layouts.patterns import matches as matches
+from transforms.reading.model import FACTS, KEYS
 from transforms.vocabulary.headers import RESULT, Headers
 from transforms.vocabulary.runs import run_label
 from transforms.vocabulary.values import unit_with_basis
@@ -91,7 +91,10 @@ class Layout:
 # These stand for the reader where no layout file claims a table. `files.layout` shows their names.
 BY_READER = Layout("header-synonyms", "A table recognised by the words of its labels.")
 DATA_SHEET = Layout(
-    "engine-data-sheet", "A maker's data sheet, with one test per load.", vendor_data=True, vendor_unless=("testing_firm",)
+    "engine-data-sheet",
+    "A maker's data sheet, with one test per load.",
+    vendor_data=True,
+    vendor_unless=("testing_firm",),
 )
 
 

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, group
+from transforms.reading.labels.names import is_whole
+from transforms.reading.layouts.claims import Block
 from transforms.reading.layouts.column import Column as Column
 from transforms.reading.layouts.header import LoadPoint
 from transforms.reading.layouts.joins import Joiner
 from transforms.reading.layouts.meaning import UNKNOWN, VALUE, Meaning
-from transforms.reading.model import KEYS
-from transforms.reading.labels.names import is_whole
-from transforms.reading.layouts.claims import Block
 from transforms.reading.layouts.spec import matches
+from transforms.reading.model import KEYS
 from transforms.reading.source import NO_CELL, Source, cell_place
 from transforms.vocabulary.headers import RESULT, Headers
 from transforms.vocabulary.units import as_process_unit

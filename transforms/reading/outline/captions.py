@@ -8,9 +8,15 @@ from collections.abc import Callable, Sequence
 from transforms.reading.cues import cues
 from transforms.reading.model import Line
 
-_CAPTION = re.compile(r"(?i)(?:table|exhibit)[ .]*(?:no\.? ?)?[A-Z]{0,3}[-.]?(?:\d[\w.-]*|[IVX]+\b|[A-Z]\b)[.:)]?(?: +(.*))?$")
-_NUMBERED = re.compile(r"(?:(?i:section|part|chapter) \w{1,3}[.:]?|\d{1,2}(?:\.\d{1,2})*\.?|[IVX]{1,4}\.|[A-H]\.\d\S*) +[A-Z][A-Za-z]{2}")
-_NOTE = re.compile(r"(?i:notes?|remarks?|source|legend|key)\b ?[:\d]|\*(?!.*\*$)|[†‡<^]|\(?[a-h]\)? +[A-Z<]|\(\d\) |\S+(?: \S+){0,3} = ")
+_CAPTION = re.compile(
+    r"(?i)(?:table|exhibit)[ .]*(?:no\.? ?)?[A-Z]{0,3}[-.]?(?:\d[\w.-]*|[IVX]+\b|[A-Z]\b)[.:)]?(?: +(.*))?$"
+)
+_NUMBERED = re.compile(
+    r"(?:(?i:section|part|chapter) \w{1,3}[.:]?|\d{1,2}(?:\.\d{1,2})*\.?|[IVX]{1,4}\.|[A-H]\.\d\S*) +[A-Z][A-Za-z]{2}"
+)
+_NOTE = re.compile(
+    r"(?i:notes?|remarks?|source|legend|key)\b ?[:\d]|\*(?!.*\*$)|[†‡<^]|\(?[a-h]\)? +[A-Z<]|\(\d\) |\S+(?: \S+){0,3} = "
+)
 _LEADS = re.compile(r"(?i)\b(?:follow\w*|below|table|results?|values|figures|rates)\b|:$")
 _MOST_CAPTION_LINES, _MOST_NOTE_LINES, _MOST_TITLE_WORDS = 7, 14, 16
 
@@ -29,9 +35,16 @@ def is_heading(text: str) -> bool:
 def is_sentence(text: str) -> bool:
     """A line of a paragraph, rather than a title or a label."""
     words = text.split()
-    small = sum(each.lower() in ("the", "was", "were", "is", "are", "a", "that", "has", "have", "be", "it", "we", "by", "with") for each in words)
+    small = sum(
+        each.lower() in ("the", "was", "were", "is", "are", "a", "that", "has", "have", "be", "it", "we", "by", "with")
+        for each in words
+    )
     ends = text.endswith(".") and not re.search(r"\b(?:[A-Z]\w{0,3}|hr|in|lbs?|ft|min|no)\.$", text)
-    return (ends and (len(words) > 4 or words[0].islower())) or len(words) > _MOST_TITLE_WORDS or (small > 1 and len(words) > 8)
+    return (
+        (ends and (len(words) > 4 or words[0].islower()))
+        or len(words) > _MOST_TITLE_WORDS
+        or (small > 1 and len(words) > 8)
+    )
 
 
 def caption_among(lines: Sequence[Line], is_pairs: Callable[[Line], bool]) -> list[Line]:

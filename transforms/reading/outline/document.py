@@ -9,11 +9,18 @@ from dataclasses import dataclass, field
 from transforms.reading.cues import cues, word
 from transforms.reading.facts.keyed import Scopes, facts_of
 from transforms.reading.labels.cells import is_figure
-from transforms.reading.labels.tags import key_of, tag
+from transforms.reading.labels.tags import key_of
 from transforms.reading.layouts.claims import Block
 from transforms.reading.model import Fact, Line, Table
 from transforms.reading.outline.boxes import pairs_of_boxes
-from transforms.reading.outline.captions import caption_among, is_heading, is_sentence, lead_among, notes_among, opens_caption
+from transforms.reading.outline.captions import (
+    caption_among,
+    is_heading,
+    is_sentence,
+    lead_among,
+    notes_among,
+    opens_caption,
+)
 from transforms.reading.outline.forms import Form
 from transforms.reading.outline.pairs import Pair, Pairs, read_pairs
 from transforms.reading.outline.rows import rows_of, split_running_heads
@@ -52,7 +59,9 @@ def outline(source: Source, blocks: Sequence[Block], lookups: set[int], headers:
         elif isinstance(item, Block):
             walker.end_form()
             item.scope = walker.scopes.for_table()
-        elif pairs := pairs_of_boxes(item, [each for each in items[max(at - 1, 0) : at + 2] if isinstance(each, Table)], source, headers):
+        elif pairs := pairs_of_boxes(
+            item, [each for each in items[max(at - 1, 0) : at + 2] if isinstance(each, Table)], source, headers
+        ):
             walker.state(facts_of(pairs, headers))
             walker.end_form()
             walker.add_pairs([pair for pair in pairs if is_figure(pair.text)], item.grid)
@@ -116,24 +125,45 @@ class _Walker:
             self.scopes.end_page()
             self.page = page
         self.document.lines.append(line)
-        is_title = opens_caption(line.text) or (is_heading(line.text) and len(line.texts) < 3 and not is_figure(line.texts[-1]))
+        is_title = opens_caption(line.text) or (
+            is_heading(line.text) and len(line.texts) < 3 and not is_figure(line.texts[-1])
+        )
         # "3. Fuel: coal" is numbered like a heading.
-        is_title &= opens_caption(line.text) or not key_of(line.text.partition(":")[0], self.headers) or ":" not in line.text
+        is_title &= (
+            opens_caption(line.text) or not key_of(line.text.partition(":")[0], self.headers) or ":" not in line.text
+        )
         found = Pairs([], False, False) if is_title else read_pairs(line.texts, line.cells, self.headers)
         pairs = found.pairs
-        if self.open_key and not is_sentence(line.texts[0]) and ":" not in line.texts[0] and not any(pair.label == line.texts[0] for pair in pairs):
+        if (
+            self.open_key
+            and not is_sentence(line.texts[0])
+            and ":" not in line.texts[0]
+            and not any(pair.label == line.texts[0] for pair in pairs)
+        ):
             pairs = [Pair(self.open_key, line.texts[0], "", line.cells[0]), *pairs]
-        is_key = len(line.texts) == 1 and key_of(line.text, self.headers) in ("company", "testing_firm") and " " in line.text
+        is_key = (
+            len(line.texts) == 1 and key_of(line.text, self.headers) in ("company", "testing_firm") and " " in line.text
+        )
         # In a form's first column, a value may stand under its key.
-        first = line.texts[0].removesuffix(":") if len(line.texts) > 1 and line.texts[0].endswith(":") and ":" in line.texts[1] else ""
+        first = (
+            line.texts[0].removesuffix(":")
+            if len(line.texts) > 1 and line.texts[0].endswith(":") and ":" in line.texts[1]
+            else ""
+        )
         self.open_key = found.open_key or (line.text if is_key else first if key_of(first, self.headers) else "")
         facts = facts_of(pairs, self.headers)
         figures = [pair for pair in pairs if is_figure(pair.text) and not key_of(pair.label, self.headers)]
         self.state(facts)
-        is_keyed = any(key_of(pair.label, self.headers) or len(pair.label.split()) < 3 for pair in pairs) or len(pairs) > 1
+        is_keyed = (
+            any(key_of(pair.label, self.headers) or len(pair.label.split()) < 3 for pair in pairs) or len(pairs) > 1
+        )
         if facts or figures or (is_keyed and not is_sentence(line.text)):
             self.document.keyed_lines.add(line)
-        if len(pairs) == 1 and not (facts or figures or key_of(pairs[0].label, self.headers)) and any(word(kind).search(pairs[0].label) for kind in ("result", "caption", "inlet", "outlet")):
+        if (
+            len(pairs) == 1
+            and not (facts or figures or key_of(pairs[0].label, self.headers))
+            and any(word(kind).search(pairs[0].label) for kind in ("result", "caption", "inlet", "outlet"))
+        ):
             self.document.keyed_lines.discard(line)  # a title with a colon
         if figures:
             self.add_pairs(figures, line.grid)
@@ -147,7 +177,11 @@ class _Walker:
 
     def _enter_section(self, line: Line, neighbours: Sequence[object]) -> None:
         appendix = cues("evidence")["appendix"]
-        listed = [each for each in neighbours if isinstance(each, Line) and each.grid == line.grid and appendix.match(each.text)]
+        listed = [
+            each
+            for each in neighbours
+            if isinstance(each, Line) and each.grid == line.grid and appendix.match(each.text)
+        ]
         if len(listed) > 1:
             return  # a table of contents
         if appendix.match(line.text) and self.document.appendix is None and self.document.tables:

@@ -61,14 +61,29 @@ class Draft:
 
     def resumed(self) -> Draft:
         """A table with the same header and columns, and no rows yet."""
-        return Draft(self.last_grid, self.header, self.header_cells, self.columns, [], self.figures, self.words, self.extents, self.rows_with_figures, self.last_grid)
+        return Draft(
+            self.last_grid,
+            self.header,
+            self.header_cells,
+            self.columns,
+            [],
+            self.figures,
+            self.words,
+            self.extents,
+            self.rows_with_figures,
+            self.last_grid,
+        )
 
     def fit(self, rows: Sequence[Row], source: Source) -> ColumnMap | None:
         """How rows of another grid fall into this table's columns; None if they are not its rows."""
         rows = [row for row in rows if row.figures] or rows
         used = Counter(at for row in rows for at in row.filled)
         busy = [at for at in sorted(used) if 4 * used[at] >= len(rows)]
-        own = [column for column in range(len(self.columns)) if 4 * (self.figures[column] + self.words[column]) >= self.rows_with_figures]
+        own = [
+            column
+            for column in range(len(self.columns))
+            if 4 * (self.figures[column] + self.words[column]) >= self.rows_with_figures
+        ]
         candidates = [self._by_position(rows, source)]
         if len(rows[0].texts) == len(self.columns):
             candidates.insert(not source.grids[rows[0].grid].is_table, dict(enumerate(range(len(self.columns)))))
@@ -81,7 +96,11 @@ class Draft:
 
     def _by_position(self, rows: Sequence[Row], source: Source) -> dict[int, int]:
         theirs = extents_of(rows, source)
-        overlaps = [(overlap(ours, extent), column, at) for column, ours in self.extents.items() for at, extent in theirs.items()]
+        overlaps = [
+            (overlap(ours, extent), column, at)
+            for column, ours in self.extents.items()
+            for at, extent in theirs.items()
+        ]
         found: dict[int, int] = {}
         for shared, column, at in sorted(overlaps, reverse=True):
             if shared > -0.01 and column not in found and at not in found.values():
@@ -119,7 +138,9 @@ def draft_under(header_rows: Sequence[Row], header: list[list[str]], first: Row)
         next((row.cell(at) for row in reversed(header_rows) if row.texts[at] and not row.is_rule), NO_CELL)
         for at in range(len(first.texts))
     ]
-    return Draft(first.grid, header, cells, tuple(range(first.left, first.left + len(first.texts))), last_grid=first.grid)
+    return Draft(
+        first.grid, header, cells, tuple(range(first.left, first.left + len(first.texts))), last_grid=first.grid
+    )
 
 
 def moved_over(draft: Draft, header_rows: Sequence[Row], body: Sequence[Row], source: Source) -> Draft | None:

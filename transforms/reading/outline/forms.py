@@ -38,6 +38,8 @@ class Form:
     def finish(self, source: Source) -> Table:
         codes = np.array([source.pool.ids(row[:3]) for row in self.rows], np.int32)
         cells = np.repeat(np.array([[row.cell] for row in self.rows], np.int64), len(HEADER), axis=1)
-        table = Table(self.grid, [HEADER], [NO_CELL] * len(HEADER), codes, np.zeros(len(codes), np.int64), cells, is_form=True)
+        table = Table(
+            self.grid, [HEADER], [NO_CELL] * len(HEADER), codes, np.zeros(len(codes), np.int64), cells, is_form=True
+        )
         table.scope, table.caption, table.section = self.scope, self.caption, self.section
         return table

@@ -42,7 +42,9 @@ def heads_runs(row: Row, headers: Headers) -> bool:
     bare = [tidy_run(without_asides(text)) for text in texts if is_bare_run(text)]
     if any(not is_bare_run(row.texts[at]) and not row.texts[at].isalpha() for at in row.figures):
         return False
-    if len(named) > 1 or (named and not row.figures and len(texts) > 1 and all(is_label(text, headers) for text in texts)):
+    if len(named) > 1 or (
+        named and not row.figures and len(texts) > 1 and all(is_label(text, headers) for text in texts)
+    ):
         return True
     if len(set(bare)) < 2:
         return False
@@ -51,7 +53,12 @@ def heads_runs(row: Row, headers: Headers) -> bool:
     corner = "" if is_bare_run(texts[0]) else key_of(texts[0], headers) or "other"
     has_average = any(word("average").search(text) for text in texts[1:])
     counts_up = bare[:3] == ["1", "2", "3"][: len(bare)]
-    return corner == "run" or (corner == "test_id" and (counts_up or has_average)) or (counts_up and corner in ("", *_NAMING_KEYS)) or has_average
+    return (
+        corner == "run"
+        or (corner == "test_id" and (counts_up or has_average))
+        or (counts_up and corner in ("", *_NAMING_KEYS))
+        or has_average
+    )
 
 
 def heads_loads(row: Row, headers: Headers) -> bool:
@@ -60,7 +67,9 @@ def heads_loads(row: Row, headers: Headers) -> bool:
     others = [row.texts[at] for at in row.filled if at not in shares]
     if len({row.texts[at] for at in shares}) < 2 or set(row.figures) - set(shares):
         return False
-    return not others or any(re.search(r"(?i)\bload\b", text) or key_of(text, headers) in _NAMING_KEYS for text in others)
+    return not others or any(
+        re.search(r"(?i)\bload\b", text) or key_of(text, headers) in _NAMING_KEYS for text in others
+    )
 
 
 def is_line_of_pairs(row: Row, headers: Headers) -> bool:
@@ -73,9 +82,21 @@ def is_line_of_pairs(row: Row, headers: Headers) -> bool:
         return True
     keys = [key_of(pair.label, headers) for pair in found.pairs]
     facts = [pair for pair, key in zip(found.pairs, keys, strict=True) if key not in ("", "parameter", "ignore")]
-    values_are_labels = not found.has_colon and any(_is_header_cell(pair.text, key, headers) for pair, key in zip(found.pairs, keys, strict=True))
-    pairs_up = len(texts) % 2 == 0 and 4 * len(found.pairs) >= len(texts) and len({pair.label for pair in found.pairs}) == len(found.pairs)
-    return bool(facts) and not values_are_labels and pairs_up and (found.is_only_pairs or not row.figures) and len(texts) <= 8
+    values_are_labels = not found.has_colon and any(
+        _is_header_cell(pair.text, key, headers) for pair, key in zip(found.pairs, keys, strict=True)
+    )
+    pairs_up = (
+        len(texts) % 2 == 0
+        and 4 * len(found.pairs) >= len(texts)
+        and len({pair.label for pair in found.pairs}) == len(found.pairs)
+    )
+    return (
+        bool(facts)
+        and not values_are_labels
+        and pairs_up
+        and (found.is_only_pairs or not row.figures)
+        and len(texts) <= 8
+    )
 
 
 def _is_header_cell(text: str, key: str, headers: Headers) -> bool:
@@ -86,14 +107,26 @@ def _is_header_cell(text: str, key: str, headers: Headers) -> bool:
         return False
     tags = tag(text, headers)
     is_measured = (tags.pollutant and not tags.rest) or headers.condition(tags.name, "", True)
-    has_unit = tags.unit and (len(tags.rest.split()) < 1 + (not tags.unit.istitle()) or key in ("run", "test_id")) and not re.search(r"\d ?" + re.escape(tags.unit), text) and key != "unit"
+    has_unit = (
+        tags.unit
+        and (len(tags.rest.split()) < 1 + (not tags.unit.istitle()) or key in ("run", "test_id"))
+        and not re.search(r"\d ?" + re.escape(tags.unit), text)
+        and key != "unit"
+    )
     is_heading = not tags.rest and not tags.facets and (tags.says_result or tags.role or tags.sort)
-    return bool((tags.run and key != "run") or has_unit or is_heading or (is_measured and key in ("run", "test_id", "test_date", "facility", "source_id")))
+    return bool(
+        (tags.run and key != "run")
+        or has_unit
+        or is_heading
+        or (is_measured and key in ("run", "test_id", "test_date", "facility", "source_id"))
+    )
 
 
 def _names_a_thing(text: str) -> bool:
     """ "Boiler" or "Mill" heads a column, but is also a source type or a name."""
-    return bool(re.fullmatch(r"(?i)boiler|engine|turbine|kiln|furnace|heater|dryer|stack|mill|landfill|generator", text))
+    return bool(
+        re.fullmatch(r"(?i)boiler|engine|turbine|kiln|furnace|heater|dryer|stack|mill|landfill|generator", text)
+    )
 
 
 def is_strong_header(row: Row, headers: Headers) -> bool:
@@ -114,12 +147,27 @@ def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: b
     is_loads = not is_inside_table and heads_loads(row, headers)
     if len(row.filled) < 2 or row.count > 1 or (row.figures and not is_loads and not heads_runs(row, headers)):
         return 0
-    is_strong = is_loads or is_strong_header(row, headers) or _tops_a_header(rows[at : at + 2], headers) or (not is_inside_table and _stands_over_figures(rows[at : at + 3], headers))
-    is_title = any(re.search(r"\b(?:for|with)$", text) for text in row.texts) and at + 1 < len(rows) and is_strong_header(rows[at + 1], headers)
-    if is_title or not is_strong and (is_line_of_pairs(row, headers) or any(len(text) > _LONGEST_LABEL for text in row.texts)):
+    is_strong = (
+        is_loads
+        or is_strong_header(row, headers)
+        or _tops_a_header(rows[at : at + 2], headers)
+        or (not is_inside_table and _stands_over_figures(rows[at : at + 3], headers))
+    )
+    is_title = (
+        any(re.search(r"\b(?:for|with)$", text) for text in row.texts)
+        and at + 1 < len(rows)
+        and is_strong_header(rows[at + 1], headers)
+    )
+    if is_title or (
+        not is_strong and (is_line_of_pairs(row, headers) or any(len(text) > _LONGEST_LABEL for text in row.texts))
+    ):
         return 0
     height = 1
-    while height < MOST_HEADER_ROWS and at + height < len(rows) and _goes_on(rows[at : at + height], rows[at + height], headers):
+    while (
+        height < MOST_HEADER_ROWS
+        and at + height < len(rows)
+        and _goes_on(rows[at : at + height], rows[at + height], headers)
+    ):
         height += 1
     is_strong = is_strong or any(is_strong_header(each, headers) for each in rows[at + 1 : at + height])
     below = [each for each in rows[at + height : at + height + _MOST_ROWS_TO_A_FIGURE] if not each.is_rule]
@@ -132,7 +180,11 @@ def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: b
     if first is None or first.grid != row.grid or is_line_of_pairs(first, headers):
         return 0
     above = rows[at - 1] if at else row
-    if len(row.filled) == 2 and (above.grid, above.row + 1, above.filled) == (row.grid, row.row, row.filled) and is_line_of_pairs(above, headers):
+    if (
+        len(row.filled) == 2
+        and (above.grid, above.row + 1, above.filled) == (row.grid, row.row, row.filled)
+        and is_line_of_pairs(above, headers)
+    ):
         return 0  # one more key and value, though the key is not known
     headed = {column for each in rows[at : at + height] for column in each.filled}
     needed = 1 if any(is_label(row.texts[column], headers) for column in row.filled[1:]) else 2
@@ -142,24 +194,45 @@ def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: b
 def merged_header_height(rows: Sequence[Row], grid: Grid) -> int:
     """The rows that a table's first cells are merged down over, if they hold words and the next holds figures; else 0."""
     first = rows[0]
-    depths = [span.bottom + 1 for span in grid.spans if span.top == 0 < span.bottom] if first.row == 0 and grid.is_table else []
+    depths = (
+        [span.bottom + 1 for span in grid.spans if span.top == 0 < span.bottom]
+        if first.row == 0 and grid.is_table
+        else []
+    )
     height = sum(row.grid == first.grid and row.row < max(depths) for row in rows) if len(depths) > 1 else 0
-    is_header = 0 < height < len(rows) and not any(row.figures for row in rows[:height]) and len(rows[height].figures) > 1
+    is_header = (
+        0 < height < len(rows) and not any(row.figures for row in rows[:height]) and len(rows[height].figures) > 1
+    )
     return height if is_header else 0
 
 
 def _stands_over_figures(rows: Sequence[Row], headers: Headers) -> bool:
     """Words with figures side by side under them are a header, even if they could be read as keys and values."""
     row, *below = rows
-    if len(row.filled) < 3 or row.figures or any(":" in text for text in row.texts) or not is_line_of_pairs(row, headers):
+    if (
+        len(row.filled) < 3
+        or row.figures
+        or any(":" in text for text in row.texts)
+        or not is_line_of_pairs(row, headers)
+    ):
         return False
-    return bool(below) and all(each.grid == row.grid and not each.after_gap and any(at in row.filled and at + 1 in row.filled and at + 1 in each.figures for at in each.figures) for each in below[:1])
+    return bool(below) and all(
+        each.grid == row.grid
+        and not each.after_gap
+        and any(at in row.filled and at + 1 in row.filled and at + 1 in each.figures for at in each.figures)
+        for each in below[:1]
+    )
 
 
 def _tops_a_header(rows: Sequence[Row], headers: Headers) -> bool:
     """A row such as "Run, Process, NOx" may look like keys and values, but the header under it has an empty corner."""
     row, below = rows[0], rows[-1]
-    if below.grid != row.grid or below.row != row.row + 1 or below.texts[row.filled[0]] or any(":" in text for text in row.texts):
+    if (
+        below.grid != row.grid
+        or below.row != row.row + 1
+        or below.texts[row.filled[0]]
+        or any(":" in text for text in row.texts)
+    ):
         return False
     return key_of(row.texts[row.filled[0]], headers) in _NAMING_KEYS and is_strong_header(below, headers)
 
@@ -183,21 +256,40 @@ def _goes_on(above: Sequence[Row], row: Row, headers: Headers) -> bool:
     if texts and key_of(texts[0], headers) in ("ignore", "test_date") and any(map(is_when, texts)):
         return False
     if row.filled[0] > corner:
-        is_heading = len(row.filled) == 1 and not any(each.texts[row.filled[0]] for each in above) and not tag(texts[0], headers).unit
+        is_heading = (
+            len(row.filled) == 1
+            and not any(each.texts[row.filled[0]] for each in above)
+            and not tag(texts[0], headers).unit
+        )
         return not is_heading
     over = " ".join(each.texts[row.filled[0]] for each in above)
-    if texts and key_of(texts[0], headers) in FACTS and key_of(over, headers) and not key_of(f"{over} {texts[0]}", headers):
+    if (
+        texts
+        and key_of(texts[0], headers) in FACTS
+        and key_of(over, headers)
+        and not key_of(f"{over} {texts[0]}", headers)
+    ):
         return False
-    if any(heads_runs(each, headers) for each in above) and key_of(texts[0] if texts else "", headers) not in ("parameter", "pollutant", "unit"):
+    if any(heads_runs(each, headers) for each in above) and key_of(texts[0] if texts else "", headers) not in (
+        "parameter",
+        "pollutant",
+        "unit",
+    ):
         return len(texts) > 2 and all(tag(text, headers).unit for text in texts[1:])
-    return not is_line_of_pairs(row, headers) and 2 * sum(is_label(text, headers) for text in texts) > len(texts) and not any(map(is_when, texts))
+    return (
+        not is_line_of_pairs(row, headers)
+        and 2 * sum(is_label(text, headers) for text in texts) > len(texts)
+        and not any(map(is_when, texts))
+    )
 
 
 def _label_column(row: Row, headers: Headers) -> int:
     """Where the rows' labels stand: under the header's first cell, unless that already heads values."""
     text = row.texts[row.filled[0]]
     tags = tag(text, headers)
-    heads_values = not key_of(text, headers) and (tags.run or tags.unit or tags.pollutant or tags.facets or is_bare_run(text))
+    heads_values = not key_of(text, headers) and (
+        tags.run or tags.unit or tags.pollutant or tags.facets or is_bare_run(text)
+    )
     return row.filled[0] - bool(heads_values and row.filled[0])
 
 
@@ -226,7 +318,9 @@ def _by_repeats(line: list[str], below: list[str]) -> list[str] | None:
     if len(starts) < 2:
         return None
     size = starts[-1] - starts[-2]
-    groups = [range(start, min(stop, len(line))) for start, stop in zip(starts, [*starts[1:], starts[-1] + size], strict=True)]
+    groups = [
+        range(start, min(stop, len(line))) for start, stop in zip(starts, [*starts[1:], starts[-1] + size], strict=True)
+    ]
     over = [list(dict.fromkeys(filter(None, (line[at] for at in group)))) for group in groups]
     if any(len(texts) != 1 for texts in over):
         return None

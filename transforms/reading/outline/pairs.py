@@ -45,7 +45,13 @@ def read_pairs(texts: Sequence[str], cells: Sequence[int], headers: Headers) -> 
         cell, label = left.pop(0)
         marked = _KEY_THEN_VALUE.fullmatch(label)
         marked = marked if marked and len(marked[1].split()) <= _MOST_KEY_WORDS else None
-        if marked and "=" in label and (len(marked[1].split()) < 2 and len(marked[1]) < 5 or "=" in marked[2] or re.search(r" [x×*/] ", label)):
+        if (
+            marked
+            and "=" in label
+            and (
+                (len(marked[1].split()) < 2 and len(marked[1]) < 5) or "=" in marked[2] or re.search(r" [x×*/] ", label)
+            )
+        ):
             leftovers += 1  # an equation
             continue
         if marked and marked[2]:
@@ -58,7 +64,18 @@ def read_pairs(texts: Sequence[str], cells: Sequence[int], headers: Headers) -> 
             is_key, (at, rest) = True, left.pop(0)
             left = [(at, rest[1:].strip()), *left] if rest[1:].strip() else left
         has_colon |= is_key
-        if not is_words(label) or (len(label) < 3 and not label[-1:].isdigit() and label not in ("CO", "PM", "ID", "Fd", "Fc") and len(texts) > 1 and any(each.startswith("=") for each in texts)) or not left or _opens_a_pair(left[0][1], headers):
+        if (
+            not is_words(label)
+            or (
+                len(label) < 3
+                and not label[-1:].isdigit()
+                and label not in ("CO", "PM", "ID", "Fd", "Fc")
+                and len(texts) > 1
+                and any(each.startswith("=") for each in texts)
+            )
+            or not left
+            or _opens_a_pair(left[0][1], headers)
+        ):
             leftovers += not is_key and not is_blank(label)
             open_key = label if is_key and not left else ""
         elif figures := _take_figures(label, left):
@@ -68,7 +85,13 @@ def read_pairs(texts: Sequence[str], cells: Sequence[int], headers: Headers) -> 
             while left and BOX.match(text) and BOX.match(left[0][1]):
                 text = f"{text} {left.pop(0)[1]}"
             pairs.append(Pair(label, text, "", cell))
-        elif len(left) > 1 and not key_of(left[0][1], headers) and is_words(left[0][1]) and is_figure(left[1][1]) and not pairs:
+        elif (
+            len(left) > 1
+            and not key_of(left[0][1], headers)
+            and is_words(left[0][1])
+            and is_figure(left[1][1])
+            and not pairs
+        ):
             left[0] = (left[0][0], f"{label} {left[0][1]}")
         else:
             leftovers += 1
@@ -92,7 +115,13 @@ def _take_figures(label: str, left: list[tuple[int, str]]) -> list[Pair]:
 
 def _is_unit(text: str) -> bool:
     found = find_unit(text, follows_number=True)
-    return bool(found.unit) and not found.before and not _SERIAL.fullmatch(text.split()[0]) and not text.endswith(":") and not re.match(r"%? ?[A-Z][a-z]{3}", text)
+    return (
+        bool(found.unit)
+        and not found.before
+        and not _SERIAL.fullmatch(text.split()[0])
+        and not text.endswith(":")
+        and not re.match(r"%? ?[A-Z][a-z]{3}", text)
+    )
 
 
 def _opens_a_pair(text: str, headers: Headers) -> bool:
@@ -107,6 +136,9 @@ def _split_further(label: str, value: str, headers: Headers) -> list[tuple[str, 
         for start in range(max(1, len(words) - 3), len(words)):
             name = " ".join(words[start:])
             is_set_off = words[start - 1][-1] in ",;|" and name[0].isupper() and not find_unit(name).unit
-            if is_set_off or (name[0].isupper() and (key_of(name, headers) or headers.condition(name, "", True) or tag(name, headers).role)):
+            if is_set_off or (
+                name[0].isupper()
+                and (key_of(name, headers) or headers.condition(name, "", True) or tag(name, headers).role)
+            ):
                 return [(label, " ".join(words[:start]).rstrip(",;|")), *_split_further(name, more[2], headers)]
     return [(label, value)]

@@ -19,7 +19,9 @@ from transforms.vocabulary.headers import Headers
 # In a longer grid, only the first rows and those near a row with no number are looked at one by one.
 SHORT_GRID, _NEAR, _MOST_LOOKS = 400, 12, 5000
 _MARGIN = 0.1  # of the page's height, at its top and bottom
-_PAGE_NUMBER = re.compile(r"(?i)\bpage \S+(?: of \d+)?|(?:^|(?<=\|))[-– ]*(?:[A-Z\d]{1,2}[-.])*\d{1,4}[-– ]*(?=\||$)| \d{1,3}$")
+_PAGE_NUMBER = re.compile(
+    r"(?i)\bpage \S+(?: of \d+)?|(?:^|(?<=\|))[-– ]*(?:[A-Z\d]{1,2}[-.])*\d{1,4}[-– ]*(?=\||$)| \d{1,3}$"
+)
 
 
 @dataclass(eq=False)
@@ -50,10 +52,14 @@ class Row:
         return cell_id(self.grid, self.row, self.left + at)
 
     def line(self) -> Line:
-        return Line(self.grid, self.row, tuple(self.texts[at] for at in self.filled), tuple(map(self.cell, self.filled)))
+        return Line(
+            self.grid, self.row, tuple(self.texts[at] for at in self.filled), tuple(map(self.cell, self.filled))
+        )
 
 
-def rows_of(source: Source, headers: Headers, claimed: dict[int, list[tuple[int, int, slice]]], lookups: set[int]) -> list[Row]:
+def rows_of(
+    source: Source, headers: Headers, claimed: dict[int, list[tuple[int, int, slice]]], lookups: set[int]
+) -> list[Row]:
     """Layouts have taken the `claimed` rows and columns of each grid, and the `lookups` whole. Those give no row."""
     rows: list[Row] = []
     for number, grid in enumerate(source.grids):
@@ -86,7 +92,14 @@ def _panel_rows(source: Source, grid: int, columns: slice, claimed: Sequence[tup
     stops = np.append(np.flatnonzero(is_looked_at | ~filled), len(filled))
     for start, stop in zip(starts.tolist(), stops[np.searchsorted(stops, starts, "right")].tolist(), strict=True):
         count = 1 if is_looked_at[start] else stop - start
-        yield Row(grid, start, columns.start, source.line(grid, start, columns), not (start and filled[start - 1]), count=count)
+        yield Row(
+            grid,
+            start,
+            columns.start,
+            source.line(grid, start, columns),
+            not (start and filled[start - 1]),
+            count=count,
+        )
 
 
 def panels(source: Source, grid: int, headers: Headers) -> list[slice]:
@@ -100,7 +113,9 @@ def panels(source: Source, grid: int, headers: Headers) -> list[slice]:
     cuts, seen = [0], set[str]()
     for start, stop in zip(starts, [*starts[1:], width], strict=True):
         texts = source.pool.distinct(codes[:, start:stop].ravel(), codes.size)
-        anchors = {text for text in texts if headers.role(text.split(":")[0]) in ("test_id", "run", "pollutant", "parameter")}
+        anchors = {
+            text for text in texts if headers.role(text.split(":")[0]) in ("test_id", "run", "pollutant", "parameter")
+        }
         if anchors & seen:
             cuts.append(start)
         seen |= anchors
@@ -122,7 +137,9 @@ def split_running_heads(rows: list[Row], source: Source, headers: Headers) -> tu
     dropped, heads = set[Row](), []
     for text, found in pages.items():
         repeats = len({source.grids[row.grid].page for row in found}) > 1 or text != "|".join(found[0].line().texts)
-        if not text or (repeats and not key_of(re.split("[:|]", text)[0], headers) and not re.match(r"(?i)table\b", text)):
+        if not text or (
+            repeats and not key_of(re.split("[:|]", text)[0], headers) and not re.match(r"(?i)table\b", text)
+        ):
             is_title = bool(text) and found[0] in rows[:3]
             if len(found) > 1 or not text or found[0].grid != rows[0].grid:
                 dropped.update(found[is_title:])

@@ -10,7 +10,14 @@ from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.model import Line, Table
 from transforms.reading.outline.captions import is_heading, is_sentence, opens_caption
 from transforms.reading.outline.drafts import ColumnMap, Draft, draft_under, moved_over
-from transforms.reading.outline.headers import MOST_HEADER_ROWS, header_at, is_line_of_pairs, is_strong_header, merged_header_height, spread_header
+from transforms.reading.outline.headers import (
+    MOST_HEADER_ROWS,
+    header_at,
+    is_line_of_pairs,
+    is_strong_header,
+    merged_header_height,
+    spread_header,
+)
 from transforms.reading.outline.rows import Row
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
@@ -104,16 +111,26 @@ class _Finder:
             return max(height, header_at(self.rows, at, self.headers, False))
         if draft and is_inside and draft.last_grid == row.grid and not self.waiting:
             first = key_of(row.texts[row.filled[0]], self.headers)
-            has_words = [column for column in row.filled if draft.figures[column] > draft.words[column] and is_words(row.texts[column])]
+            has_words = [
+                column
+                for column in row.filled
+                if draft.figures[column] > draft.words[column] and is_words(row.texts[column])
+            ]
             if draft.pieces and row.after_gap and is_strong_header(row, self.headers):
                 return header_at(self.rows, at, self.headers, True)
-            if not draft.rows_with_figures or (first not in ("", "run", "parameter", "pollutant") and not row.after_gap and not is_strong_header(row, self.headers)):
+            if not draft.rows_with_figures or (
+                first not in ("", "run", "parameter", "pollutant")
+                and not row.after_gap
+                and not is_strong_header(row, self.headers)
+            ):
                 return 0
             if not is_strong_header(row, self.headers) and not (row.after_gap and len(has_words) > 1):
                 return 0
             if not has_words and not row.figures:
                 return 0
-        return header_at(self.rows, at, self.headers, is_inside and not any(opens_caption(each.line().text) for each in self.waiting))
+        return header_at(
+            self.rows, at, self.headers, is_inside and not any(opens_caption(each.line().text) for each in self.waiting)
+        )
 
     def _open(self, header_rows: Sequence[Row]) -> None:
         first, grid = header_rows[0], self.source.grids[header_rows[0].grid]
@@ -131,21 +148,45 @@ class _Finder:
 
     def _last_line_as_row(self, first: Row) -> Row | None:
         last = self.items[-1] if self.items and not self.draft else None
-        if not isinstance(last, Line) or last.grid != first.grid or last.cells[0] < first.cell(0) - (first.row - last.row << 16):
+        if (
+            not isinstance(last, Line)
+            or last.grid != first.grid
+            or last.cells[0] < first.cell(0) - (first.row - last.row << 16)
+        ):
             return None
-        return Row(last.grid, last.row, first.left, self.source.line(last.grid, last.row, slice(first.left, first.left + len(first.texts))), False)
+        return Row(
+            last.grid,
+            last.row,
+            first.left,
+            self.source.line(last.grid, last.row, slice(first.left, first.left + len(first.texts))),
+            False,
+        )
 
     def _spans_columns(self, above: Row, first: Row) -> bool:
-        is_over_values = bool(above.filled) and above.filled[0] > min(first.filled[0], 0) and above.filled[0] >= first.filled[0] + bool(first.texts[0] or first.filled[0] == above.filled[0] == 0)
+        is_over_values = (
+            bool(above.filled)
+            and above.filled[0] > min(first.filled[0], 0)
+            and above.filled[0] >= first.filled[0] + bool(first.texts[0] or first.filled[0] == above.filled[0] == 0)
+        )
         is_near = first.row - above.row <= 2 and not first.after_gap
-        return is_over_values and is_near and not above.figures and not is_line_of_pairs(above, self.headers) and not opens_caption(above.line().text)
+        return (
+            is_over_values
+            and is_near
+            and not above.figures
+            and not is_line_of_pairs(above, self.headers)
+            and not opens_caption(above.line().text)
+        )
 
     def _repeats_header(self, header: list[list[str]], first: Row) -> bool:
         """The same header at the top of the next page, with no new caption."""
         assert self.draft
-        is_same = [list(filter(None, line)) for line in header] == [list(filter(None, line)) for line in self.draft.header]
+        is_same = [list(filter(None, line)) for line in header] == [
+            list(filter(None, line)) for line in self.draft.header
+        ]
         pages = [self.source.grids[grid].page or 0 for grid in (self.draft.last_grid, first.grid)]
-        is_continued = not self.waiting or any(cues("evidence")["continued"].search(row.line().text) for row in self.waiting)
+        is_continued = not self.waiting or any(
+            cues("evidence")["continued"].search(row.line().text) for row in self.waiting
+        )
         return is_same and pages[1] > pages[0] and is_continued
 
     def _columns_for(self, at: int) -> ColumnMap | None:
@@ -161,17 +202,30 @@ class _Finder:
         is_set_apart = row.after_gap or bool(self.waiting) or not is_same_grid
         if self._states_facts(row, is_set_apart):
             return None
-        if is_set_apart and len(row.figures) == 1 and draft.usual_figures >= 3 and row.figures[0] == 1 and row.filled[0] == 0:
+        if (
+            is_set_apart
+            and len(row.figures) == 1
+            and draft.usual_figures >= 3
+            and row.figures[0] == 1
+            and row.filled[0] == 0
+        ):
             return None
         if any(is_sentence(each.line().text) for each in self.waiting) and not (is_same_grid and row.figures):
             return None
         if is_same_grid:
             return draft.columns if row.figures or not is_set_apart or not draft.rows_with_figures else None
-        alike = [each for each in self.rows[at : at + _ROWS_TO_ALIGN] if each.grid == row.grid] if grid.is_table else [row]
+        alike = (
+            [each for each in self.rows[at : at + _ROWS_TO_ALIGN] if each.grid == row.grid] if grid.is_table else [row]
+        )
         if not any(each.figures for each in alike):
             return None
         if not draft.rows_with_figures:
-            moved = moved_over(draft, [each for each in self.header_rows if not each.is_rule], [each for each in alike if each.figures], self.source)
+            moved = moved_over(
+                draft,
+                [each for each in self.header_rows if not each.is_rule],
+                [each for each in alike if each.figures],
+                self.source,
+            )
             self.draft = moved or draft
             return moved.columns if moved else None
         is_near = (grid.page or 0) - (self.source.grids[draft.last_grid].page or 0) <= 1
@@ -185,8 +239,17 @@ class _Finder:
         first = row.texts[row.filled[0]]
         has_runs_across = sum(bool(text) for text in self.draft.header[-1]) > 3 if self.draft.header else False
         if first.endswith(":") or ":" in first:
-            return not (row.figures and not key_of(first, self.headers) and not is_set_apart) and not (has_runs_across and len(row.filled) > 2 and ":" not in row.texts[row.filled[2]][-1:] and first.endswith(":"))
-        is_listing = any(key_of(text, self.headers) not in ("", "parameter", "run") for line in self.draft.header for text in line[row.filled[0] : row.filled[0] + 1])
+            return not (row.figures and not key_of(first, self.headers) and not is_set_apart) and not (
+                has_runs_across
+                and len(row.filled) > 2
+                and ":" not in row.texts[row.filled[2]][-1:]
+                and first.endswith(":")
+            )
+        is_listing = any(
+            key_of(text, self.headers) not in ("", "parameter", "run")
+            for line in self.draft.header
+            for text in line[row.filled[0] : row.filled[0] + 1]
+        )
         return is_set_apart or (len(row.filled) == 2 and not is_listing and row.filled[1] == row.filled[0] + 1)
 
     def _add(self, row: Row, columns: ColumnMap) -> None:

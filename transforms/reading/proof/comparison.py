@@ -59,7 +59,10 @@ def _gaps(first: Series, second: Series) -> list[float]:
     scales = [unit.scale if (unit := each.measure.parsed) else 1.0 for each in (first, second)]
     if ours and theirs:
         pairs = [(ours[own], theirs[run]) for run, own in paired_runs(list(ours), list(theirs)).items()]
-        gaps = [_gap(one.value * scales[0], one.rounding * scales[0], other.value * scales[1], other.rounding * scales[1]) for one, other in pairs]
+        gaps = [
+            _gap(one.value * scales[0], one.rounding * scales[0], other.value * scales[1], other.rounding * scales[1])
+            for one, other in pairs
+        ]
         if gaps or not (AVERAGE in first.texts and AVERAGE in second.texts):
             return [gap for gap in gaps if not math.isnan(gap)]
     elif any(len(runs) == 1 and AVERAGE not in each.texts for each, runs in ((first, ours), (second, theirs))):

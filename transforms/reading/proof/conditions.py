@@ -30,7 +30,14 @@ def settle_conditions(test: Test, kinds: dict[str, tuple[str, ...]]) -> None:
         is_unusable = unit is None or kind_of(unit) not in kinds[measure.field]
         is_meter_reading = measure.field == "sample_volume_dscf" and not is_standard_volume(unit)
         has_other = any(each.measure.field == measure.field and each.measure.parsed for each in test.conditions)
-        if is_meter_reading or (is_unusable and ((has_rates and (unit or not measure.unit or rated >= {each.measure.pollutant for each in test.results})) or has_other or not measure.is_known)):
+        if is_meter_reading or (
+            is_unusable
+            and (
+                (has_rates and (unit or not measure.unit or rated >= {each.measure.pollutant for each in test.results}))
+                or has_other
+                or not measure.is_known
+            )
+        ):
             series.skip(NOT_AN_EMISSION)
     for kind, field in _DIVISORS.items():
         _keep_what_closes(test, kind, field)
@@ -53,8 +60,14 @@ def _keep_what_closes(test: Test, kind: str, field: str) -> None:
     for series in candidates:
         is_megawatts = field == "power_hp" and "mw" in series.measure.unit.lower()
         is_guessed = field == "process_rate" and series.measure.kind != "mass_rate" and not series.measure.is_known
-        is_refuted = bool(implied) and len(series.texts) >= len(implied[0][0].runs) and (field == "process_rate" or not series.measure.is_known)
-        if series not in closing and ((closing and set(series.texts) & set(closing[0].texts)) or is_megawatts or is_guessed or is_refuted):
+        is_refuted = (
+            bool(implied)
+            and len(series.texts) >= len(implied[0][0].runs)
+            and (field == "process_rate" or not series.measure.is_known)
+        )
+        if series not in closing and (
+            (closing and set(series.texts) & set(closing[0].texts)) or is_megawatts or is_guessed or is_refuted
+        ):
             series.skip(NOT_AN_EMISSION)
 
 
@@ -64,14 +77,24 @@ def _closes(series: Series, factor: Series, activity: float, rounding: float) ->
     value, own_rounding = series.mean
     is_lower = bool(series.measure.parsed and series.measure.parsed.heating_basis == "lower")
     slack = _ROUNDED_WITHIN + rounding + 0.11 * is_lower
-    return kind == series.measure.kind and value > 0 and math.isclose(value, activity * size, rel_tol=slack + own_rounding / value)
+    return (
+        kind == series.measure.kind
+        and value > 0
+        and math.isclose(value, activity * size, rel_tol=slack + own_rounding / value)
+    )
 
 
 def _drop_intakes(test: Test) -> None:
     flows = [each for each in test.conditions if each.measure.field == "gas_flow_cfm"]
     # A volume of gas with neither state nor "flow", as "Kiln gas, Mcf/hr", is fuel.
     for series in flows:
-        if not re.search(r"(?i)flow|exhaust|stack|flue|volum|discharge|q", series.measure.name) and re.search(r"(?i)\bgas\b", series.measure.name) and re.search(r"(?i)cfh|cfd|/ ?h", series.measure.unit) and "cf" in series.measure.unit.lower() and "dscf" not in series.measure.unit.lower():
+        if (
+            not re.search(r"(?i)flow|exhaust|stack|flue|volum|discharge|q", series.measure.name)
+            and re.search(r"(?i)\bgas\b", series.measure.name)
+            and re.search(r"(?i)cfh|cfd|/ ?h", series.measure.unit)
+            and "cf" in series.measure.unit.lower()
+            and "dscf" not in series.measure.unit.lower()
+        ):
             series.skip(NOT_AN_EMISSION)
     if any(re.search(r"(?i)exhaust|stack|flue", each.measure.name) for each in flows):
         for series in flows:
@@ -93,12 +116,17 @@ def _drop_rivals(test: Test, has_rates: bool) -> None:
     for series in test.conditions:
         is_activity = series.measure.field == "process_rate"
         where = () if is_activity else (series.figures, int(series.figures["set"][series.at[0]]))
-        slots[*where, series.measure.field, series.measure.location, () if is_activity else sort_of(series)].append(series)
+        slots[*where, series.measure.field, series.measure.location, () if is_activity else sort_of(series)].append(
+            series
+        )
     for alike in slots.values():
         best, *others = sorted(alike, key=_likelihood, reverse=True)
         for other in others:
             shared = set(other.texts) & set(best.texts)
-            if not shared or (other.measure.variant, other.measure.unit) == (best.measure.variant, best.measure.unit) and not has_rates:
+            if not shared or (
+                (other.measure.variant, other.measure.unit) == (best.measure.variant, best.measure.unit)
+                and not has_rates
+            ):
                 continue
             if compare(best, other) != AGREE and _likelihood(other) == _likelihood(best):
                 best.skip(NOT_AN_EMISSION)
@@ -119,7 +147,11 @@ def _share_with_other_labels(test: Test) -> None:
             given = set(series.runs)
             for runs in labels if given else ():
                 names = paired_runs(list(runs), list(series.runs))
-                if names and not given & set(runs) and not (part.results and series.measure.field in ("gas_flow_cfm", "sample_volume_dscf")):
+                if (
+                    names
+                    and not given & set(runs)
+                    and not (part.results and series.measure.field in ("gas_flow_cfm", "sample_volume_dscf"))
+                ):
                     copy = series.copied()
                     copy.skip(NOT_AN_EMISSION, set(series.texts) - set(names))
                     copy.rename_runs(names)

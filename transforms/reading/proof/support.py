@@ -36,7 +36,9 @@ def doubtful_tests(tests: Sequence[Test]) -> dict[Test, str]:
     for test in tests:
         others = [each for each in tests if each is not test and each.runs]
         pollutants = {family_of(each.measure.pollutant) for each in test.results}
-        alike = [each for each in others if pollutants & {family_of(series.measure.pollutant) for series in each.results}]
+        alike = [
+            each for each in others if pollutants & {family_of(series.measure.pollutant) for series in each.results}
+        ]
         if alike and not test.runs:
             doubts[test] = WITHOUT_RUNS
         elif any(_shares_runs(test, each) for each in alike):
@@ -50,31 +52,57 @@ def _is_averaged_with_others(test: Test, tests: Sequence[Test]) -> bool:
     """It is one of several without runs, told apart by nothing that is understood, whose table prints their average."""
     part = test.parts[0]
     figures = part.figures
-    if test.runs or any(facet.kind != "condition" for facet in part.facets) or part.own.keys() & {"facility", "test_date"}:
+    if (
+        test.runs
+        or any(facet.kind != "condition" for facet in part.facets)
+        or part.own.keys() & {"facility", "test_date"}
+    ):
         return False
-    labels = [*(column.header for column in figures.shape.columns if column.tags.role == "statistic"), *figures.shape.columns[0].sample]
+    labels = [
+        *(column.header for column in figures.shape.columns if column.tags.role == "statistic"),
+        *figures.shape.columns[0].sample,
+    ]
     return sum(each.parts[0].figures is figures for each in tests) > 1 and any(map(word("average").match, labels))
 
 
 def _shares_runs(test: Test, other: Test) -> bool:
     """Both have the same runs of one table, which gives the gas flow of those runs just once, and nothing known parts them."""
     ours, theirs = test.parts[0], other.parts[0]
-    flows = [each for one in (test, other) for each in one.conditions if each.figures is ours.figures and each.measure.field == "gas_flow_cfm"]
-    is_known = ours.facets != theirs.facets or any(ours.stated(name) != theirs.stated(name) for name in ("test_id", "facility", "source_id"))
+    flows = [
+        each
+        for one in (test, other)
+        for each in one.conditions
+        if each.figures is ours.figures and each.measure.field == "gas_flow_cfm"
+    ]
+    is_known = ours.facets != theirs.facets or any(
+        ours.stated(name) != theirs.stated(name) for name in ("test_id", "facility", "source_id")
+    )
     has_one_flow = bool(flows) and len({int(each.figures["part"][each.at[0]]) for each in flows}) == 1
     return ours.figures is theirs.figures and ours.runs == theirs.runs and has_one_flow and not is_known
 
 
 def unsure_analytes(test: Test) -> list[str]:
     """A warning for names that were taken for pollutants by their unit alone."""
-    names = sorted({each.measure.name for each in test.results if not each.measure.is_known and each.figures.shape.one("pollutant") is None})
+    names = sorted(
+        {
+            each.measure.name
+            for each in test.results
+            if not each.measure.is_known and each.figures.shape.one("pollutant") is None
+        }
+    )
     # Many such names in a row are a list of analytes.
     names = [name for name in names if len(names) < _LEAST_LISTED or not looks_chemical(name)]
     listed = ", ".join(f'"{name}"' for name in names[:4])
-    return [f"{listed}: taken for a pollutant by its unit, though the vocabulary lacks it. Add it there, or reject it."] if names else []
+    return (
+        [f"{listed}: taken for a pollutant by its unit, though the vocabulary lacks it. Add it there, or reject it."]
+        if names
+        else []
+    )
 
 
 def _says_results(part: Part) -> bool:
     table = part.figures.table
-    words = " ".join([table.title, table.lead, *(column.header for column in part.figures.shape.columns if not table.is_form)])
+    words = " ".join(
+        [table.title, table.lead, *(column.header for column in part.figures.shape.columns if not table.is_form)]
+    )
     return part.is_prose or any(word(kind).search(words) for kind in ("measured", "average"))

@@ -54,7 +54,12 @@ def kind_of(document: Document, source: Source, headers: Headers) -> DocumentKin
             seems, title = name, text
             break
     text = " ".join(line.text for line in (*document.lines[:400], *document.running_heads))
-    if not seems and not has_runs and (coming := evidence["to_come"].search(text)) and not evidence["made"].search(text):
+    if (
+        not seems
+        and not has_runs
+        and (coming := evidence["to_come"].search(text))
+        and not evidence["made"].search(text)
+    ):
         seems, title = "about a test that is still to come", coming[0]
     labels = " ".join(each for table in document.tables[:_MOST_TABLES] for line in table.header for each in line)
     return DocumentKind(
@@ -74,6 +79,13 @@ def _names_runs(table: Table, source: Source, headers: Headers) -> bool:
 
 def is_vendor_sheet(kind: DocumentKind, facts: Sequence[dict[str, Fact]]) -> bool:
     """A maker's figures are given load by load, for a model rather than for a source at a facility."""
-    is_by_load = len(facts) > 1 and all(re.search(r"(?i)load|standby|prime|%|mode", each["mode"].text) if "mode" in each else False for each in facts)
-    is_of_a_site = any(each.keys() & {"source_id", "test_date"} or ("facility" in each and each["facility"].label.count(" ") < 2) for each in facts)
-    return bool(facts) and ((kind.is_data_sheet and is_by_load) or (is_by_load and not is_of_a_site and not kind.tells_of_a_test))
+    is_by_load = len(facts) > 1 and all(
+        re.search(r"(?i)load|standby|prime|%|mode", each["mode"].text) if "mode" in each else False for each in facts
+    )
+    is_of_a_site = any(
+        each.keys() & {"source_id", "test_date"} or ("facility" in each and each["facility"].label.count(" ") < 2)
+        for each in facts
+    )
+    return bool(facts) and (
+        (kind.is_data_sheet and is_by_load) or (is_by_load and not is_of_a_site and not kind.tells_of_a_test)
+    )

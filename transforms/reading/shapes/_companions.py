@@ -19,7 +19,11 @@ def link_companions(shape: Shape, headers: Headers) -> None:
         if not (served := _named_by(columns[unit], lacking, shape)):
             before = [at for at in lacking if at < unit]
             is_shared = unit == units[-1] or not before
-            served = [at for at in lacking if at in results and (is_shared or at < unit) and not any(unit < other < at for other in units)]
+            served = [
+                at
+                for at in lacking
+                if at in results and (is_shared or at < unit) and not any(unit < other < at for other in units)
+            ]
             served = served if len(units) == 1 and served else [at for at in before[-1:] if at not in results] or served
         for at in served:
             columns[at].companions["unit"] = unit

@@ -18,7 +18,18 @@ def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str 
     if len(named) != 1 or shape.one("pollutant", "parameter") is not None:
         return None
     (pollutant,) = named
-    nameless = [each for each in columns if (each.tags.location or each.tags.sort) and each.tags.unit and not (each.tags.pollutant or each.tags.rest or each.tags.fraction or condition_of(each.tags, each.tags.unit, headers))]
+    nameless = [
+        each
+        for each in columns
+        if (each.tags.location or each.tags.sort)
+        and each.tags.unit
+        and not (
+            each.tags.pollutant
+            or each.tags.rest
+            or each.tags.fraction
+            or condition_of(each.tags, each.tags.unit, headers)
+        )
+    ]
     for column in nameless:
         column.tags = replace(column.tags, pollutant=pollutant, name=pollutant)
     return f"{pollutant} is the only pollutant that the header names" if nameless else None

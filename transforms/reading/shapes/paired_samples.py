@@ -18,8 +18,17 @@ def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str 
     values, texts = shape.all(VALUE), source.pool.texts
     for mean in (at for at in values if shape.one("run") is not None and shape.columns[at].tags.run == AVERAGE):
         theirs = shape.columns[mean].tags
-        pair = [at for at in values if at < mean and (tags := shape.columns[at].tags).unit == theirs.unit and tags.pollutant == theirs.pollutant and not (tags.facets or tags.run or tags.role)]
-        verdicts = [is_mean_of(texts[row[mean]], [texts[row[at]] for at in pair]) for row in table.codes[:SAMPLED_ROWS].tolist()]
+        pair = [
+            at
+            for at in values
+            if at < mean
+            and (tags := shape.columns[at].tags).unit == theirs.unit
+            and tags.pollutant == theirs.pollutant
+            and not (tags.facets or tags.run or tags.role)
+        ]
+        verdicts = [
+            is_mean_of(texts[row[mean]], [texts[row[at]] for at in pair]) for row in table.codes[:SAMPLED_ROWS].tolist()
+        ]
         if len(pair) == 2 and verdicts.count(True) > 2 * verdicts.count(False):
             for at in pair:
                 shape.columns[at].tags = replace(shape.columns[at].tags, role="unmeasured")

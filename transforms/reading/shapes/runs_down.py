@@ -44,27 +44,55 @@ def _evidence(column: Column, shape: Shape, table: Table, has_average: bool, hea
     if not texts or (column.role == VALUE and (column.tags.unit or column.tags.pollutant)):
         return None
     if column.role == "parameter":
-        is_runs = most(texts, lambda text: (tags := tag(text, headers)).run and not (tags.pollutant or tags.unit or tags.rest))
+        is_runs = most(
+            texts, lambda text: (tags := tag(text, headers)).run and not (tags.pollutant or tags.unit or tags.rest)
+        )
         return "the rows are labelled as runs" if is_runs else None
-    if most(texts, lambda text: tag(text, headers).run) and "id" not in plain_words(column.header).split()[:2][-1:] or most(texts, lambda text: re.search(r"(?i)run|-R\d", text) and tag(text, headers).run):
+    if (
+        most(texts, lambda text: tag(text, headers).run) and "id" not in plain_words(column.header).split()[:2][-1:]
+    ) or most(texts, lambda text: re.search(r"(?i)run|-R\d", text) and tag(text, headers).run):
         return "the rows are labelled as runs"
     if all(map(is_when, texts)):
         is_alone = shape.one("source_id", "facility", "test_id", "mode", "pollutant", "parameter") is None
-        years = {found[0] for text in texts if (found := re.search(r"\d\d$", text))} if column.role == "test_date" else set()
-        return "rows of dates or times end in their average" if has_average and is_alone and table.height <= _MOST_TIMED_RUNS and len(years) < 2 else None
-    is_counted = all(COUNTED.fullmatch(text) and not tag(text, headers).facets for text in texts) and len({text[:3] for text in texts}) == 1
+        years = (
+            {found[0] for text in texts if (found := re.search(r"\d\d$", text))}
+            if column.role == "test_date"
+            else set()
+        )
+        return (
+            "rows of dates or times end in their average"
+            if has_average and is_alone and table.height <= _MOST_TIMED_RUNS and len(years) < 2
+            else None
+        )
+    is_counted = (
+        all(COUNTED.fullmatch(text) and not tag(text, headers).facets for text in texts)
+        and len({text[:3] for text in texts}) == 1
+    )
     if is_counted and has_average and column.role == UNUSED:
         return "rows that count up end in their average"
-    if not most(texts, is_bare_run) or re.search(r"(?i)point|port|\bs[rl]\b|serial|item|line|\blab|log|year", column.header):
+    if not most(texts, is_bare_run) or re.search(
+        r"(?i)point|port|\bs[rl]\b|serial|item|line|\blab|log|year", column.header
+    ):
         return None
-    counts_up = [run_number(tidy_run(without_asides(text))) for text in texts][:2] in (["1", "2"], ["A", "B"], ["I", "II"], ["1"])
+    counts_up = [run_number(tidy_run(without_asides(text))) for text in texts][:2] in (
+        ["1", "2"],
+        ["A", "B"],
+        ["I", "II"],
+        ["1"],
+    )
     if column.role == "test_id":
         is_plain = re.fullmatch(r"test( no| number| #)?", plain_words(column.header)) and shape.one("facility") is None
-        is_runs = "test_id" in table.scope.facts or (has_average and shape.one("facility") is None and counts_up) or (is_plain and counts_up and not _names_tests(shape, table))
+        is_runs = (
+            "test_id" in table.scope.facts
+            or (has_average and shape.one("facility") is None and counts_up)
+            or (is_plain and counts_up and not _names_tests(shape, table))
+        )
         return "what the header calls tests are the runs of one" if is_runs else None
     if any(tag(text, headers).facets for text in texts) and not has_average:
         return None
-    is_unheaded = not column.header or word("average").search(" ".join(column.sample)) or re.search(r"(?i)sample", column.header)
+    is_unheaded = (
+        not column.header or word("average").search(" ".join(column.sample)) or re.search(r"(?i)sample", column.header)
+    )
     return "the rows are numbered like runs" if is_unheaded and (counts_up or has_average) else None
 
 

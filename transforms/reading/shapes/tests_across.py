@@ -28,13 +28,24 @@ def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str 
         _keys_of_header(column, table.header_cells[at], table, headers)
     _keys_by_corner(table, shape, columns, headers)
     _keys_of_rows(table, shape, columns, source, headers)
-    for name_of in (_by_words(table, headers), _by_date, _by_load_row(table, shape, source, headers), _by_block(columns)):
+    for name_of in (
+        _by_words(table, headers),
+        _by_date,
+        _by_load_row(table, shape, source, headers),
+        _by_block(columns),
+    ):
         _tell_apart(columns, name_of, table, headers)
     _settle_averages(columns)
     _drop_strangers(columns, shape, headers)
     for column in columns.values():
         tags = column.tags
-        is_subject = tags.pollutant or tags.unit or tags.fraction or condition_of(tags, "", headers) or word("chemical").search(tags.rest)
+        is_subject = (
+            tags.pollutant
+            or tags.unit
+            or tags.fraction
+            or condition_of(tags, "", headers)
+            or word("chemical").search(tags.rest)
+        )
         if tags.run and not is_subject and shape.one("parameter", "pollutant") is not None:
             column.tags = replace(tags, name="", rest="", variant="")
     tests = {tuple(text for text, _ in column.keys.values()) for column in columns.values() if column.keys}
@@ -46,8 +57,15 @@ def _keys_of_header(column: Column, cell: int, table: Table, headers: Headers) -
         share = _SHARE.match(column.lowest) or _SHARE.match(column.header)
         if share and not column.tags.facets and not column.tags.pollutant and "O2" not in column.header:
             rest = tag(column.header.replace(share[0], " "), headers)
-            column.tags = replace(rest, text=column.header, rest="", run=column.tags.run, facets=split_facets(f"load {share[0]}")[0])
-    if column.tags.facets and column.tags.pollutant and not column.tags.unit and not tag(re.sub(r"\(.*?\)", "", column.header), headers).pollutant:
+            column.tags = replace(
+                rest, text=column.header, rest="", run=column.tags.run, facets=split_facets(f"load {share[0]}")[0]
+            )
+    if (
+        column.tags.facets
+        and column.tags.pollutant
+        and not column.tags.unit
+        and not tag(re.sub(r"\(.*?\)", "", column.header), headers).pollutant
+    ):
         # In "GT-1 (Propane)" the bracket describes the source.
         column.tags = replace(column.tags, pollutant="", name="", rest="")
     is_subject = column.tags.unit and condition_of(column.tags, column.tags.unit, headers) and not column.tags.run
@@ -59,8 +77,14 @@ def _keys_of_header(column: Column, cell: int, table: Table, headers: Headers) -
 def _keys_by_corner(table: Table, shape: Shape, columns: dict[int, Column], headers: Headers) -> None:
     """Under "Test ID" or "Source" in the corner, each header names a test."""
     role = next((key_of(shape.columns[at].header, headers) for at in shape.all("parameter")), "")
-    is_plain = not any(each.tags.run not in ("", AVERAGE) or each.tags.unit or each.tags.pollutant for each in columns.values())
-    for at, column in columns.items() if role in ("test_id", "source_id", "facility", "mode") and is_plain and len(columns) > 1 else ():
+    is_plain = not any(
+        each.tags.run not in ("", AVERAGE) or each.tags.unit or each.tags.pollutant for each in columns.values()
+    )
+    for at, column in (
+        columns.items()
+        if role in ("test_id", "source_id", "facility", "mode") and is_plain and len(columns) > 1
+        else ()
+    ):
         if (not column.keys or role == "test_id") and not column.tags.run:
             column.keys = {role: (column.header, table.header_cells[at])}
             column.tags = replace(column.tags, name="", rest="", facets=())
@@ -73,7 +97,9 @@ def _keys_of_rows(table: Table, shape: Shape, columns: dict[int, Column], source
         distinct = set(filter(None, texts.values()))
         runs = [at for at in columns if columns[at].tags.run not in ("", AVERAGE)]
         names_each_run = role == "test_id" and len(runs) > 1 and len({texts[at] for at in runs} - {""}) == len(runs)
-        if (role in KEYS and not names_each_run) or (role == "fuel" and len(distinct) > 1 and not any("test_id" in each.keys for each in columns.values())):
+        if (role in KEYS and not names_each_run) or (
+            role == "fuel" and len(distinct) > 1 and not any("test_id" in each.keys for each in columns.values())
+        ):
             latest = None
             for at, column in columns.items():
                 latest = (texts[at], int(table.cells(row, at))) if texts[at] else latest
@@ -83,12 +109,34 @@ def _keys_of_rows(table: Table, shape: Shape, columns: dict[int, Column], source
 
 def _signature(column: Column, headers: Headers) -> tuple[object, ...]:
     tags = column.tags
-    subject = tags.name if not tags.pollutant and tags.rest and (condition_of(tags, tags.unit, headers) or (tags.unit and not tags.run and word("not_emission").search(tags.rest))) else ""
+    subject = (
+        tags.name
+        if not tags.pollutant
+        and tags.rest
+        and (
+            condition_of(tags, tags.unit, headers)
+            or (tags.unit and not tags.run and word("not_emission").search(tags.rest))
+        )
+        else ""
+    )
     keys = tuple(text for text, _ in column.keys.values())
-    return tags.pollutant, tags.fraction, tags.unit, tags.basis, tags.sort, tags.run, tags.location, subject, column.companions.get("unit"), keys
+    return (
+        tags.pollutant,
+        tags.fraction,
+        tags.unit,
+        tags.basis,
+        tags.sort,
+        tags.run,
+        tags.location,
+        subject,
+        column.companions.get("unit"),
+        keys,
+    )
 
 
-def _tell_apart(columns: dict[int, Column], name_of: Callable[[int, Column], tuple[str, str]], table: Table, headers: Headers) -> None:
+def _tell_apart(
+    columns: dict[int, Column], name_of: Callable[[int, Column], tuple[str, str]], table: Table, headers: Headers
+) -> None:
     """Where columns would hold the same figure twice, name their tests in this way if that parts them."""
     counts = Counter(_signature(column, headers) for column in columns.values() if column.sample)
     twins = {at: column for at, column in columns.items() if counts[_signature(column, headers)] > 1}
@@ -101,7 +149,9 @@ def _tell_apart(columns: dict[int, Column], name_of: Callable[[int, Column], tup
         if text and names[at] in {names[twin] for twin in twins}:
             earlier = column.keys.get(role, ("", 0))[0]
             column.keys[role] = (f"{earlier}, {text}" if earlier else text, table.header_cells[at])
-            column.tags = replace(column.tags, rest="", aside="", name=column.tags.name if column.tags.pollutant else "")
+            column.tags = replace(
+                column.tags, rest="", aside="", name=column.tags.name if column.tags.pollutant else ""
+            )
 
 
 def _by_words(table: Table, headers: Headers) -> Callable[[int, Column], tuple[str, str]]:
@@ -111,12 +161,26 @@ def _by_words(table: Table, headers: Headers) -> Callable[[int, Column], tuple[s
     def name_of(at: int, column: Column) -> tuple[str, str]:
         tags = column.tags
         is_version = any(word(kind).search(tags.text) for kind in ("preferred", "demoted", "monitor", "reference"))
-        is_analyte = tags.unit and not tags.pollutant and not tags.run and not any(line[at] == line[at - 1] != "" for line in table.header) and len(table.header) == 1 and role == "mode" and word("chemical").search(tags.rest)
+        is_analyte = (
+            tags.unit
+            and not tags.pollutant
+            and not tags.run
+            and not any(line[at] == line[at - 1] != "" for line in table.header)
+            and len(table.header) == 1
+            and role == "mode"
+            and word("chemical").search(tags.rest)
+        )
         if is_version or is_analyte:
             return role, ""
         left = set(tags.rest.split() or tags.variant.split())
-        lines = [line[at] for line in table.header if left & set(plain_words(line[at]).split()) and line[at] != tags.run]
-        text = " ".join(each for each in " ".join(dict.fromkeys(lines)).split() if left & set(plain_words(each).split()) or not (tags.unit or tags.run))
+        lines = [
+            line[at] for line in table.header if left & set(plain_words(line[at]).split()) and line[at] != tags.run
+        ]
+        text = " ".join(
+            each
+            for each in " ".join(dict.fromkeys(lines)).split()
+            if left & set(plain_words(each).split()) or not (tags.unit or tags.run)
+        )
         return role, text.strip(" ,;:()") or (column.header if role != "mode" else "")
 
     return name_of
@@ -126,7 +190,9 @@ def _by_date(at: int, column: Column) -> tuple[str, str]:
     return "mode", column.tags.date
 
 
-def _by_load_row(table: Table, shape: Shape, source: Source, headers: Headers) -> Callable[[int, Column], tuple[str, str]]:
+def _by_load_row(
+    table: Table, shape: Shape, source: Source, headers: Headers
+) -> Callable[[int, Column], tuple[str, str]]:
     labels, texts = shape.one("parameter", "pollutant"), source.pool.texts
     rows = [] if labels is None else table.codes[:SAMPLED_ROWS].tolist()
     units = shape.one("unit")
@@ -135,7 +201,9 @@ def _by_load_row(table: Table, shape: Shape, source: Source, headers: Headers) -
         tags = tag(texts[row[labels or 0]], headers)
         unit = tags.unit or (texts[row[units]] if units is not None else "")
         if condition := condition_of(tags, unit, headers):
-            is_share = condition[0] == "load_percent" or any(texts[code].endswith("%") for code in row) and "load" in tags.text.lower()
+            is_share = condition[0] == "load_percent" or (
+                any(texts[code].endswith("%") for code in row) and "load" in tags.text.lower()
+            )
             found["load_percent" if is_share else condition[0]] = row
     row = found.get("load_percent") or found.get("power_hp")
 
@@ -171,9 +239,9 @@ def _settle_averages(columns: dict[int, Column]) -> None:
                 each.keys = dict(column.keys) if each.tags.run else each.keys
         elif not column.keys and len(tests) == 1:
             column.keys = next(dict(each.keys) for each in before if each.keys)
-        elif len(tests) > 1 and (not column.keys or (before[-1].keys == column.keys and not before[-1].tags.run)):
-            column.tags = replace(column.tags, role="statistic")
-        elif not column.keys and not before and any(each.keys for each in ordered):
+        elif (len(tests) > 1 and (not column.keys or (before[-1].keys == column.keys and not before[-1].tags.run))) or (
+            not column.keys and not before and any(each.keys for each in ordered)
+        ):
             column.tags = replace(column.tags, role="statistic")
 
 
@@ -181,7 +249,17 @@ def _drop_strangers(columns: dict[int, Column], shape: Shape, headers: Headers) 
     """Beside columns that are plainly results, one whose header says nothing known holds something else."""
 
     def is_plain(tags: Tags) -> bool:
-        return bool(tags.run or tags.pollutant or tags.unit or tags.sort or tags.location or tags.facets or tags.method or (tags.says_result and len(tags.rest.split()) < 3) or word("reference").search(tags.text))
+        return bool(
+            tags.run
+            or tags.pollutant
+            or tags.unit
+            or tags.sort
+            or tags.location
+            or tags.facets
+            or tags.method
+            or (tags.says_result and len(tags.rest.split()) < 3)
+            or word("reference").search(tags.text)
+        )
 
     if any(is_plain(column.tags) or column.keys for column in columns.values()):
         for column in columns.values():

@@ -20,8 +20,14 @@ def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str 
     for at in (each for each in shape.all(UNUSED, "parameter", VALUE) if each <= first_value):
         column = shape.columns[at]
         facets = [facet for text in column.sample for facet in tag(text, headers).facets]
-        is_named = bool(column.sample) and most(column.sample, lambda text: tag(text, headers).facets and not names_a_subject(text, headers))
-        is_only_label = column.role == UNUSED and not any(each.sample for each in shape.columns[:at]) and most(column.sample, is_words)
+        is_named = bool(column.sample) and most(
+            column.sample, lambda text: tag(text, headers).facets and not names_a_subject(text, headers)
+        )
+        is_only_label = (
+            column.role == UNUSED
+            and not any(each.sample for each in shape.columns[:at])
+            and most(column.sample, is_words)
+        )
         is_repeated = shape.one("parameter", "pollutant") is None or len(column.sample) <= 0.6 * table.height
         if is_named or (is_only_label and is_repeated and _is_described_elsewhere(shape)):
             role = "mode" if facets and not facets[0].is_source else "source_id"
