@@ -101,14 +101,16 @@ def day_first(reading: FileReading, source: Source, given: str | None) -> tuple[
     if any(map(_US_UNIT.search, pool.distinct(reading.results["unit"]))):
         return (
             False,
-            "Its date reads both ways, and was taken as month first because the units are American. `--date-order` settles it.",
+            "Its date reads both ways, and was taken as month first because the units are American. "
+            "`--date-order` settles it.",
         )
     if all("." in text for text in dates) or (
         any(map(_BRITISH.search, pool.texts[:_MOST_TEXTS])) and not any(map(_CANADIAN.search, pool.texts[:_MOST_TEXTS]))
     ):
         return (
             True,
-            "Its date reads both ways, and was taken as day first, as is usual where the document comes from. `--date-order` settles it.",
+            "Its date reads both ways, and was taken as day first, as is usual where the document comes from. "
+            "`--date-order` settles it.",
         )
     return None, ""
 

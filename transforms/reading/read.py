@@ -35,7 +35,8 @@ from transforms.reading.outline.document import Document, outline
 from transforms.reading.outline.forms import Form
 from transforms.reading.outline.sentences import pairs_in
 from transforms.reading.purposes.documents import DocumentKind, is_vendor_sheet, kind_of
-from transforms.reading.purposes.tables import mark_feeds, mark_monitor_rows, mark_monitors, purpose_of
+from transforms.reading.purposes.figures import mark_feeds, mark_monitor_rows, mark_monitors
+from transforms.reading.purposes.tables import purpose_of
 from transforms.reading.shapes import shape_of
 from transforms.reading.source import Correction, Source, cell_place
 from warehouse.grid import Grid

@@ -10,8 +10,9 @@ import numpy as np
 from transforms.columns import Array
 from transforms.knowledge import Knowledge
 from transforms.reading.assembly.emit import Emitter
+from transforms.reading.assembly.evidence import Test
 from transforms.reading.assembly.figures import Figures
-from transforms.reading.assembly.matching import UNMATCHED, Test, match_parts
+from transforms.reading.assembly.matching import UNMATCHED, match_parts
 from transforms.reading.assembly.naming import name_tests
 from transforms.reading.assembly.parts import Part, parts_of
 from transforms.reading.assembly.rivals import drop_rivals_within, settle_results
@@ -148,7 +149,7 @@ def emit(assembly: Assembly, finder: FactFinder, emitter: Emitter, layout: int, 
             cell,
             doubt,
             " ".join(dict.fromkeys(test.remarks)),
-            "test_id" in first.figures.keys.keys and first.figures.keys.keys["test_id"].any(),
+            "test_id" in first.figures.keys.keys and bool(first.figures.keys.keys["test_id"].any()),
         )
         for part in test.parts:
             tests = numbers.setdefault(part.figures, np.full(len(part.figures["row"]), -1))

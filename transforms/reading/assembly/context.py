@@ -24,13 +24,16 @@ from transforms.vocabulary.units import MULTIPLIER, parse_unit, strip_basis
 _MOST_SENTENCES = 40
 _TABLE_NUMBER = re.compile(r"(?i)^(?:table|exhibit|appendix|attachment|section)[ .]*\S+|^\d+(?:\.\d+)*\.? ")
 _GIVES_UNIT = re.compile(
-    r"(?i)\b(?:values?|figures?|results?|emissions?|factors?|data|rates?|concentrations?|units?)\b(?: \w+){0,4}? (?:in|as|are) |\bunits?:"
+    r"(?i)\b(?:values?|figures?|results?|emissions?|factors?|data|rates?|concentrations?|units?)\b(?: \w+){0,4}? "
+    r"(?:in|as|are) |\bunits?:"
 )
 _REFERENCE_O2 = re.compile(
-    r"(?i)(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?(?:vol\.? ?)?% ?(?:v/v |vol\.? |dry )?(?:oxygen|O2)\b|(?:oxygen|O2)(?: \w+){0,2}?[ :=]+(?:of )?(\d{1,2}(?:\.\d)?) ?%"
+    r"(?i)(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?(?:vol\.? ?)?% ?(?:v/v |vol\.? |dry )?(?:oxygen|O2)\b|(?:oxygen|O2)"
+    r"(?: \w+){0,2}?[ :=]+(?:of )?(\d{1,2}(?:\.\d)?) ?%"
 )
 _STATES_REFERENCE = re.compile(
-    r"(?i)reference|corrected|normali[sz]ed|expressed|standardi[sz]ed|referenced|adjusted|\bSTP\b|\bNTP\b|standard (?:cond|temp)|std\.? (?:cond|temp)|basis|\bNm[3³]|\b760 ?mm|\b101[.,]3"
+    r"(?i)reference|corrected|normali[sz]ed|expressed|standardi[sz]ed|referenced|adjusted|\bSTP\b|\bNTP\b"
+    r"|standard (?:cond|temp)|std\.? (?:cond|temp)|basis|\bNm[3³]|\b760 ?mm|\b101[.,]3"
 )
 _TEMPERATURE = re.compile(r"(?i)(?<![\d.])(\d{1,3}(?:[.,]\d+)?) ?(?:[°º˚o]|deg(?:rees?)?\.? ?)? ?([FCK])\b")
 
@@ -60,9 +63,9 @@ def caption_tags(table: Table, shape: Shape, headers: Headers, of_document: Tags
         (
             each
             for each in found
-            if (unit := parse_unit(each.unit))
-            and unit.kind in (*RESULT_KINDS, "mass")
-            and not unit.is_percent
+            if (parsed := parse_unit(each.unit))
+            and parsed.kind in (*RESULT_KINDS, "mass")
+            and not parsed.is_percent
             and not re.search(r"\d ?" + re.escape(each.unit), each.text)
         ),
         None,
@@ -233,9 +236,9 @@ def reference_conditions(texts: Iterable[str]) -> dict[str, Any]:
             and max(levels) < 20.9
         ):
             basis.setdefault("reference_o2", levels.pop())
-        if moisture := re.findall(r"(?i)\b(dry|wet)(?: basis| gas|[,.;)]|$| at | and )", text):
-            if len({each.lower() for each in moisture}) == 1:
-                basis.setdefault("basis", moisture[0].lower())
+        moisture = re.findall(r"(?i)\b(dry|wet)(?: basis| gas|[,.;)]|$| at | and )", text)
+        if len({each.lower() for each in moisture}) == 1:
+            basis.setdefault("basis", moisture[0].lower())
     return basis
 
 

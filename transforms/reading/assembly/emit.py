@@ -138,9 +138,9 @@ class Emitter:
                     cell=table.cells(rows, at),
                 )
             )
-        for at, words in figures.keys.legends.items():
-            for code in set(words[figures.part_rows].tolist()) - {0}:
-                chosen = np.flatnonzero((words[figures.part_rows] == code) & (tests >= 0))
+        for at, meanings in figures.keys.legends.items():
+            for code in set(meanings[figures.part_rows].tolist()) - {0}:
+                chosen = np.flatnonzero((meanings[figures.part_rows] == code) & (tests >= 0))
                 text, cell = (
                     self.pool.texts[code],
                     int(table.cells(figures.part_rows[chosen[0]], at)) if len(chosen) else NO_CELL,

@@ -11,8 +11,9 @@ import numpy as np
 
 from transforms.columns import Array, group, last_marked
 from transforms.reading.assembly.cell_figures import first_figure, further_figures
+from transforms.reading.assembly.dittos import MOST_ROWS_IN_TURN
 from transforms.reading.assembly.row_keys import RowKeys, read_row_keys
-from transforms.reading.assembly.row_labels import MOST_ROWS_IN_TURN, RowLabels, read_row_labels
+from transforms.reading.assembly.row_labels import RowLabels, read_row_labels
 from transforms.reading.labels.cells import (
     is_blank,
     is_data,

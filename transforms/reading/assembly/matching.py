@@ -2,71 +2,16 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
-from transforms.reading.assembly.parts import Part, Series, telling_words
-from transforms.reading.labels.facets import Facet, contradict
+from transforms.reading.assembly.evidence import Evidence, Test, weigh
+from transforms.reading.assembly.parts import Part
 from transforms.reading.labels.names import family_of
-from transforms.reading.proof.comparison import AGREE, DIFFER, compare, paired_runs
-from transforms.vocabulary.runs import AVERAGE
+from transforms.reading.proof.comparison import paired_runs
 
 UNMATCHED = "its table could not be matched to one of the document's tests"
 SUPPORTING = "supporting data for a result that another table gives"
-
-
-@dataclass(eq=False)
-class Test:
-    parts: list[Part]
-    remarks: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-
-    @property
-    def results(self) -> list[Series]:
-        return [each for part in self.parts for each in part.results]
-
-    @property
-    def conditions(self) -> list[Series]:
-        return [each for part in self.parts for each in part.conditions]
-
-    @property
-    def runs(self) -> list[str]:
-        return list(dict.fromkeys(run for each in self.results for run in each.runs))
-
-    @property
-    def facets(self) -> tuple[Facet, ...]:
-        """The first part to name a kind of facet decides it."""
-        facets: tuple[Facet, ...] = ()
-        for part in self.parts:
-            kinds = {facet.kind for facet in facets}
-            facets += tuple(facet for facet in part.facets if facet.kind not in kinds)
-        return facets
-
-    @property
-    def words(self) -> frozenset[str]:
-        return frozenset().union(*(part.words for part in self.parts))
-
-    def stated(self, name: str) -> str:
-        return next(filter(None, (part.stated(name) for part in self.parts)), "")
-
-
-@dataclass
-class _Evidence:
-    test: Test
-    agreements: int
-    differences: int
-    is_contradicted: bool
-    # What speaks for the match, strongest first.
-    likeness: tuple[float, ...]
-    distance: float
-
-    @property
-    def is_possible(self) -> bool:
-        return self.agreements > self.differences + self.is_contradicted or not (
-            self.is_contradicted or self.differences > self.agreements
-        )
 
 
 def match_parts(parts: Sequence[Part]) -> tuple[list[Test], list[Part]]:
@@ -105,7 +50,7 @@ def _is_tied(part: Part, tests: Sequence[Test]) -> bool:
     """Several tests could take it, and no figure or name says which."""
     possible = [
         each
-        for each in (_weigh(part, test, tests) for test in tests)
+        for each in (weigh(part, test, tests) for test in tests)
         if each.is_possible and _shares_pollutant(part, each.test)
     ]
     best = sorted((each.likeness[:3] for each in possible), reverse=True)
@@ -113,7 +58,7 @@ def _is_tied(part: Part, tests: Sequence[Test]) -> bool:
 
 
 def _place_results(part: Part, tests: list[Test]) -> bool:
-    weighed = [_weigh(part, test, tests) for test in tests]
+    weighed = [weigh(part, test, tests) for test in tests]
     if _split_by_runs(part, tests, weighed):
         return True
     possible = sorted(
@@ -217,108 +162,7 @@ def _has_same_keys(part: Part, test: Test) -> bool:
     )
 
 
-def _weigh(part: Part, test: Test, tests: Sequence[Test]) -> _Evidence:
-    theirs = test.results
-    verdicts = Counter[int]()
-    for series in part.results:
-        found = {compare(series, other) for other in theirs}
-        verdicts[AGREE if AGREE in found else min(found, default=0)] += 1
-    conditions = Counter(compare(series, other) for series in part.conditions for other in test.conditions)
-    shared_by_all = frozenset.intersection(*(each.words for each in tests)) if len(tests) > 1 else frozenset()
-    same_facets = {facet[:2] for facet in part.facets} & {facet[:2] for facet in test.facets}
-    same_numbers = _source_numbers(part) & {number for each in test.parts for number in _source_numbers(each)}
-    runs, dates = set(part.runs), {fact.text for fact in part.dates}
-    likeness = (
-        verdicts[AGREE] - verdicts[DIFFER],
-        len(same_facets),
-        sum(
-            bool(part.stated(name)) and part.stated(name).casefold() == test.stated(name).casefold()
-            for name in ("test_id", "source_id", "mode")
-        ),
-        len((part.words & test.words) - shared_by_all),
-        len(same_numbers),
-        bool(runs & set(test.runs)),
-        min(conditions[AGREE], 3) - min(conditions[DIFFER], 3) > 0,
-        bool(dates & {fact.text for each in test.parts for fact in each.dates}),
-        any(each.figures.table.scope is part.figures.table.scope for each in test.parts),
-        any(each.figures.table.scope.part == part.figures.table.scope.part for each in test.parts),
-    )
-    # Of two tables equally near, the one before.
-    distance = min(abs(part.order - each.order - 0.25) for each in test.parts)
-    return _Evidence(test, verdicts[AGREE], verdicts[DIFFER], _is_contradicted(part, test), likeness, distance)
-
-
-def _source_numbers(part: Part) -> set[str]:
-    """ "Unit 5", "Engine 5" and "U5" may be one source."""
-    keys = " ".join(part.own[name].text for name in ("source_id", "mode") if name in part.own)
-    return {facet.value for facet in part.facets if facet.is_source} | set(
-        re.findall(r"\b[A-Z]{1,3}-?0*(\d{1,3})\b", keys)
-    )
-
-
-def _is_contradicted(part: Part, test: Test) -> bool:
-    if contradict(part.facets, test.facets):
-        return True
-    if any(
-        other.figures is part.figures
-        and bool(other.results) == bool(part.results)
-        and other.own.keys() & part.own.keys()
-        for other in test.parts
-    ):
-        return True
-    for other in test.parts:
-        if (
-            part.stated("test_id")
-            and other.stated("test_id")
-            and part.stated("test_id").casefold() != other.stated("test_id").casefold()
-            and not _are_runs_of_one(part, other)
-        ):
-            return True
-        for name in ("facility", "source_id", "mode", "report"):
-            ours, theirs = part.own.get(name) or part.around.get(name), other.own.get(name) or other.around.get(name)
-            if (
-                ours
-                and theirs
-                and (
-                    ours.label == theirs.label != ""
-                    or (name in part.own and name in other.own and name in ("facility", "report"))
-                )
-            ):
-                first, second = telling_words(ours.text), telling_words(theirs.text)
-                is_same_source = name == "source_id" and (
-                    {facet[:2] for facet in part.facets if facet.is_source} & {facet[:2] for facet in other.facets}
-                    or _is_inlet(part) != _is_inlet(other)
-                )
-                if not (first <= second or second <= first or is_same_source) or (
-                    name in part.own and name != "source_id" and first != second
-                ):
-                    return True
-    # Other runs of the same pollutant under another caption, or with an average of their own, are another test.
-    for series in part.results:
-        for other in test.results:
-            if (
-                series.measure.pollutant == other.measure.pollutant
-                and series.measure.location == other.measure.location
-                and len(series.runs) > 1
-                and len(other.runs) > 1
-                and not paired_runs(list(series.runs), list(other.runs))
-            ):
-                return AVERAGE in series.texts or AVERAGE in other.texts or not part.words <= test.words
-    return False
-
-
-def _is_inlet(part: Part) -> bool:
-    return any(each.measure.location == "inlet" for each in part.results or part.conditions)
-
-
-def _are_runs_of_one(part: Part, other: Part) -> bool:
-    """Sheets of one run each may number it as a test."""
-    return (
-        len(part.runs) == len(other.runs) == 1 and "test_id" not in part.own and part.runs[0] in part.stated("test_id")
-    )
-
-
-def _split_by_runs(part: Part, tests: Sequence[Test], weighed: Sequence[_Evidence]) -> bool:
+def _split_by_runs(part: Part, tests: Sequence[Test], weighed: Sequence[Evidence]) -> bool:
     """Share a part among tests whose run labels differ, where it holds the runs of several."""
     owners: dict[Test, set[str]] = {}
     for run in part.runs:
@@ -336,7 +180,7 @@ def _split_by_runs(part: Part, tests: Sequence[Test], weighed: Sequence[_Evidenc
 
 
 def _place_conditions(part: Part, tests: Sequence[Test]) -> None:
-    weighed = [_weigh(part, test, tests) for test in tests]
+    weighed = [weigh(part, test, tests) for test in tests]
     if _split_by_runs(part, tests, weighed):
         return
     possible = sorted(

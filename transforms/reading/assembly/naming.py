@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from transforms.reading.assembly.matching import Test
+from transforms.reading.assembly.evidence import Test
 from transforms.reading.assembly.row_keys import place_free
 from transforms.reading.facts.phrases import without_devices
 from transforms.reading.labels.facets import named
@@ -71,7 +71,7 @@ def _namesakes(tests: Sequence[Test], facts: Sequence[dict[str, Fact]]) -> list[
 
 
 def _own_words(test: Test, alike: list[Test]) -> str:
-    """The words of its caption or sheet that not all its namesakes have. The first section of a data sheet needs none."""
+    """The words of its caption or sheet that some namesake lacks. A data sheet's first section needs none."""
     table = test.parts[0].figures.table
     if not table.header and test is alike[0]:
         return ""

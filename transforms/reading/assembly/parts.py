@@ -66,7 +66,8 @@ class Series:
         scale = unit.scale if (unit := self.measure.parsed) else 1.0
         if not numbers:
             return math.nan, math.nan
-        return tuple(scale * sum(each[at] for each in numbers) / len(numbers) for at in (1, 2))  # type: ignore[return-value]
+        share = scale / len(numbers)
+        return share * sum(each.value for each in numbers), share * sum(each.rounding for each in numbers)
 
     def skip(self, reason: str, runs: set[str] | None = None) -> None:
         at = self.at if runs is None else self.of_runs(runs)
@@ -82,7 +83,7 @@ class Series:
 
     def rename_runs(self, names: dict[str, str]) -> None:
         self.figures["run"][self.at] = self.source.pool.map(
-            lambda run: names.get(run, run), self.figures["run"][self.at]
+            lambda run: names.get(run) or run, self.figures["run"][self.at]
         )
 
     def copied(self) -> Series:
@@ -217,16 +218,16 @@ def own_facts(figures: Figures, part: int, source: Source) -> dict[str, Fact]:
         == {name: found[0] for name, found in shape.columns[at].keys.items()}
     ]
     for role, fact_row in shape.fact_rows.items():
-        filled = [each for each in columns if shape.columns[each].role == "value" and table.codes[fact_row, each]]
+        stated = [each for each in columns if shape.columns[each].role == "value" and table.codes[fact_row, each]]
         if (
             role in (*FACTS, "description")
             and role not in KEYS
-            and filled
+            and stated
             and figures.keys.test[fact_row] == figures.keys.test[row]
         ):
             label = texts[table.codes[fact_row, shape.one("parameter", "pollutant")]]
             facts[role] = Fact(
-                role, label, texts[table.codes[fact_row, filled[0]]], "", int(table.cells(fact_row, filled[0]))
+                role, label, texts[table.codes[fact_row, stated[0]]], "", int(table.cells(fact_row, stated[0]))
             )
     return facts
 

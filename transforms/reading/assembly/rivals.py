@@ -6,7 +6,8 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from transforms.reading.assembly.matching import SUPPORTING, Test
+from transforms.reading.assembly.evidence import Test
+from transforms.reading.assembly.matching import SUPPORTING
 from transforms.reading.assembly.parts import Part, Series
 from transforms.reading.cues import word
 from transforms.reading.labels.measures import CONCENTRATIONS

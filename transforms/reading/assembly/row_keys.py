@@ -9,7 +9,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from transforms.columns import Array, group, last_marked
-from transforms.reading.assembly.row_labels import MOST_ROWS_IN_TURN, RowLabels
+from transforms.reading.assembly.dittos import MOST_ROWS_IN_TURN
+from transforms.reading.assembly.row_labels import RowLabels
+from transforms.reading.assembly.row_runs import is_few, runs, with_one_average, with_rows_over_all
 from transforms.reading.cues import word
 from transforms.reading.facts.legends import legend_for
 from transforms.reading.facts.phrases import without_devices
@@ -17,16 +19,12 @@ from transforms.reading.identity import first_spelling
 from transforms.reading.labels.cells import DATE, is_when
 from transforms.reading.labels.facets import named
 from transforms.reading.labels.measures import condition_of
-from transforms.reading.labels.runs import is_bare_run, tidy_run, without_asides
-from transforms.reading.labels.tags import tag
+from transforms.reading.labels.runs import tidy_run
+from transforms.reading.labels.tags import Tags, tag
 from transforms.reading.model import KEYS, UNUSED, VALUE, Shape, Table
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
 from transforms.vocabulary.runs import AVERAGE, SUMMARY
-
-# A column with more distinct texts than this holds IDs, whose words are not read.
-_MOST_TEXTS_TAGGED = 2000
-_STATISTIC = re.compile(r"(?i)(?:avg|average|mean|std dev|count|rsd)\b[^=]*=")
 
 
 @dataclass
@@ -47,7 +45,7 @@ class RowKeys:
 def read_row_keys(table: Table, shape: Shape, labels: RowLabels, source: Source, headers: Headers) -> RowKeys:
     pool, empty = source.pool, np.zeros(table.height, np.int32)
     keys = {role: first_spelling(labels.codes[at], pool) for role in KEYS if (at := shape.one(role)) is not None}
-    run, location = _runs(table, shape, labels, source, headers), empty
+    run, location = runs(table, shape, labels, source, headers), empty
     if (at := shape.one("location")) is not None:
         location = pool.map(
             lambda text: tag(text, headers).location or headers.location_of_cell(text), labels.codes[at]
@@ -56,9 +54,9 @@ def read_row_keys(table: Table, shape: Shape, labels: RowLabels, source: Source,
             sources := pool.map(lambda text: named(tag(without_devices(text), headers).facets, True), labels.codes[at])
         ).any():
             keys.setdefault("source_id", sources)
-    run = _with_rows_over_all(keys, run, table, shape, source, headers)
+    run = with_rows_over_all(keys, run, table, shape, source, headers)
     for role in ("source_id", "mode", "test_id"):
-        if role in keys and len(shape.columns[shape.one(role) or 0].sample) and _is_few(keys[role]):
+        if role in keys and len(shape.columns[shape.one(role) or 0].sample) and is_few(keys[role]):
             places = pool.map(lambda text: tag(text, headers).location, keys[role])
             if (places == pool.id("inlet")).any():
                 keys[role], location = (
@@ -67,7 +65,7 @@ def read_row_keys(table: Table, shape: Shape, labels: RowLabels, source: Source,
                 )
     if table.height <= MOST_ROWS_IN_TURN:
         location = _add_labelled_facets(keys, location, shape, labels, source, headers)
-        run = _with_one_average(keys, run, source, headers)
+        run = with_one_average(keys, run, source, headers)
     found = RowKeys(keys, run, location, empty)
     for at in shape.all(UNUSED, "source_type", "control_device", "mode", "fuel"):
         if legend := legend_for(shape.columns[at], table.notes):
@@ -91,24 +89,6 @@ def read_row_keys(table: Table, shape: Shape, labels: RowLabels, source: Source,
     return found
 
 
-def _with_one_average(keys: dict[str, Array], run: Array, source: Source, headers: Headers) -> Array:
-    """One average under runs of several conditions is no one condition's. A run with soot blowing is part of its test."""
-    pool = source.pool
-    is_average = run == pool.id(AVERAGE)
-    if (
-        "mode" not in keys
-        or is_average.sum() != 1
-        or not is_average[run > 0][-1]
-        or len(group(*(codes[(run > 0) & ~is_average] for codes in keys.values()))[1]) < 2
-    ):
-        return run
-    facets = [facet for text in pool.distinct(keys["mode"]) for facet in tag(text, headers).facets]
-    if any(facet.value == "sootblowing" for facet in facets) and all(facet.kind == "operation" for facet in facets):
-        del keys["mode"]
-        return run
-    return np.where(is_average, pool.id(SUMMARY), run)
-
-
 def place_free(text: str, headers: Headers) -> str:
     """ "Boiler 1 ESP inlet" and "Boiler 1 stack" are both "Boiler 1"."""
     if not tag(text, headers).location and not word("stack").search(text):
@@ -116,10 +96,6 @@ def place_free(text: str, headers: Headers) -> str:
     for pattern in (word("inlet"), word("outlet"), word("stack")):
         text = pattern.sub(" ", text)
     return " ".join(re.sub(r"(?i)\bduct\b|[()]", " ", without_devices(text)).split()).strip(" ,-/")
-
-
-def _is_few(codes: Array) -> bool:
-    return np.count_nonzero(np.bincount(codes)) <= _MOST_TEXTS_TAGGED
 
 
 def _numbered(keys: dict[str, Array], size: int) -> Array:
@@ -139,136 +115,6 @@ def _coded(header: str, codes: Array, source: Source) -> Array:
 
 def _is_one_campaign(dates: Array, source: Source) -> bool:
     return len(source.pool.distinct(dates)) < 2
-
-
-def _runs(table: Table, shape: Shape, labels: RowLabels, source: Source, headers: Headers) -> Array:
-    pool = source.pool
-    run = pool.ids(
-        own.run if own.run != AVERAGE or not (own.pollutant or own.rest or own.sort) else "" for own, _ in labels.tags
-    )[labels.kinds]
-    run = np.where(
-        run > 0, run, pool.ids(above.run if above.run != AVERAGE else "" for _, above in labels.tags)[labels.kinds]
-    )
-    if (at := shape.one("run")) is None:
-        return _number_unlabelled(run, table, shape, source) if table.height <= MOST_ROWS_IN_TURN else run
-    stated = pool.map(lambda text: _run_of(text, headers), labels.codes[at])
-    # Among numbered runs, a word such as "Guarantee" is some other figure.
-    if any(label[-1:].isdigit() for label in pool.distinct(stated)):
-        stated = np.where(
-            pool.test(lambda label: re.fullmatch(r"(?!\(\*)\D{3,}", label), stated), pool.id(SUMMARY), stated
-        )
-    stated = np.where(stated > 0, stated, run)
-    if table.height <= MOST_ROWS_IN_TURN and not stated.all():
-        # "Average" may stand in any column of labels.
-        for other in shape.all("ignore", UNUSED, "test_date", "method"):
-            is_average = pool.test(word("average").match, table.codes[:, other])
-            stated = np.where((stated == 0) & is_average, pool.id(AVERAGE), stated)
-    return stated
-
-
-def _number_unlabelled(run: Array, table: Table, shape: Shape, source: Source) -> Array:
-    """Rows of figures with no label of their own, between a labelled row and their average, are its runs."""
-    labels = [at for at in range(shape.one(VALUE) or 0) if shape.columns[at].role not in ("ignore", "test_date")]
-    is_bare = ~table.codes[:, labels].any(axis=1) & table.codes.any(axis=1) & (run == 0)
-    run = run.copy()
-    for end in np.flatnonzero(run == source.pool.id(AVERAGE)).tolist() if labels else ():
-        start = int(last_marked(~is_bare[:end])[-1]) if end else -1
-        if 0 <= start < end - 1 and not run[start]:
-            run[start:end] = source.pool.ids(str(number + 1) for number in range(end - start))
-    return run
-
-
-def _run_of(text: str, headers: Headers) -> str:
-    if text.isdigit() or not text or is_when(text):
-        return tidy_run(text)
-    tags = tag(text, headers)
-    if (
-        tags.role == "published"
-        or word("limit").match(text)
-        or (tags.role and not is_bare_run(text))
-        or (headers.words["all_tests"].fullmatch(text) and tags.run != AVERAGE)
-    ):
-        return SUMMARY
-    if (
-        is_bare_run(text)
-        and not re.match(r"(?i)run|test|r-?\d", text)
-        and not tags.location
-        and " " not in without_asides(text)
-    ):
-        return tidy_run(without_asides(text))
-    numbers = re.findall(r"(?<![\w/:.-])\d{1,2}[A-Z]?(?![\w/:.%-])", tags.name)
-    return tags.run or (
-        numbers[-1] if numbers and (tags.location or not tags.facets) else tidy_run(without_asides(text))
-    )
-
-
-def _with_rows_over_all(
-    keys: dict[str, Array], run: Array, table: Table, shape: Shape, source: Source, headers: Headers
-) -> Array:
-    """A total, a limit or an average in place of a test's name belongs to the rows above, or to no test."""
-    pool = source.pool
-    for role, codes in keys.items():
-        is_over = pool.test(
-            lambda text: (
-                text[:1].isalpha() and (headers.words["all_tests"].fullmatch(text) or _STATISTIC.fullmatch(text))
-            ),
-            codes,
-        )
-        if _is_few(codes) and len(codes) <= MOST_ROWS_IN_TURN:
-            # A name may hold a word such as "Standard" by chance, but then its row is as full as the others.
-            is_role = pool.test(lambda text: _is_no_test(text, headers), codes)
-            is_plain = pool.test(
-                lambda text: len(tag(text, headers).rest.split()) < 2 or word("limit").match(text), codes
-            ) & (role != "facility")
-            is_named = pool.test(lambda text: tag(text, headers).facets, codes)
-            is_plain |= ~is_named & (role == "source_id") & (2 * is_named.sum() >= len(codes) - is_role.sum())
-            is_over |= is_role & (is_plain | _is_sparse(table, shape))
-        if is_over.any():
-            above = np.maximum(last_marked(~is_over), 0)
-            is_average = pool.test(word("average").search, codes) & is_over
-            tests = len(group(codes[~is_over])[1])
-            is_own = is_average & (is_average.sum() >= tests) & (shape.one("run") is not None)
-            run = np.where(is_own, pool.id(AVERAGE), np.where(is_over, pool.id(SUMMARY), run))
-            keys[role] = codes[above]
-    for at in (
-        shape.all("test_date", "testing_firm", "ignore", "method", "fuel", "description", UNUSED)
-        if len(run) <= MOST_ROWS_IN_TURN
-        else ()
-    ):
-        if not table.codes[:, :at].any() or shape.columns[at].role == "test_date":
-            is_other = pool.test(
-                lambda text: not is_when(text) and _is_no_test(text, headers) and not word("average").search(text),
-                table.codes[:, at],
-            )
-            run = np.where(
-                is_other & (_is_sparse(table, shape) | (shape.columns[at].role == "test_date")), pool.id(SUMMARY), run
-            )
-    if keys and (first := shape.one(VALUE)) is not None and len(run) <= MOST_ROWS_IN_TURN:
-        is_nameless = ~np.any([codes > 0 for codes in keys.values()], axis=0)
-        is_below = np.arange(len(run)) > np.flatnonzero(~is_nameless).max(initial=len(run))
-        has_no_label = (shape.one("run", "pollutant", "parameter") is None and first > 0 and "test_id" not in keys) or (
-            shape.one("run", "pollutant", "parameter") is None and not table.codes[is_below, 0].any()
-        )
-        run = np.where(is_below & has_no_label, pool.id(SUMMARY), run)
-    return run
-
-
-def _is_no_test(text: str, headers: Headers) -> bool:
-    tags = tag(text, headers)
-    return (
-        bool(re.search(r"(?i)\b(?:standards?|std\.?)$", text))
-        or (
-            tags.role in ("limit", "published", "expected", "earlier", "statistic")
-            and (tags.role != "statistic" or not re.search(r"(?i)\b(?:min|max|peak)", text))
-        )
-        or (tags.run == AVERAGE and not tags.facets)
-    )
-
-
-def _is_sparse(table: Table, shape: Shape) -> Array:
-    """Rows that leave empty a column which most rows fill."""
-    usual = [at for at in range(table.width) if 2 * np.count_nonzero(table.codes[:, at]) > table.height]
-    return ~np.asarray(table.codes[:, usual].all(axis=1))
 
 
 def _add_labelled_facets(
@@ -316,10 +162,7 @@ def _part_repeated_rows(
     rows = np.flatnonzero(
         table.codes[:, values].any(axis=1) & ~labels.is_heading & (found.run != source.pool.id(SUMMARY))
     )
-    subjects = source.pool.ids(
-        f"{own.text}|{above.pollutant or (above.name and not own.pollutant and not own.rest and above.name)}|{above.unit}|{above.location}|{above.fraction}|{own.role or above.role}"
-        for own, above in labels.tags
-    )
+    subjects = source.pool.ids(_subject_of(own, above) for own, above in labels.tags)
     is_result = np.array(
         [
             not own.role
@@ -353,6 +196,12 @@ def _part_repeated_rows(
         found.test = _numbered(found.keys, table.height)
     found.is_unidentified = not found.keys and not found.run[rows].any() and left > max(3, len(rows) / 2)
     found.doubt = _unused_parting(found, table, shape, labels, rows, source)
+
+
+def _subject_of(own: Tags, above: Tags) -> str:
+    """A text that is equal for rows which give the same figure."""
+    lent = above.pollutant or ("" if own.pollutant or own.rest else above.name)
+    return "|".join([own.text, lent, above.unit, above.location, above.fraction, own.role or above.role])
 
 
 def _partings(
@@ -420,7 +269,8 @@ def _unused_parting(found: RowKeys, table: Table, shape: Shape, labels: RowLabel
         is_by_run = runs == len(group(found.test[rows], found.run[rows])[1])
         if codes.all() and tests < groups <= runs / 2 and is_by_run and not any(map(is_when, shape.columns[at].sample)):
             return (
-                f'The column "{shape.columns[at].header}" was not used, but sorts the runs into groups, and they were averaged '
+                f'The column "{shape.columns[at].header}" was not used, but sorts the runs into groups, and they '
+                "were averaged "
                 "together. If it tells tests apart, name it as `mode` in a layout."
             )
     return ""

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 
-from transforms.reading.assembly.matching import Test
+from transforms.reading.assembly.evidence import Test
 from transforms.reading.cues import plain_words
 from transforms.reading.facts.phrases import (
     Sentence,

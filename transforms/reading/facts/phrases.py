@@ -69,7 +69,7 @@ def _most_specific(names: Iterable[str], field: str) -> list[str]:
 
 def source_type_in(sentences: Sequence[Sentence]) -> Fact | None:
     """The kind of source that is named most."""
-    votes, firsts = defaultdict[str, float](float), {}
+    votes, firsts = defaultdict[str, float](float), dict[str, Sentence]()
     for sentence in sentences:
         names = names_in("source_type", sentence.text)
         names = [name for name in names if name != "Furnace" or "Recovery boiler" not in names]
@@ -140,7 +140,8 @@ def family_in(sentences: Sequence[Sentence]) -> Fact | None:
 
 def rating_in(sentences: Sequence[Sentence]) -> Fact | None:
     pattern = re.compile(
-        r"(?i)(?:rated(?: at| for)?|rating of) (\d[\d,]*) ?-?(b?hp|(?:brake )?horsepower)\b|\ba (\d[\d,]*)[ -](b?hp|horsepower)\b"
+        r"(?i)(?:rated(?: at| for)?|rating of) (\d[\d,]*) ?-?(b?hp|(?:brake )?horsepower)\b"
+        r"|\ba (\d[\d,]*)[ -](b?hp|horsepower)\b"
     )
     for sentence in sentences:
         if found := pattern.search(sentence.text):

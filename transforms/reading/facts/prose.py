@@ -21,11 +21,13 @@ TITLE_WEIGHT = 3
 _MOST_LINES = 600
 _MOST_COVER_LINES = 20
 _END = re.compile(
-    r"(?<![ .][A-Z])(?<!^[A-Z])(?<!\bNo)(?<!\bNos)(?<!\bInc)(?<!\bCo)(?<!\bLtd)(?<!\bCorp)(?<!\bSt)(?<!\bMr)(?<!\bMs)(?<!\bin)(?<!\bPvt)(?<!\blbs)[.!?] +(?=[A-Z(])"
+    r"(?<![ .][A-Z])(?<!^[A-Z])(?<!\bNo)(?<!\bNos)(?<!\bInc)(?<!\bCo)(?<!\bLtd)(?<!\bCorp)(?<!\bSt)(?<!\bMr)"
+    r"(?<!\bMs)(?<!\bin)(?<!\bPvt)(?<!\blbs)[.!?] +(?=[A-Z(])"
 )
 _CAPITALS = r"(?:[A-Z][\w'’&.-]*|&)"
 _NAME = re.compile(
-    rf"(?<![\w/-]){_CAPITALS}(?:(?: (?:of|and|du|de|la))? {_CAPITALS}|, (?i:Inc|LLC|Ltd|L\.?P)\b\.?| (?:No\. )?\d{{1,2}}(?![\w.,/-]))+"
+    rf"(?<![\w/-]){_CAPITALS}(?:(?: (?:of|and|du|de|la))? {_CAPITALS}|, (?i:Inc|LLC|Ltd|L\.?P)\b\.?| "
+    rf"(?:No\. )?\d{{1,2}}(?![\w.,/-]))+"
 )
 
 
@@ -102,7 +104,7 @@ def date_in(sentences: Sequence[Sentence]) -> Fact | None:
 
 
 def _date_on_cover(titles: Sequence[Sentence]) -> Fact | None:
-    """A report is issued on one day, and dated under its author's name. Several days, or a date above that name, are the test's."""
+    """Several days, or a date above the author's name, are the test's. A report's own date stands below it."""
     for at, line in enumerate(titles):
         if line.weight > 1 and DATE.fullmatch(line.text):
             are_days = re.search(r"\d(?: ?[-–&] ?| and | to )\d\d?\b,? [\dA-Z]", line.text)
@@ -132,7 +134,7 @@ def first_day(text: str) -> str:
 
 def names_of(sentences: Sequence[Sentence], heads: Sequence[Line], firm: str) -> dict[str, Fact]:
     """The facility and the testing firm, as the proper names that the cover and the prose make most of."""
-    votes, firsts = Counter[str](), {}
+    votes, firsts = Counter[str](), dict[str, tuple[str, Sentence]]()
     for sentence in (*sentences[:80], *(Sentence(text, line.cells[0]) for line in heads for text in line.texts)):
         for found in _NAME.finditer(sentence.text):
             for name in _trimmed(found[0]):

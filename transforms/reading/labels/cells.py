@@ -17,7 +17,8 @@ _DAY = r"\d{1,2}(?:st|nd|rd|th)?"
 _MORE_DAYS = rf"(?:(?:\s*(?:-|–|,|&|and|to|through|, and)\s*)(?:{_MONTH} )?{_DAY}(?!\d))*"
 DATE = re.compile(
     rf"(?<![\w.])(?:\d{{4}}([-/.])\d\d?\1\d\d?|\d\d?/\d\d?[-–]\d\d?/\d{{2,4}}|\d\d?([-/.])\d\d?\2(?:\d{{4}}|\d\d)"
-    rf"|{_DAY}{_MORE_DAYS}[ -](?:of )?{_MONTH}(?:[ ,-]+\d{{4}}|-\d\d|(?<=\b[A-Za-z]{{3}}) \d\d)|{_MONTH} {_DAY}{_MORE_DAYS},? \d{{4}}|(?:19|20)\d\d[ -]{_MONTH}[ -]\d\d?)(?!\w|\.\d)",
+    rf"|{_DAY}{_MORE_DAYS}[ -](?:of )?{_MONTH}(?:[ ,-]+\d{{4}}|-\d\d|(?<=\b[A-Za-z]{{3}}) \d\d)"
+    rf"|{_MONTH} {_DAY}{_MORE_DAYS},? \d{{4}}|(?:19|20)\d\d[ -]{_MONTH}[ -]\d\d?)(?!\w|\.\d)",
     re.I,
 )
 DAY = re.compile(rf"(?<![\w-])(?:{_MONTH} {_DAY}|{_DAY}-{_MONTH})(?![\w,])", re.I)
@@ -29,7 +30,8 @@ _NUMBER_FIRST = re.compile(rf"((?:ND ?)?[<>≤]? ?{NUMBER})\s*(.+)")
 _BRACKETED_NUMBER = re.compile(rf"\(\s*([<>]? ?{NUMBER})\s*\)")
 _UNCERTAINTY = re.compile(rf"\(?(?:±|\+/-) ?{NUMBER} ?%?\)?\s*")
 _NEXT_AMOUNT = re.compile(
-    r"(?:(?<=[A-Za-z³₂)])|(?<=O2|m3))(?<!\bat)(?<!\bto)(?<!per)(?:[;,] | / | \(| and | or | )(?=<? ?\d*\.?\d[\d.,]*(?:[Ee][-+]\d+)? ?(?:lb|pp[mb]|[kmµu]?g\b|gr\b|ton))"
+    r"(?:(?<=[A-Za-z³₂)])|(?<=O2|m3))(?<!\bat)(?<!\bto)(?<!per)(?:[;,] | / | \(| and | or | )"
+    r"(?=<? ?\d*\.?\d[\d.,]*(?:[Ee][-+]\d+)? ?(?:lb|pp[mb]|[kmµu]?g\b|gr\b|ton))"
 )
 _GARBLED = re.compile(r"[-<\d][\d.,\s]*")
 is_plain_number = re.compile(r"-?\d+\.?\d*(?:[eE][-+]?\d+)?").fullmatch

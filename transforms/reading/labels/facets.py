@@ -10,14 +10,18 @@ from typing import NamedTuple
 from transforms.reading.cues import compile_cues, cues
 from transforms.vocabulary.datafiles import read_toml
 
-_ID = r"(?!(?:C?O2|[SN]O[23]|H2[OS]|PM|NH3|CH4|N2|F\b|M3))(?-i:[A-Z]{1,4}-?\d{1,4}[A-Z]?|\d{1,4}[A-Z]?|[A-HJ-Z]|I{1,3})(?![\w%]|[.,/]\d| ?%)"
+_ID = (
+    r"(?!(?:C?O2|[SN]O[23]|H2[OS]|PM|NH3|CH4|N2|F\b|M3))(?-i:[A-Z]{1,4}-?\d{1,4}[A-Z]?|\d{1,4}[A-Z]?|[A-HJ-Z]"
+    r"|I{1,3})(?![\w%]|[.,/]\d| ?%)"
+)
 _NUMBERED = r"(?:no\.? ?|nos\.? ?|number |# ?)"
 # Such as C-1 or EU-03.
 _TAG = re.compile(
     r"(?<![\w/-])(?!(?<=[(\[])E-0\d[)\]]|AP-|PM-|PCB-|H?[CH]FC-|BDE-|CO-2|PS-|CTM-|ST-|M-?\d|SW-|EN-|R-?\d)([A-Z]{1,4})-(\d{1,4}[A-Z]?)(?![\w-]|\.\d)"
 )
 _LONE_FUEL = re.compile(
-    r"(?i)(?:^|(?<=[,(:–-]))\s*((?:natural )?gas|(?:no\. ?\d |#\d )?(?:distillate |fuel )*oil|ulsd|distillate)\s*(?=$|[,)–-](?! ?fired))"
+    r"(?i)(?:^|(?<=[,(:–-]))\s*((?:natural )?gas|(?:no\. ?\d |#\d )?(?:distillate |fuel )*oil|ulsd|distillate)\s*"
+    r"(?=$|[,)–-](?! ?fired))"
 )
 _SHARES = {
     "full": "100",

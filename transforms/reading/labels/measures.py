@@ -124,7 +124,7 @@ def measure_of(
     unit = cell.unit or _unit_of(row, column, headers) or above.unit
     role = own.role or above.role
     basis = dict(column.basis) | dict(row.basis) | dict(cell.basis)
-    shared = {"location": own.location or above.location, "method": own.method or above.method}
+    location, method = own.location or above.location, own.method or above.method
     subjects = (column, row) if column.unit or not row.text else (row,) if row.pollutant else (row, column)
     for subject in (*subjects, *([] if own.rest or own.pollutant else [replace(above, basis=())])):
         in_cell_or_label = cell.unit or subject.unit or (unit if subject.name else "")
@@ -139,12 +139,12 @@ def measure_of(
                 found[0],
                 subject.name or found[1],
                 found[1],
-                "",
-                **shared,
+                location=location,
+                method=method,
                 skip=skip,
                 variant=variant,
                 is_known=is_known,
-            ).with_basis(basis)  # type: ignore[arg-type]
+            ).with_basis(basis)
     if unit and (multiplier := MULTIPLIER.search(own.name)) and parse_unit(unit):
         unit = f"{unit} (label: {multiplier[0]})"
         row, column = (
@@ -156,7 +156,7 @@ def measure_of(
     if lists_analytes and not (pollutant or row.text or column.rest):
         name = ""  # a result whose pollutant is left blank: the gate holds it
     if not pollutant and (name or not lists_analytes):
-        return Measure(OTHER, name or own.name or unit, unit, skip=NOT_AN_EMISSION, **shared)
+        return Measure(OTHER, name or own.name or unit, unit, skip=NOT_AN_EMISSION, location=location, method=method)
     if pollutant == "PM" and re.fullmatch(r"\D*202", own.method):
         name, pollutant = "PM (condensable)", "Condensable PM"  # all that this method weighs
     parsed = parse_unit(unit)
@@ -170,7 +170,16 @@ def measure_of(
     variant = " ".join(filter(None, [own.rest if is_known else "", own.variant, preference.lower()]))
     skip = REASONS.get(role, "")
     return Measure(
-        RESULT, name, unit, (), pollutant, **shared, skip=skip, variant=variant, is_known=is_known
+        RESULT,
+        name,
+        unit,
+        (),
+        pollutant,
+        location=location,
+        method=method,
+        skip=skip,
+        variant=variant,
+        is_known=is_known,
     ).with_basis(basis)
 
 

@@ -13,22 +13,31 @@ _NUMBERS = (
     "1st 2nd 3rd 4th 5th 6th",
 )
 _SPELLED = {name: str(number) for names in _NUMBERS for number, name in enumerate(names.split(), 1)}
-_RUN_WORD = r"(?:(?:test|sample|sampling)[\s_]*)?(?:run|test|replicate|repetition|rep|trial|sample|round|measurement|determination|sampling period|(?<!gen )(?<!dg )(?<!d\.g\. )(?<!generator )set(?=[ -](?-i:I{1,3})\b))"
-_LABEL = r"(?=\S*\d)(?:[A-Z\d]{1,6}[-/]){1,3}[A-Z]{0,3}\d{0,3}[A-Z]?(?<![-/])|\d{1,3}[A-Z]{0,2}|[A-Z]{1,2}\d{1,2}|one|two|three|four|five|six|i{1,3}|iv|(?-i:[A-F])"
+_RUN_WORD = (
+    r"(?:(?:test|sample|sampling)[\s_]*)?(?:run|test|replicate|repetition|rep|trial|sample|round|measurement"
+    r"|determination|sampling period|(?<!gen )(?<!dg )(?<!d\.g\. )(?<!generator )set(?=[ -](?-i:I{1,3})\b))"
+)
+_LABEL = (
+    r"(?=\S*\d)(?:[A-Z\d]{1,6}[-/]){1,3}[A-Z]{0,3}\d{0,3}[A-Z]?(?<![-/])|\d{1,3}[A-Z]{0,2}|[A-Z]{1,2}\d{1,2}|one"
+    r"|two|three|four|five|six|i{1,3}|iv|(?-i:[A-F])"
+)
 _NAMED = re.compile(
     rf"(?<![^\W_])(?:{_RUN_WORD}[\s_.:-]*(?:(?:no|number|num)[\s_.:]*|#\s*)?(?:(?<=[\W_])|(?=\d))(?=\S*\d|\w{{1,5}}\b)({_LABEL})"
-    rf"|r-?(\d{{1,2}}[A-Z]?)|({'|'.join([*_NUMBERS[2].split(), *_NUMBERS[3].split()])}) {_RUN_WORD})(?![^\W_]|[.,]\d| ?%)",
+    rf"|r-?(\d{{1,2}}[A-Z]?)|({'|'.join([*_NUMBERS[2].split(), *_NUMBERS[3].split()])}) {_RUN_WORD})"
+    r"(?![^\W_]|[.,]\d| ?%)",
     re.I,
 )
 # "Average (Runs 2-4)", "Mean of runs 1, 3 and 4"
 RUN_LIST = re.compile(
-    r"\b(?:runs?|tests?)\.? ?(?:nos?\.? ?)?(\d+[A-Z]?(?:(?: ?[-–,&] ?|,? and | to | through )(?:run )?\d+[A-Z]?)*)\b(?!\.\d)",
+    r"\b(?:runs?|tests?)\.? ?(?:nos?\.? ?)?(\d+[A-Z]?(?:(?: ?[-–,&] ?|,? and | to | through )"
+    r"(?:run )?\d+[A-Z]?)*)\b(?!\.\d)",
     re.I,
 )
 # Any word with a small number: a run's label where an average bears that out.
 COUNTED = re.compile(r"[A-Za-z.]+[ -](?:[Nn]o\.? ?|#)?(\d|I{1,3}|IV)")
 _BARE = re.compile(
-    r"#? ?(?:[A-Za-z\d]{1,6}[-/_ ]){0,3}[A-Za-z]{0,3}\d{1,3}(?:-?[A-Za-z]{1,4}\d{0,2})?|[A-F]|I{1,3}|IV|(?i:first|second|third|fourth|1st|2nd|3rd|4th|one|two|three|four)"
+    r"#? ?(?:[A-Za-z\d]{1,6}[-/_ ]){0,3}[A-Za-z]{0,3}\d{1,3}(?:-?[A-Za-z]{1,4}\d{0,2})?|[A-F]|I{1,3}|IV|"
+    r"(?i:first|second|third|fourth|1st|2nd|3rd|4th|one|two|three|four)"
 )
 _MARKS = re.compile(
     r"(?:\s*(?:[*†‡§]+|\^\{?\w(?:,\w)*\}?|[ᵃᵇᶜᵈᵉᶠ]|(?<=\S) ?[(\[](?:[a-h]|\d)[)\]]))+(?=[\s,:]*(?:$|\(|,| - ))"

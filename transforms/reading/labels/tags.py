@@ -37,8 +37,10 @@ _MISTYPED = [
 ]
 _AGENCY = r"(?:(?:US ?)?EPA|CARB|SCAQMD|BAAQMD|ODEQ|NCASI)"
 METHOD = re.compile(
-    rf"(?<![\w-])(?:(?:{_AGENCY} )?(?:Reference )?(?:Methods?|Meth\.) ?|{_AGENCY} (?:RM ?|M-?)?|(?-i:R?M-?)|(?:CTM|OTM)[ -]?|ASTM D ?)"
-    r"(?:0?0?[1-9]\d{0,3}(?:\.\d)?[A-I]?)(?<!M3)(?<!M2)(?:(?: ?[/&] ?|, ?| and |, and |-)\d{1,3}[A-I]?(?![\d.]*%))*(?![\w³])",
+    rf"(?<![\w-])(?:(?:{_AGENCY} )?(?:Reference )?(?:Methods?|Meth\.) ?|{_AGENCY} (?:RM ?|M-?)?|(?-i:R?M-?)|"
+    r"(?:CTM|OTM)[ -]?|ASTM D ?)"
+    r"(?:0?0?[1-9]\d{0,3}(?:\.\d)?[A-I]?)(?<!M3)(?<!M2)(?:(?: ?[/&] ?|, ?| and |, and |-)\d{1,3}[A-I]?"
+    r"(?![\d.]*%))*(?![\w³])",
     re.I,
 )
 # Corrected to a reference that the label does not give in full.
@@ -88,10 +90,14 @@ class Tags:
         """Both labels as one, where this one's tags outrank the other's."""
         if not (self.text and other.text):
             return self if self.text else other
-        joined = {name: f"{getattr(self, name)} {getattr(other, name)}".strip() for name in ("text", "name", "rest")}
+        joined: dict[str, Any] = {
+            name: f"{getattr(self, name)} {getattr(other, name)}".strip() for name in ("text", "name", "rest")
+        }
         own = {each.name: getattr(self, each.name) or getattr(other, each.name) for each in fields(self)}
-        summed = {"facets": self.facets + other.facets, "marks": self.marks + other.marks}
-        return Tags(**own | joined | summed | {"basis": tuple((dict(other.basis) | dict(self.basis)).items())})
+        basis = tuple((dict(other.basis) | dict(self.basis)).items())
+        return replace(
+            Tags(**own | joined), facets=self.facets + other.facets, marks=self.marks + other.marks, basis=basis
+        )
 
 
 @lru_cache(maxsize=50_000)
@@ -234,9 +240,9 @@ def _split_unit(label: str) -> tuple[str, str, str, str, Basis]:
     ):
         # A share of the stack gas by weight, which is no factor.
         return name, f"{unit} of stack gas", "", "", stated
-    if (parsed := parse_unit(unit or "")) and parsed.kind in RESULT_KINDS[:2]:
-        if reference := _UNSTATED_REFERENCE.search(bare):
-            return _tidy(_UNSTATED_REFERENCE.sub(" ", name)), f"{parsed and unit} ({reference[0]})", "", variant, stated
+    is_concentration = (parsed := parse_unit(unit or "")) and parsed.kind in RESULT_KINDS[:2]
+    if is_concentration and (reference := _UNSTATED_REFERENCE.search(bare)):
+        return _tidy(_UNSTATED_REFERENCE.sub(" ", name)), f"{unit} ({reference[0]})", "", variant, stated
     return name, unit or "", "", variant, stated
 
 

@@ -14,7 +14,8 @@ _MOST_WORDS = 8
 _TOKEN = re.compile(r"(?:[^\s,;:_()\[\]=@%]|(?<=\d),(?=000))+|%[a-z/]*", re.I)
 # "lb NOx/hr", "tons of lime per hour", "ng TEQ/dscm"
 _INTERRUPTED = re.compile(
-    r"(?<![\w/])((?:lbs?|pounds?|tons?|tonnes?|kg|[mµμunp]?g|gr|grains?|grams?)\.?)[ -]((?:of )?(?!per\b)[A-Za-z][\w.-]*(?: (?!per\b)\w+)?) ?(/|per )",
+    r"(?<![\w/])((?:lbs?|pounds?|tons?|tonnes?|kg|[mµμunp]?g|gr|grains?|grams?)\.?)[ -]((?:of )?"
+    r"(?!per\b)[A-Za-z][\w.-]*(?: (?!per\b)\w+)?) ?(/|per )",
     re.I,
 )
 _SPELLED_OUT = re.compile(r"[^\W\d]{2,}|[°%]")

@@ -15,7 +15,8 @@ _NUMBERED = re.compile(
     r"(?:(?i:section|part|chapter) \w{1,3}[.:]?|\d{1,2}(?:\.\d{1,2})*\.?|[IVX]{1,4}\.|[A-H]\.\d\S*) +[A-Z][A-Za-z]{2}"
 )
 _NOTE = re.compile(
-    r"(?i:notes?|remarks?|source|legend|key)\b ?[:\d]|\*(?!.*\*$)|[†‡<^]|\(?[a-h]\)? +[A-Z<]|\(\d\) |\S+(?: \S+){0,3} = "
+    r"(?i:notes?|remarks?|source|legend|key)\b ?[:\d]|\*(?!.*\*$)|[†‡<^]|\(?[a-h]\)? +[A-Z<]|\(\d\) |\S+"
+    r"(?: \S+){0,3} = "
 )
 _LEADS = re.compile(r"(?i)\b(?:follow\w*|below|table|results?|values|figures|rates)\b|:$")
 _MOST_CAPTION_LINES, _MOST_NOTE_LINES, _MOST_TITLE_WORDS = 7, 14, 16

@@ -129,7 +129,8 @@ class Draft:
             shifts.append(np.broadcast_to(np.maximum(at, 0).astype(np.int16), (stop - start, len(at))))
         if len(codes) == 1:
             return Table(self.grid, self.header, self.header_cells, codes[0], row_cells[0], shifts[0])
-        return Table(self.grid, self.header, self.header_cells, *map(np.concatenate, (codes, row_cells, shifts)))
+        body, cells, moved = (np.concatenate(each) for each in (codes, row_cells, shifts))
+        return Table(self.grid, self.header, self.header_cells, body, cells, moved)
 
 
 def draft_under(header_rows: Sequence[Row], header: list[list[str]], first: Row) -> Draft:

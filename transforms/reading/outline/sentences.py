@@ -26,18 +26,22 @@ _LIST = re.compile(
     rf"(?<![\w.@/#-]){_ONE}(?:(?:, and |, | and ){_ONE})*(?![\w/]|\.\d)|(?<![\w.@/#-]){NUMBER}(?=[a-z]{{2}})"
 )
 _BASIS = re.compile(
-    r"(?i)(?:[ ,(]*(?:dry|wet|(?:on a )?(?:dry|wet) basis|as (?:NO2|propane|methane|carbon|hexane)|(?:@|at|corrected to) ?\d+(?:\.\d)? ?(?:%|percent) ?(?:C?O2|oxygen))\)?)*"
+    r"(?i)(?:[ ,(]*(?:dry|wet|(?:on a )?(?:dry|wet) basis|as (?:NO2|propane|methane|carbon|hexane)|"
+    r"(?:@|at|corrected to) ?\d+(?:\.\d)? ?(?:%|percent) ?(?:C?O2|oxygen))\)?)*"
 )
 _NOT_MEASURED = ("limit", "expected", "published", "earlier", "monitor", "detection_limit")
 _ABOUT_A_LIMIT = re.compile(
-    r"(?i)\b(?:allows?|permits|limits|limited to|recall|requires?|may not|shall|must|not exceed|standard of|(?:under|below|within|above|exceeds?) the|versus|against|rated|rating|capacity|would|will)\b"
+    r"(?i)\b(?:allows?|permits|limits|limited to|recall|requires?|may not|shall|must|not exceed|standard of|"
+    r"(?:under|below|within|above|exceeds?) the|versus|against|rated|rating|capacity|would|will)\b"
 )
 _RESUMES = re.compile(r"(?i)\b(?:averaged?|was|were|measured|emitted|found|result\w*|came|ran|gave|showed)\b")
 _INTERRUPTED = re.compile(
-    r"(?i)((?:milli|kilo)?grams?|pounds?|lbs?|mg|kg) (?:of )?((?:(?!per )[A-Za-z][\w-]* ){1,4})per (\w+(?:-\w+)?(?: Btu)?)"
+    r"(?i)((?:milli|kilo)?grams?|pounds?|lbs?|mg|kg) (?:of )?((?:(?!per )[A-Za-z][\w-]* ){1,4})per (\w+(?:-\w+)?"
+    r"(?: Btu)?)"
 )
 _OF_THE_TESTER = re.compile(
-    r"(?i)^(?:the )?(?:tester|consultant|contractor|company|test firm)(?:['’]s)?(?: \w+){0,2} (?:reported|calculated|gave|shows?|states?|was)\b"
+    r"(?i)^(?:the )?(?:tester|consultant|contractor|company|test firm)(?:['’]s)?(?: \w+){0,2} "
+    r"(?:reported|calculated|gave|shows?|states?|was)\b"
 )
 _MOST_DAYS_OF_A_TEST = 14
 _EQUATION = re.compile(r"=.*(?: [x×*/] |=)")
@@ -111,7 +115,8 @@ def pairs_in(sentences: Sequence[Sentence], headers: Headers) -> list[Pair]:
             if is_limit or is_earlier or unit is None:
                 continue
             run = split_named_run(tail)[1] or split_named_run(before)[1]
-            where = f"{whose} {facets} {location_of(tail) or location_of(before)} {f'Run {run}' if run and len(amount.numbers) == 1 else ''}"
+            place = location_of(tail) or location_of(before)
+            where = f"{whose} {facets} {place} {f'Run {run}' if run and len(amount.numbers) == 1 else ''}"
             is_process = (
                 unit.kind == "mass_rate"
                 and not named
@@ -176,13 +181,10 @@ def _amounts(text: str) -> Iterator[_Amount]:
     position = 0
     while found := _LIST.search(text, position):
         rest = text[found.end() :].lstrip()
-        if split := _INTERRUPTED.match(rest):
-            if parse_unit(whole := f"{split[1]} per {split[3]}"):
-                position = len(text) - len(rest) + split.end()
-                yield _Amount(
-                    re.split(r", and |, | and ", found[0].rstrip(",")), whole, found.start(), position, split[2]
-                )
-                continue
+        if (split := _INTERRUPTED.match(rest)) and parse_unit(whole := f"{split[1]} per {split[3]}"):
+            position = len(text) - len(rest) + split.end()
+            yield _Amount(re.split(r", and |, | and ", found[0].rstrip(",")), whole, found.start(), position, split[2])
+            continue
         unit = (
             find_unit(re.sub(r"\.(?= [A-Z]|$)", " ", rest[:70]), follows_number=True).unit
             if rest[:1].isalpha() or rest[:1] in "µ%"

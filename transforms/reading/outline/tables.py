@@ -16,9 +16,9 @@ from transforms.reading.outline.headers import (
     is_line_of_pairs,
     is_strong_header,
     merged_header_height,
-    spread_header,
 )
 from transforms.reading.outline.rows import Row
+from transforms.reading.outline.spreading import spread_header
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
 

@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from transforms.reading.assembly.matching import Test
+from transforms.reading.assembly.evidence import Test
 from transforms.reading.assembly.parts import Series
 from transforms.reading.assembly.rivals import is_standard_volume, preference
 from transforms.reading.labels.measures import NOT_AN_EMISSION

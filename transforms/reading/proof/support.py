@@ -4,15 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from transforms.reading.assembly.matching import Test
+from transforms.reading.assembly.evidence import Test
 from transforms.reading.assembly.parts import Part
 from transforms.reading.cues import word
 from transforms.reading.labels.names import family_of, looks_chemical
 
 _LEAST_LISTED = 3
-WITHOUT_RUNS = "The document's other tests have runs, and this one has none. If its figures are limits, guarantees or an earlier test's, reject them."
-AVERAGED = "Its table prints an average over this test and others, so they may be the runs of one test. If so, say so in a layout."
-SAME_RUNS = "This test and another have the same runs and one gas flow between them. They may be two fractions or places of one test."
+WITHOUT_RUNS = (
+    "The document's other tests have runs, and this one has none. If its figures are limits, guarantees or an "
+    "earlier test's, reject them."
+)
+AVERAGED = (
+    "Its table prints an average over this test and others, so they may be the runs of one test. "
+    "If so, say so in a layout."
+)
+SAME_RUNS = (
+    "This test and another have the same runs and one gas flow between them. "
+    "They may be two fractions or places of one test."
+)
 
 
 def unsupported_tables(test: Test) -> list[str]:
@@ -24,7 +33,8 @@ def unsupported_tables(test: Test) -> list[str]:
         if pollutants and not by_run & {each.measure.pollutant for each in part.series} and not _says_results(part):
             where = f'"{part.figures.table.title[:80]}"' if part.figures.table.title else "a table"
             doubts.append(
-                f"{', '.join(pollutants[:4])} came from {where}, which has no runs and does not say that its figures were measured. "
+                f"{', '.join(pollutants[:4])} came from {where}, which has no runs and does not say that its "
+                "figures were measured. "
                 "If they are limits or estimates, reject them."
             )
     return doubts
@@ -66,7 +76,7 @@ def _is_averaged_with_others(test: Test, tests: Sequence[Test]) -> bool:
 
 
 def _shares_runs(test: Test, other: Test) -> bool:
-    """Both have the same runs of one table, which gives the gas flow of those runs just once, and nothing known parts them."""
+    """Both have the same runs of a table that gives their gas flow once, and nothing known parts them."""
     ours, theirs = test.parts[0], other.parts[0]
     flows = [
         each

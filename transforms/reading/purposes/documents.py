@@ -34,7 +34,7 @@ def kind_of(document: Document, source: Source, headers: Headers) -> DocumentKin
     evidence = cues("evidence")
     opening = document.lines[: document.opening][:_MOST_TITLE_LINES]
     first_page = source.grids[opening[0].grid].page if opening else None
-    titles = []
+    titles: list[str] = []
     for line in opening:
         is_subject = evidence["subject"].match(line.text)
         if source.grids[line.grid].page != first_page or (is_heading(line.text) and titles):

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 
 from transforms.reading.assembly.figures import Figures
-from transforms.reading.cues import compile_cues, cues, word
+from transforms.reading.cues import cues, word
 from transforms.reading.labels.cells import DATE, TIME
-from transforms.reading.labels.measures import CONCENTRATIONS, NOT_AN_EMISSION, REASONS, Measure
-from transforms.reading.model import PROCESS, RESULTS, SUMMARY, TESTS, UNCLEAR, UNUSED, VALUE, Purpose, Shape
+from transforms.reading.labels.measures import CONCENTRATIONS, REASONS, Measure
+from transforms.reading.model import PROCESS, RESULTS, SUMMARY, TESTS, UNCLEAR, UNUSED, VALUE, Purpose
 from transforms.reading.purposes.documents import DocumentKind
-from transforms.reading.shapes._columns import most
+from transforms.reading.purposes.figures import SAYS_RESULTS
+from transforms.reading.shapes._words import most
 from transforms.reading.source import Source
 from transforms.vocabulary.datafiles import read_toml
 from transforms.vocabulary.headers import RESULT, RESULT_KINDS, Headers
@@ -32,70 +32,11 @@ NAMES = {
 }
 USED = (RESULTS, SUMMARY, PROCESS, TESTS)
 _STACK_CONDITIONS = ("o2_percent", "gas_flow_cfm", "heat_input_mmbtu_per_hr", "fd_dscf_per_mmbtu")
-_REAGENTS = (
-    "NH3",
-    "Propane",
-    "Butane",
-    "Methane",
-    "Chlorine",
-    "Methanol",
-    "Ethanol",
-    "Toluene",
-    "Aluminum",
-    "Lead",
-    "Zinc",
-    "Copper",
-    "H2SO4",
-)
 _LEAST_LOGGED_ROWS = 5
 _MONTH = re.compile(
     r"(?i)(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?"
 )
 _POINT = re.compile(r"[A-Z]{0,2}[- ]?\d{1,2}")
-_SAYS_RESULTS = compile_cues(read_toml("cues.toml")["yielding"]["results"])
-
-
-def mark_monitors(shape: Shape, kind: DocumentKind, title: str) -> None:
-    """Beside a reference method's column, or among a plant's own data, one headed "CEMS" holds the plant's readings."""
-    is_of_plant = cues("roles")["monitor"].search(title) or re.search(
-        r"(?i)\b(?:facility|plant|operating|process) data", title
-    )
-    values = [shape.columns[at] for at in shape.all(VALUE)]
-    if (
-        any(word("reference").search(each.header) and not word("monitor").search(each.header) for each in values)
-        or kind.is_relative_accuracy
-        or is_of_plant
-    ):
-        for column in values:
-            if word("monitor").search(column.header) and not word("reference").search(column.header):
-                column.tags = replace(column.tags, role=column.tags.role or "monitor")
-
-
-def mark_monitor_rows(figures: Figures, kind: DocumentKind) -> None:
-    names = [f"{each.name} {each.variant}" for each in figures.measures]
-    if kind.is_relative_accuracy or any(word("reference").search(name) for name in names):
-        for at, name in enumerate(names):
-            if word("monitor").search(name) and not word("reference").search(name) and not figures.measures[at].skip:
-                figures.measures[at] = replace(figures.measures[at], skip=REASONS["monitor"])
-
-
-def mark_feeds(figures: Figures) -> None:
-    """Among operating data, a rate of ammonia, carbon or propane is what the process is fed."""
-    title = figures.table.title or figures.table.section
-    is_of_process = (
-        word("process_caption").search(title)
-        and not _SAYS_RESULTS.search(title)
-        and not re.search(r"(?i)emission", title)
-    )
-    for at, measure in enumerate(figures.measures):
-        if (
-            measure.is_result
-            and measure.kind == "mass_rate"
-            and figures.shape.one("pollutant") is None
-            and not re.search(r"(?i)emi|slip", measure.name)
-        ):
-            if measure.pollutant in ("Carbon", "Sulfur") or (is_of_process and measure.pollutant in _REAGENTS):
-                figures.measures[at] = replace(measure, skip=NOT_AN_EMISSION)
 
 
 def purpose_of(figures: Figures, kind: DocumentKind, source: Source, headers: Headers) -> Purpose:
@@ -208,7 +149,7 @@ def _by_caption(figures: Figures, usable: list[Measure], has_runs: bool, is_alon
             if not (found := pattern.search(text)):
                 continue
             is_yielding = name in read_toml("cues.toml")["yielding"]["purposes"]
-            is_of_results = _SAYS_RESULTS.search(pattern.sub(" ", table.title or text)) or says_result
+            is_of_results = SAYS_RESULTS.search(pattern.sub(" ", table.title or text)) or says_result
             if name == "published" and (has_runs or names_tests):
                 continue
             if (
@@ -259,9 +200,10 @@ def _without_results(figures: Figures, measures: list[Measure]) -> Purpose:
     if any(re.search(r"(?i)\bmole?\b", each.unit) for each in measures) and not figures["run"].any():
         return Purpose(NAMES["fuel_analysis"], "it gives mole percentages")
     for role in ("limit", "expected", "published", "earlier", "monitor", "quality"):
-        if any(each.field == RESULT and each.skip == REASONS[role] for each in measures) or _is_mostly(measures, role):
-            if not any(each.is_condition for each in measures) or role == "quality":
-                return Purpose(NAMES[role], "its labels say so")
+        has_role = any(each.field == RESULT and each.skip == REASONS[role] for each in measures)
+        is_all_it_gives = role == "quality" or not any(each.is_condition for each in measures)
+        if (has_role or _is_mostly(measures, role)) and is_all_it_gives:
+            return Purpose(NAMES[role], "its labels say so")
     if any(each.is_condition for each in measures):
         return Purpose(PROCESS, "it gives conditions of the stack or the process, and no result")
     if (

@@ -11,7 +11,8 @@ from transforms.reading.labels.cells import is_when
 from transforms.reading.labels.runs import COUNTED, is_bare_run, run_number, tidy_run, without_asides
 from transforms.reading.labels.tags import tag
 from transforms.reading.model import UNUSED, VALUE, Column, Shape, Table
-from transforms.reading.shapes._columns import SAMPLED_ROWS, most
+from transforms.reading.shapes._columns import SAMPLED_ROWS
+from transforms.reading.shapes._words import most
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
 from transforms.vocabulary.runs import AVERAGE
@@ -81,7 +82,9 @@ def _evidence(column: Column, shape: Shape, table: Table, has_average: bool, hea
         ["1"],
     )
     if column.role == "test_id":
-        is_plain = re.fullmatch(r"test( no| number| #)?", plain_words(column.header)) and shape.one("facility") is None
+        is_plain = (
+            bool(re.fullmatch(r"test( no| number| #)?", plain_words(column.header))) and shape.one("facility") is None
+        )
         is_runs = (
             "test_id" in table.scope.facts
             or (has_average and shape.one("facility") is None and counts_up)

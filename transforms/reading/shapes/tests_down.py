@@ -5,7 +5,7 @@ from __future__ import annotations
 from transforms.reading.labels.cells import is_words
 from transforms.reading.labels.tags import tag
 from transforms.reading.model import UNUSED, VALUE, Shape, Table
-from transforms.reading.shapes._columns import most, names_a_subject
+from transforms.reading.shapes._words import most, names_a_subject
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
 
