@@ -203,7 +203,7 @@ def _ratio(size: Any, canonical: Any) -> float:
 
 @lru_cache(maxsize=20_000)
 def _parse(text: str) -> tuple[Unit, Any] | None:
-    if len(text) > 120:
+    if len(text) > 120 or re.match(r"_[gl]\b", text, re.I):  # the "_" may be all that is left of a µ
         return None
     if len(text) > 2 and text[0] == text[-1] == '"':
         return _own_unit(text[1:-1])

@@ -59,7 +59,7 @@ def _print_report(report: dict[str, Any], file: Path) -> None:
         runs = f"runs {', '.join(test['runs'])}" if test["runs"] else "no runs"
         _print_lines(f"Test {test['name'] or file.stem}: {runs}; from {', '.join(test['tables'])}")
         _print_lines("\n".join(f"  {remark}" for remark in test["remarks"]))
-        _print_table([fact | {"words": fact["words"][:_MOST_WORDS]} for fact in test["facts"]])
+        _print_table([fact | {"words": _around(fact["text"], fact["words"])} for fact in test["facts"]])
     _print_table(report["quantities"][:_MOST_QUANTITIES])
     if len(report["quantities"]) > _MOST_QUANTITIES:
         print(f"{len(report['quantities']) - _MOST_QUANTITIES} more; --format json lists them.")
@@ -85,6 +85,12 @@ def _heading(table: dict[str, Any]) -> str:
         place = f"{table['table']} to page {table['last_page']}"
     caption = f' "{table["caption"][:_MOST_WORDS]}"' if table["caption"] else ""
     return f"{place}{caption}: {table['purpose']}, because {table['reason']}."
+
+
+def _around(fact: str, words: str) -> str:
+    """The stretch of a long sentence that holds the fact."""
+    start = max(words.lower().find(fact.lower()[:12]) - _MOST_WORDS // 3, 0) if len(words) > _MOST_WORDS else 0
+    return "…" * (start > 0) + words[start : start + _MOST_WORDS] + "…" * (start + _MOST_WORDS < len(words))
 
 
 def _print_table(rows: list[dict[str, Any]]) -> None:

@@ -21,7 +21,8 @@ from transforms.vocabulary.headers import RESULT_KINDS, Headers
 from transforms.vocabulary.runs import AVERAGE
 from transforms.vocabulary.units import MULTIPLIER, parse_unit, strip_basis
 
-_MOST_SENTENCES = 40
+_MOST_SENTENCES, _MOST_LABELS = 40, 30
+_LONGEST_NAME = 40  # characters; a longer heading is a phrase
 _TABLE_NUMBER = re.compile(r"(?i)^(?:table|exhibit|appendix|attachment|section)[ .]*\S+|^\d+(?:\.\d+)*\.? ")
 _GIVES_UNIT = re.compile(
     r"(?i)\b(?:values?|figures?|results?|emissions?|factors?|data|rates?|concentrations?|units?)\b(?: \w+){0,4}? "
@@ -42,106 +43,78 @@ def caption_tags(table: Table, shape: Shape, headers: Headers, of_document: Tags
     """The pollutant, unit, basis, location, run and method that hold for every figure that does not state its own."""
     corner = [shape.columns[at].header for at in shape.all("parameter", "pollutant")[:1] if not table.is_form]
     texts = [*corner, *(_TABLE_NUMBER.sub("", line.text) for line in reversed(table.caption))]
-    facts = table.scope.facts
-    texts += [table.section] if len(table.section) < 40 and not _TABLE_NUMBER.match(table.section) else []
-    found = [tag(text, headers) for text in texts]
-    named = (
-        next((each for each in [tag(facts["pollutant"].text, headers)] if each.text), None)
-        if "pollutant" in facts
-        else None
-    )
-    pollutant = named or _only_pollutant(found, headers)
-    in_header = [text for text in (line[at] for line in table.header for at in range(table.width)) if len(text) < 40]
-    pollutant = (
-        pollutant or _only_pollutant([tag(" ".join(dict.fromkeys(in_header)), headers)], headers)
-        if table.header
-        and shape.one("pollutant", "parameter") is None
-        and not any(column.tags.pollutant for column in shape.columns)
-        else pollutant
-    )
-    with_unit = next(
-        (
-            each
-            for each in found
-            if (parsed := parse_unit(each.unit))
-            and parsed.kind in (*RESULT_KINDS, "mass")
-            and not parsed.is_percent
-            and not re.search(r"\d ?" + re.escape(each.unit), each.text)
-        ),
-        None,
-    )
-    unit = (
-        facts["unit"].text
-        if "unit" in facts
-        else with_unit.unit
-        if with_unit
-        else _unit_in_notes([*table.notes, *table.caption])
-    )
-    unit = unit or (named.unit if named else "") or _unit_in_lead(table.lead)
-    if (
-        not pollutant
-        and shape.one("pollutant") is None
-        and not any(
-            tag(text, headers).pollutant
-            for column in shape.columns
-            for text in (column.header, *column.sample[: 30 * (column.role == "parameter")])
-        )
-    ):
-        is_nameless = any(
-            tags.unit
-            and not tags.rest
-            and (unit_of := parse_unit(tags.unit))
-            and unit_of.kind in CONCENTRATIONS
-            and not unit_of.is_percent
-            for column in shape.columns
-            for tags in (
-                column.tags,
-                *(tag(text, headers) for text in column.sample[: 30 * (column.role in ("parameter", "unit"))]),
-            )
-        )
-        of_document = of_document if is_nameless and not table.is_in_appendix and not table.is_form else None
-        pollutant = (
-            _only_pollutant(
-                [tag(text, headers) for text in (table.lead, *(line.text for line in table.notes[:3]))], headers
-            )
-            or of_document
-        )
-    places = {
-        location_of(text)
-        for text in texts
-        if not (word("inlet").search(text) and word("stack").search(text) and re.search(r"(?i)\band\b|/|&", text))
-    } - {""}
-    stated_place = next(
-        (
-            location_of(facts[name].text)
-            for name in ("location", "source_id")
-            if name in facts and location_of(facts[name].text)
-        ),
-        "",
-    )
-    runs = {each.run for each in found} - {"", AVERAGE}
-    run = (
-        (tag(facts["run"].text, headers).run or tidy_run(facts["run"].text))
-        if "run" in facts
-        else runs.pop()
-        if len(runs) == 1
-        else ""
-    )
-    methods = (
-        [facts["method"].text] if "method" in facts else [each[0] for text in texts for each in METHOD.finditer(text)]
-    )
+    texts += [table.section] if len(table.section) < _LONGEST_NAME and not _TABLE_NUMBER.match(table.section) else []
+    found, facts = [tag(text, headers) for text in texts], table.scope.facts
+    keyed = tag(facts["pollutant"].text, headers) if "pollutant" in facts else Tags()
+    pollutant = keyed if keyed.text else _only_pollutant(found, headers)
+    pollutant = pollutant or _pollutant_nearby(table, shape, headers, of_document) or Tags()
+    with_unit = next(filter(_states_unit, found), None)
+    unit = with_unit.unit if with_unit else _unit_in_notes([*table.notes, *table.caption])
+    unit = facts["unit"].text if "unit" in facts else unit or keyed.unit or _unit_in_lead(table.lead)
     return Tags(
         " ",
-        name=pollutant.name if pollutant else "",
-        pollutant=pollutant.pollutant if pollutant else "",
-        rest=named.rest if named and not named.pollutant else "",
+        name=pollutant.name,
+        pollutant=pollutant.pollutant,
+        rest="" if keyed.pollutant else keyed.rest,
         unit=unit,
-        basis=with_unit.basis if with_unit else named.basis if named else (),
-        location=places.pop() if len(places) == 1 else stated_place if not places else "",
-        run=run,
-        method=methods[0] if len(methods) == 1 and pollutant and not re.search(r"[,/&]| and ", methods[0]) else "",
+        basis=(with_unit or keyed).basis,
+        location=_location(texts, facts),
+        run=_run(found, facts, headers),
+        method=_method(texts, facts) if pollutant.text else "",
         facets=_facets([*texts, table.section]),
     )
+
+
+def _pollutant_nearby(table: Table, shape: Shape, headers: Headers, of_document: Tags | None) -> Tags | None:
+    """For a table whose columns and rows name none: that of its header's spans, its notes, or the whole document."""
+    if shape.one("pollutant") is not None or any(column.tags.pollutant for column in shape.columns):
+        return None
+    if table.header and shape.one("parameter") is None:
+        texts = dict.fromkeys(text for line in table.header for text in line if len(text) < _LONGEST_NAME)
+        if found := _only_pollutant([tag(" ".join(texts), headers)], headers):
+            return found
+    labels = [text for at in shape.all("parameter", "unit") for text in shape.columns[at].sample[:_MOST_LABELS]]
+    if any(tag(text, headers).pollutant for text in (*labels, *(column.header for column in shape.columns))):
+        return None
+    near = (table.lead, *(line.text for line in table.notes[:3]))
+    tagged = (*(column.tags for column in shape.columns), *(tag(text, headers) for text in labels))
+    is_of_results = any(map(_is_bare_concentration, tagged)) and not table.is_in_appendix and not table.is_form
+    return _only_pollutant([tag(text, headers) for text in near], headers) or (of_document if is_of_results else None)
+
+
+def _is_bare_concentration(tags: Tags) -> bool:
+    unit = parse_unit(tags.unit)
+    return unit is not None and unit.kind in CONCENTRATIONS and not unit.is_percent and not tags.rest
+
+
+def _states_unit(tags: Tags) -> bool:
+    """A unit after a number, as in "a 500 lb/hr incinerator", is not that of the table."""
+    unit = parse_unit(tags.unit)
+    is_of_results = unit is not None and unit.kind in (*RESULT_KINDS, "mass") and not unit.is_percent
+    return is_of_results and not re.search(r"\d ?" + re.escape(tags.unit), tags.text)
+
+
+def _location(texts: list[str], facts: dict[str, Fact]) -> str:
+    def names_both(text: str) -> bool:
+        return bool(word("inlet").search(text) and word("stack").search(text) and re.search(r"(?i)\band\b|/|&", text))
+
+    if places := {location_of(text) for text in texts if not names_both(text)} - {""}:
+        return places.pop() if len(places) == 1 else ""
+    stated = (location_of(facts[name].text) for name in ("location", "source_id") if name in facts)
+    return next(filter(None, stated), "")
+
+
+def _run(found: list[Tags], facts: dict[str, Fact], headers: Headers) -> str:
+    if "run" in facts:
+        return tag(facts["run"].text, headers).run or tidy_run(facts["run"].text)
+    runs = {each.run for each in found} - {"", AVERAGE}
+    return runs.pop() if len(runs) == 1 else ""
+
+
+def _method(texts: list[str], facts: dict[str, Fact]) -> str:
+    named = [found[0] for text in texts for found in METHOD.finditer(text)]
+    methods = [facts["method"].text] if "method" in facts else named
+    return methods[0] if len(methods) == 1 and not re.search(r"[,/&]| and ", methods[0]) else ""
 
 
 def pollutant_of_document(sentences: Sequence[Sentence], headers: Headers) -> Tags | None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from transforms.columns import Array, group
 from transforms.reading.assembly.figures import Figures
+from transforms.reading.assembly.nondetects import nondetects_aside
 from transforms.reading.entries import Entries, entries
 from transforms.reading.facts.gather import legend_facts
 from transforms.reading.labels.measures import Measure
@@ -25,7 +26,7 @@ class Emitter:
     """Collects entries, numbering tests and condition sets after those that layouts have given."""
 
     def __init__(self, source: Source, headers: Headers, tests: int, sets: int) -> None:
-        self.pool, self.headers = source.pool, headers
+        self.source, self.pool, self.headers = source, source.pool, headers
         self.parts: dict[str, list[Entries]] = defaultdict(list)
         self.tests, self.sets = tests, sets
 
@@ -271,6 +272,9 @@ class Emitter:
                     found.setdefault("limit_unit", np.zeros(len(at), np.int32))[own] = pool.id(
                         shape.columns[beside].tags.unit
                     )
+        for place, cell in nondetects_aside(figures, at, self.source).items():
+            found.setdefault("flag", np.zeros(len(at), np.int32))[place] = pool.id("<")
+            found.setdefault("flag_cell", np.full(len(at), NO_CELL, np.int64))[place] = cell
         return found
 
     def _as_flags(self, codes: Array, role: str) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import combinations
 
 from transforms.reading.assembly.evidence import Test
 from transforms.reading.assembly.matching import SUPPORTING
@@ -21,6 +22,7 @@ CATCH = "a sample's catch, where the results themselves are printed"
 CATCH_ALONE = "a sample's catch, with no standard sample volume to divide it by"
 NO_UNIT = "its unit is not known, and other figures give this result"
 ANALYSIS = "a single figure in an appendix, of something that no run gives"
+IN_CONFLICT = "a copy, in other units, of a result that the file gives two different values for"
 SHARE_OF_SAMPLE = "a fraction of the sample, where the whole is given"
 
 
@@ -51,6 +53,7 @@ def settle_results(test: Test) -> None:
     _pair_inlet_runs(test)
     _unify_names(test)
     _drop_repeats(test)
+    _drop_copies_of_conflicts(test)
     _drop_analyses(test)
     _name_european_total(test)
     by_pollutant: dict[tuple[str, bool], list[Series]] = defaultdict(list)
@@ -200,6 +203,23 @@ def _unify_names(test: Test) -> None:
                 series.become(replace(series.measure, pollutant=target))
             by_name[target] += own
             by_name[name] = []
+
+
+def _drop_copies_of_conflicts(test: Test) -> None:
+    """The gate holds two figures that differ for one run. Their copies in other units must not load in their place."""
+    alike: dict[tuple[object, ...], list[Series]] = defaultdict(list)
+    for series in test.results:
+        alike[series.measure.pollutant, sort_of(series)].append(series)
+    for found in alike.values():
+        for one, other in combinations(found, 2):
+            if (
+                one.runs
+                and one.measure.unit == other.measure.unit
+                and one.runs.keys() == other.runs.keys()
+                and compare(one, other) == DIFFER
+            ):
+                for copy in (each for each in found if each.measure.unit != one.measure.unit):
+                    copy.skip(IN_CONFLICT)
 
 
 def _drop_analyses(test: Test) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, zip_longest
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from transforms.vocabulary.runs import AVERAGE
 
 VOIDED = "a voided run"
 _MOST_LEFT_OUT = 3
+_FOOTNOTE = re.compile(r"(?:Notes?:? )?(?:\(?([a-h\d])\)|([*†‡§]+)|\^?([a-h\d])\.? (?=[A-Z]))")
 _SAYS_NO = re.compile(r"(?i)n|no|not used|false")
 _ASKS_IF_USED = re.compile(r"(?i)valid|\buse|includ|accept")
 
@@ -67,7 +68,7 @@ def _closes(part: Part, left_out: set[str], least: int = 1) -> bool | None:
 def _marked(part: Part, source: Source) -> dict[str, str]:
     figures, texts = part.figures, source.pool.texts
     table, shape = figures.table, figures.shape
-    void_marks = _void_marks(table.notes)
+    void_marks = {mark: words for mark, (words, _) in marked_notes(table.notes, word("void")).items()}
     at = np.concatenate([each.at for each in part.results or part.conditions])
     found: dict[str, str] = {}
     for run, row, column in dict.fromkeys(
@@ -104,17 +105,14 @@ def _marked(part: Part, source: Source) -> dict[str, str]:
     return found if len(found) < len(part.runs) and shape.one(VALUE) is not None else {}
 
 
-def _void_marks(notes: Sequence[Line]) -> dict[str, str]:
+def marked_notes(notes: Sequence[Line], cue: re.Pattern[str]) -> dict[str, tuple[str, Line]]:
+    """Each footnote that has the cue, by its mark: its words and its line."""
     found = {}
-    for number, line in enumerate(notes):
-        if marked := re.match(r"(?:Notes?:? )?(?:\(?([a-h\d])\)|([*†‡§]+)|\^?([a-h\d])\.? (?=[A-Z]))", line.text):
-            following = (
-                notes[number + 1].text
-                if number + 1 < len(notes) and notes[number + 1].text[:1].islower() and not line.text.endswith(".")
-                else ""
-            )
-            if word("void").search(f"{line.text} {following}"):
-                found[marked[1] or marked[2] or marked[3]] = line.text[marked.end() :].strip()
+    for line, following in zip_longest(notes, notes[1:]):
+        if marked := _FOOTNOTE.match(line.text):
+            goes_on = following and following.text[:1].islower() and not line.text.endswith(".")
+            if cue.search(f"{line.text} {following.text if goes_on else ''}"):
+                found[marked[1] or marked[2] or marked[3]] = line.text[marked.end() :].strip(), line
     return found
 
 

@@ -53,6 +53,8 @@ class Measure:
     variant: str = ""
     # A condition by its usual name, or a pollutant of the vocabulary.
     is_known: bool = False
+    # No label states its unit, which is the condition's usual one.
+    is_unit_assumed: bool = False
 
     @property
     def label(self) -> str:
@@ -144,6 +146,7 @@ def measure_of(
                 skip=skip,
                 variant=variant,
                 is_known=is_known,
+                is_unit_assumed=not in_cell_or_label and not re.search(r"(?i)%|percent|pct", own.text),
             ).with_basis(basis)
     if unit and (multiplier := MULTIPLIER.search(own.name)) and parse_unit(unit):
         unit = f"{unit} (label: {multiplier[0]})"

@@ -47,6 +47,8 @@ METHOD = re.compile(
 _UNSTATED_REFERENCE = re.compile(
     r"(?:@|\bat\b|corrected to) ?\d+(?:\.\d+)? ?%|excess air|\bISO\b|@ ?(?:ref|std )?O2", re.I
 )
+# A µ that an encoding has lost. The unit is kept as it stands, so that the gate holds its figures.
+_LOST_SIGN = re.compile(r"(?<![^\s(\[,])[_?\ufffd□]g ?/ ?[^\s,;()\[\]]+")
 _ENUMERATOR = re.compile(r"^(?:\(?[a-z]\)|[a-z]\.|\(?\d{1,2}[a-z]?[.)]|[-•·]) +(?=\D)")
 # In place of a second unit, where the figures in brackets are limits or the like.
 NO_RESULT = "(no result)"
@@ -125,6 +127,8 @@ def unit_tags(text: str, headers: Headers) -> Tags:
     """For a text that stands where a unit does. One that is not known stays as it is."""
     if is_blank(text) or not re.search(r"[^\W_]|%", text):
         return Tags()
+    if _LOST_SIGN.match(text):
+        return Tags(text, unit=text)
     if parse_unit(text) or text == "MG":  # no stack emits megagrams with no time or product
         return Tags(text, unit="mg" if text == "MG" else text)
     tags = tag(text, headers)
@@ -200,6 +204,8 @@ def _split_unit(label: str) -> tuple[str, str, str, str, Basis]:
     """The name, the unit, a second unit in brackets, what the unit is per, and the basis."""
     bare, basis = strip_basis(label)
     stated = tuple(basis.items())
+    if lost := _LOST_SIGN.search(bare):
+        return _tidy(bare.replace(lost[0], " ")), lost[0], "", "", stated
     name, unit = split_label(label)
     found = find_unit(bare)
     second = found.unit and re.fullmatch(r"(.*\S) ?\(([^()]+)\)(?: [a-z ]+)?", bare)

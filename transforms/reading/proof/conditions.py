@@ -10,10 +10,12 @@ from dataclasses import replace
 from transforms.reading.assembly.evidence import Test
 from transforms.reading.assembly.parts import Series
 from transforms.reading.assembly.rivals import is_standard_volume, preference
+from transforms.reading.labels.cells import reading_of
 from transforms.reading.labels.measures import NOT_AN_EMISSION
 from transforms.reading.proof.comparison import AGREE, compare, paired_runs, sort_of
 from transforms.vocabulary.values import kind_of
 
+_AIR_O2_FRACTION = 0.21
 _ROUNDED_WITHIN = 0.03
 # A rate over a factor of this kind gives that condition, which is in units this many times the factor's.
 _DIVISORS = {"per_heat": "heat_input_mmbtu_per_hr", "per_work": "power_hp", "per_process": "process_rate"}
@@ -39,12 +41,22 @@ def settle_conditions(test: Test, kinds: dict[str, tuple[str, ...]]) -> None:
             )
         ):
             series.skip(NOT_AN_EMISSION)
+    _hold_unsure_oxygen(test)
     for kind, field in _DIVISORS.items():
         _keep_what_closes(test, kind, field)
     _drop_intakes(test)
     _keep_from_inlet(test)
     _drop_rivals(test, has_rates)
     _share_with_other_labels(test)
+
+
+def _hold_unsure_oxygen(test: Test) -> None:
+    """With no unit, an O2 of 0.04 may be a boiler's 4% or a rich-burn engine's 0.04%."""
+    for series in test.conditions:
+        values = [reading_of(text).value for text in series.texts.values()]
+        is_small = all(0 < value <= _AIR_O2_FRACTION for value in values)
+        if series.measure.field == "o2_percent" and series.measure.is_unit_assumed and is_small:
+            series.become(replace(series.measure, unit="percent or a fraction"))
 
 
 def _keep_what_closes(test: Test, kind: str, field: str) -> None:
