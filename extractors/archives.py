@@ -1,4 +1,4 @@
-"""Zip archives, and the size check that zipped workbooks share with them."""
+"""Zip archives and mails, and the size check that zipped workbooks share with them."""
 
 import re
 import shutil
@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 from extractors.clutter import is_clutter
-from extractors.detect import detect_format, password_protected
+from extractors.detect import CONTAINERS, detect_format, password_protected
 from extractors.faults import reading
+from extractors.mail import mail_members
 from extractors.options import Limits
 from warehouse.errors import FileError
 
@@ -56,24 +57,41 @@ class _Unpacker:
 
     def members(self, path: Path, depth: int) -> Iterator[tuple[str, Path]]:
         self.limits.check("archive_depth", depth, f"it nests archives {depth} deep")
+        is_mail = detect_format(path) == "mail"
+        for outer, target in self._attachments(path) if is_mail else self._zipped(path):
+            if _is_archive(target):
+                for name, inner in self.members(target, depth + 1):
+                    yield f"{outer}/{name}", inner
+                target.unlink()
+            else:
+                yield outer, target
+
+    def _zipped(self, path: Path) -> Iterator[tuple[str, Path]]:
         with zipfile.ZipFile(path) as archive:
             self.bytes = check_unpacked_size(archive, self.limits, self.bytes)
             for member in archive.infolist():
-                if member.is_dir() or is_clutter(member.filename):
-                    continue
-                target = self._write(archive, member)
-                if _is_archive(target):
-                    for name, inner in self.members(target, depth + 1):
-                        yield f"{member.filename}/{name}", inner
-                    target.unlink()
-                else:
-                    yield member.filename, target
+                if not member.is_dir() and not is_clutter(member.filename):
+                    yield member.filename, self._write(archive, member)
 
-    def _write(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Path:
+    def _attachments(self, path: Path) -> Iterator[tuple[str, Path]]:
+        for name, content in mail_members(path):
+            self.bytes += max(len(content), BLOCK_BYTES)
+            self.limits.check("unpacked_megabytes", self.bytes / 1e6, f"it unpacks to {self.bytes / 1e6:,.1f} MB")
+            if not is_clutter(name):
+                target = self._target(name)
+                target.write_bytes(content)
+                yield name, target
+        if not self.count:
+            raise FileError("it is a mail with no attachment and no table. If its text holds results, save it as .txt.")
+
+    def _target(self, name: str) -> Path:
         """Under a number: of the member's own name only a plain extension reaches the disk."""
         self.count += 1
-        suffix = PurePosixPath(member.filename).suffix
-        target = self.folder / f"{self.count}{suffix if re.fullmatch(r'[.][A-Za-z0-9]{1,8}', suffix) else ''}"
+        suffix = PurePosixPath(name).suffix
+        return self.folder / f"{self.count}{suffix if re.fullmatch(r'[.][A-Za-z0-9]{1,8}', suffix) else ''}"
+
+    def _write(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Path:
+        target = self._target(member.filename)
         try:
             with archive.open(member) as source, target.open("wb") as sink:
                 shutil.copyfileobj(source, sink)
@@ -86,6 +104,6 @@ class _Unpacker:
 
 def _is_archive(path: Path) -> bool:
     try:
-        return detect_format(path) == "zip"
+        return detect_format(path) in CONTAINERS
     except FileError:
         return False  # it fails alone, when it is read

@@ -7,6 +7,8 @@ from extractors.faults import GET_ANOTHER_COPY, reading
 from warehouse.errors import FileError
 
 HEAD_BYTES = 8192
+# Servers put pages of routing headers before those that describe the content.
+MAIL_HEAD_BYTES = 1 << 17
 CLAIMS = {
     **dict.fromkeys((".mdb", ".accdb"), "an Access database"),
     **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), "a workbook"),
@@ -37,6 +39,9 @@ OTHER_CONTENT = {
     rb".{8}DUCK.\x00": "a DuckDB database",
     rb"\xffWPC": "a WordPerfect document",
 }
+# Formats that hold other files.
+CONTAINERS = ("zip", "mail")
+MAIL_HEADERS = re.compile(r"(?:From [^\n]*\n)?(?:[!-9;-~]+:[^\n]*(?:\n[ \t][^\n]*)*\n)+")
 HTML = re.compile(r"<(!doctype\s+html|html|head|body|table|meta|style|div)[\s>]", re.IGNORECASE)
 
 
@@ -62,7 +67,7 @@ def unsupported(path: Path, looks_like: str) -> FileError:
 
 
 def detect_format(path: Path) -> str:
-    """A key of `extractors.READERS`, or zip. All plain text is "delimited" here, and is told apart when it is read."""
+    """A key of `extractors.READERS`, or one of CONTAINERS. Plain text is "delimited" until it is read."""
     with reading("file"):
         with path.open("rb") as file:
             head = file.read(HEAD_BYTES)
@@ -163,6 +168,8 @@ def _text_format(path: Path, head: bytes) -> str:
     body = re.sub(r"([ -~])\x08(?=\1|_)|_\x08", "", body)  # a printer's bold type and underlining
     if len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1e]", body)) > len(body) // 100:
         raise unsupported(path, "binary data of no known format" if head.strip(b"\x00") else "nothing but zero bytes")
+    if _is_mail(text, path):
+        return "mail"
     if text.startswith("<"):
         if "urn:schemas-microsoft-com:office:spreadsheet" in text and re.search(r"<(\w+:)?Workbook[\s>]", text):
             return "spreadsheetml"
@@ -180,6 +187,15 @@ def _text_format(path: Path, head: bytes) -> str:
     if claims_binary and not _has_columns(text):
         raise unsupported(path, "plain text")
     return "delimited"
+
+
+def _is_mail(text: str, path: Path) -> bool:
+    """A typed memo also starts with From and To, so a mail must have MIME parts: a plain one is read as text."""
+    if not MAIL_HEADERS.match(text):
+        return False
+    with path.open("rb") as file:
+        found = MAIL_HEADERS.match(file.read(MAIL_HEAD_BYTES).removeprefix(b"\xef\xbb\xbf").decode("latin-1"))
+    return bool(found and re.search(r"(?im)^content-type:\s*(?!text/plain)\w+/", found[0]))
 
 
 def _has_columns(text: str) -> bool:

@@ -1,4 +1,4 @@
-"""Finding the files under the given paths, with their hashes. Zip archives count as folders."""
+"""Finding the files under the given paths, with their hashes. Zip archives and mails count as folders."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from extractors.clutter import is_clutter
-from extractors.detect import detect_format
+from extractors.detect import CONTAINERS, detect_format
 from extractors.options import Limits
 from stackfactor.settings import CONFIG_NAME
 from warehouse.errors import FileError, UsageError
@@ -132,7 +132,7 @@ def _is_input_folder(folder: Path, leave_out: Collection[Path]) -> bool:
 
 def _is_archive(path: Path) -> bool:
     try:
-        return detect_format(path) == "zip"
+        return detect_format(path) in CONTAINERS
     except FileError:
         return False  # it fails with its own message when it is read
 
