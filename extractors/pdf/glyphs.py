@@ -6,13 +6,14 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from statistics import median
 from typing import NamedTuple
 
 from pdfminer.layout import LTChar
 
+from extractors.pdf.symbol_font import GREEK, is_symbol
 from extractors.pdf.turning import Turn
 
 UNMAPPED = "\ufffd"
@@ -36,9 +37,10 @@ class Glyph(NamedTuple):
     size: float
     direction: int
     bold: bool
+    problem: str | None = None
 
 
-def read_glyphs(chars: Sequence[LTChar], width: float, height: float) -> list[Glyph]:
+def read_glyphs(chars: Sequence[LTChar], width: float, height: float, problems: Mapping[LTChar, str]) -> list[Glyph]:
     """In the order of painting, without overprinted copies."""
     placed = []
     descents, widths = defaultdict(list), defaultdict(list)
@@ -60,17 +62,23 @@ def read_glyphs(chars: Sequence[LTChar], width: float, height: float) -> list[Gl
     return _without_overprint(
         [
             Glyph(
-                _plain(char.get_text()),
+                _plain(char.get_text().translate(GREEK) if _is_greek(char) else char.get_text()),
                 box.left,
                 box.right,
                 box.bottom - descent[char.fontname] * box.height,
                 box.height * scale[char.fontname],
                 direction,
                 bool(_BOLD.search(str(char.fontname))),
+                problems.get(char),
             )
             for char, box, direction in placed
         ]
     )
+
+
+def _is_greek(char: LTChar) -> bool:
+    """A Latin letter in the Symbol font shows as a Greek one, whatever the PDF says that it stands for."""
+    return is_symbol(str(char.fontname)) and len(char.get_text()) == 1
 
 
 @lru_cache(maxsize=4096)

@@ -44,22 +44,22 @@ def read_graphics(
         sides = [_side(turn.point(*start), turn.point(*end)) for start, end in pairwise(shape.pts)]
         curved = any(step[0] in "cvy" for step in shape.original_path or ())
         if min(box.width, box.height) <= THICKEST_RULE:
-            colour = _colour(shape.stroking_color if shape.stroke else shape.non_stroking_color)
+            colour = rough_colour(shape.stroking_color if shape.stroke else shape.non_stroking_color)
             strokes += [(rule, colour) for rule in _bar(box)]
         elif curved or None in sides:
             straight = _straight_sides(shape, turn)
             if sum(side.end - side.start for side in straight) < 1.2 * (box.width + box.height):
                 drawings.append(box)
             elif shape.fill and curved:  # a box with rounded corners
-                areas.append((box, _colour(shape.non_stroking_color)))
+                areas.append((box, rough_colour(shape.non_stroking_color)))
             if shape.stroke and curved:
-                strokes += [(side, _colour(shape.stroking_color)) for side in straight]
+                strokes += [(side, rough_colour(shape.stroking_color)) for side in straight]
         else:
             if shape.fill:
-                areas.append((box, _colour(shape.non_stroking_color)))
+                areas.append((box, rough_colour(shape.non_stroking_color)))
             if shape.stroke:
                 outline = _outline(box) if len(shape.pts) == 4 and type(shape) is not LTCurve else sides
-                strokes += [(side, _colour(shape.stroking_color)) for side in outline if side]
+                strokes += [(side, rough_colour(shape.stroking_color)) for side in outline if side]
     if len(areas) > MOST_AREAS:
         areas = []
     paint = _Paint(areas)
@@ -140,7 +140,7 @@ def _outline(box: Box) -> list[Rule]:
     return flats + [Rule(False, x, box.top, box.bottom) for x in (box.left, box.right)]
 
 
-def _colour(value: object) -> Colour:
+def rough_colour(value: object) -> Colour:
     """Grey, RGB or CMYK as rough RGB. A pattern counts as mid grey."""
     parts: list[Any] = list(value) if isinstance(value, tuple | list) else [value or 0]
     if len(parts) not in (1, 3, 4) or not all(isinstance(part, int | float) for part in parts):

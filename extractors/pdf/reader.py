@@ -7,13 +7,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from extractors.ocr.document import Scan
 from extractors.options import ReadOptions
 from extractors.structure import Box, Page, PageReader, wording
 from warehouse.errors import FileError, PassingError, StackfactorError
 from warehouse.grid import Grid
+
+if TYPE_CHECKING:
+    from extractors.pdf.text_layer import TextLayer
 
 # Without a handler, pdfminer's remarks on harmless oddities would land on the user's terminal.
 logging.getLogger("pdfminer").addHandler(logging.NullHandler())
@@ -24,11 +27,14 @@ def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
     """Each page's tables and loose text, in reading order."""
     grids: list[Grid] = []
     structure, scan = PageReader(), Scan(path, options, "pdf")
-    for number, content, pictures in _pages(path, options):
+    for number, (content, pictures, notes) in _pages(path, options):
         if content is None:
             grids += scan.grids(number, structure)
             continue
-        grids += structure.read(content, "pdf")
+        found = structure.read(content, "pdf")
+        if found:
+            found[0].notes += [f"On page {number}, {note}." for note in notes]
+        grids += found
         if pictures:
             grids += _pictured_tables(scan.page(number, pictures))
     return grids
@@ -37,7 +43,7 @@ def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
 def pictured_pages(path: Path, options: ReadOptions, among: Sequence[int] | None = None) -> dict[int, list[Box]]:
     """The pages that need OCR, each with the parts to read, or with none if the whole page is a scan."""
     pages = _pages(path, options, among, plain_text=False)
-    return {number: pictures for number, content, pictures in pages if content is None or pictures}
+    return {number: pictures for number, (content, pictures, _) in pages if content is None or pictures}
 
 
 def text_direction(path: Path, number: int) -> int:
@@ -52,12 +58,12 @@ def text_direction(path: Path, number: int) -> int:
 
 def _pages(
     path: Path, options: ReadOptions, among: Sequence[int] | None = None, *, plain_text: bool = True
-) -> Iterator[tuple[int, Page | None, list[Box]]]:
-    """Each page's number, its text layer unless it is a scan, and its large pictures."""
+) -> Iterator[tuple[int, TextLayer]]:
+    """Each page's number and its text layer."""
     import pdfplumber
 
     from extractors.pdf.integrity import check_content, check_pages
-    from extractors.pdf.text_layer import is_plain_text, large_pictures, read_text_layer, release
+    from extractors.pdf.text_layer import is_plain_text, read_text_layer, release
 
     with _explained(path, "it"):
         stream = path.open("rb")
@@ -74,10 +80,9 @@ def _pages(
                 if not plain_text and is_plain_text(page):
                     continue
                 check_content(page)
-                content = read_text_layer(page)
-                pictures = large_pictures(page) if content else []
+                layer = read_text_layer(page)
                 release(page)
-            yield page.page_number, content, pictures
+            yield page.page_number, layer
 
 
 def _pictured_tables(page: Page) -> list[Grid]:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import pdfplumber.page
-from pdfminer.layout import LTChar, LTComponent, LTCurve, LTFigure, LTImage
+from pdfminer.layout import LTChar, LTComponent, LTCurve, LTImage
 from pdfminer.pdftypes import PDFStream, resolve1
 
 from extractors.pdf.glyphs import UNMAPPED, Glyph, read_glyphs
 from extractors.pdf.graphics import read_graphics
+from extractors.pdf.painting import Mark, paint
+from extractors.pdf.strikes import without_struck
 from extractors.pdf.turning import Turn
+from extractors.pdf.visibility import FAINTEST, see
 from extractors.pdf.words import make_words, with_drawn_minus
 from extractors.structure import Box, Page
 
@@ -26,41 +28,48 @@ OUTLINE_SHAPES = 50
 NARROWEST_PICTURE = 400
 
 
-def read_text_layer(page: pdfplumber.page.Page) -> Page | None:
-    """The page, turned so that most of its text is upright; None if it has to be read as an image."""
-    # The layout objects, unlike `page.chars` and `page.rects`, keep the order of painting and cost no copy.
-    layout = page.layout
-    items = list(_flatten(layout))
-    shapes = [item for item in items if isinstance(item, LTCurve)]
-    glyphs = read_glyphs([item for item in items if isinstance(item, LTChar)], layout.width, layout.height)
-    inked = [glyph for glyph in glyphs if glyph.text != " "]
-    images = [item for item in items if isinstance(item, LTImage)]
-    pictured = sum(image.width * image.height for image in images)
-    pictured /= layout.width * layout.height
-    if _is_scan(inked, pictured, len(shapes)) or (pictured > MOSTLY and _hides_text(page, items)):
-        return None
-    directions = Counter(glyph.direction for glyph in inked)
-    upright = Turn(max(directions, key=directions.__getitem__, default=0), layout.width, layout.height)
+class TextLayer(NamedTuple):
+    page: Page | None  # turned so that most of its text is upright; None if it has to be read as an image
+    pictures: list[Box]  # that could hold a table, as shares of the page
+    notes: list[str]  # on what was left out
+
+
+def read_text_layer(page: pdfplumber.page.Page) -> TextLayer:
+    """What a person sees of the page's text, form fields and typed notes."""
+    painting = paint(page)
+    width, height, marks = painting
+    seen = see(painting)
+    content = [mark.item for mark in marks if not mark.ink.annotation and mark.alpha >= FAINTEST]
+    shapes = [item for item in content if isinstance(item, LTCurve)]
+    images = [item for item in content if isinstance(item, LTImage)]
+    glyphs = read_glyphs(_chars(seen.chars), width, height, seen.problems)
+    # What is typed over a scan does not make it a page of text.
+    own_chars = _chars([mark for mark in seen.chars if not mark.ink.annotation])
+    own_glyphs = glyphs if len(own_chars) == len(seen.chars) else read_glyphs(own_chars, width, height, {})
+    inked = [glyph for glyph in own_glyphs if glyph.text != " "]
+    pictured = sum(image.width * image.height for image in images) / (width * height)
+    if _is_scan(inked, pictured, len(shapes), seen.n_inkless) or (pictured > MOSTLY and _is_under_picture(content)):
+        return TextLayer(None, [], [])
+    upright = Turn(_main_direction(glyphs), width, height)
     rules, drawings = read_graphics(shapes, images, upright, spot_colours=_has_spot_colours(page))
     level = [glyph for glyph in glyphs if glyph.direction == upright.direction]
+    level, rules, notes = without_struck(level, seen.shapes, rules, upright)
     words = with_drawn_minus(make_words(level, rules), rules)
-    for direction in sorted(directions.keys() - {upright.direction}):
-        own = Turn(direction, layout.width, layout.height)
+    for direction in sorted({glyph.direction for glyph in glyphs} - {upright.direction}):
+        own = Turn(direction, width, height)
         turned = make_words([glyph for glyph in glyphs if glyph.direction == direction], [], whole_phrases=True)
         words += [replace(word, box=upright.box(*own.undo(word.box)), turned=True) for word in turned]
-    return Page(page.page_number, *upright.size, words, rules, drawings)
+    pictures = _large_pictures(images, own_chars, width, height)
+    return TextLayer(Page(page.page_number, *upright.size, words, rules, drawings), pictures, notes)
 
 
-def large_pictures(page: pdfplumber.page.Page) -> list[Box]:
-    """The pictures that could hold a table, as shares of the page. One with text printed over it is a backdrop."""
-    width, height = page.layout.width, page.layout.height
-    items = list(_flatten(page.layout))
+def _large_pictures(images: list[LTImage], chars: list[LTChar], width: float, height: float) -> list[Box]:
+    """A picture with text printed over it is a backdrop."""
     found = []
-    for image in (item for item in items if isinstance(item, LTImage)):
+    for image in images:
         if image.width < 0.3 * width or image.height < 0.05 * height or (image.srcsize[0] or 0) < NARROWEST_PICTURE:
             continue
-        over = sum(isinstance(item, LTChar) and item.is_hoverlap(image) and item.is_voverlap(image) for item in items)
-        if over < STAMP_GLYPHS / 2:
+        if sum(char.is_hoverlap(image) and char.is_voverlap(image) for char in chars) < STAMP_GLYPHS / 2:
             found.append(Box(image.x0 / width, 1 - image.y1 / height, image.x1 / width, 1 - image.y0 / height))
     return found
 
@@ -72,8 +81,11 @@ def is_plain_text(page: pdfplumber.page.Page) -> bool:
 
 
 def main_direction(page: pdfplumber.page.Page) -> int:
-    layout = page.layout
-    glyphs = read_glyphs([item for item in _flatten(layout) if isinstance(item, LTChar)], layout.width, layout.height)
+    painting = paint(page)
+    return _main_direction(read_glyphs(_chars(see(painting).chars), painting.width, painting.height, {}))
+
+
+def _main_direction(glyphs: list[Glyph]) -> int:
     directions = Counter(glyph.direction for glyph in glyphs if glyph.text != " ")
     return max(directions, key=directions.__getitem__, default=0)
 
@@ -95,29 +107,23 @@ def _has_spot_colours(page: pdfplumber.page.Page) -> bool:
     )
 
 
-def _is_scan(glyphs: list[Glyph], pictured: float, shapes: int) -> bool:
+def _is_scan(glyphs: list[Glyph], pictured: float, shapes: int, inkless: int) -> bool:
+    # Text with no ink is another program's reading of a picture, errors and all.
+    if inkless and (pictured > MOSTLY or (inkless > len(glyphs) and shapes > OUTLINE_SHAPES)):
+        return True
     if not glyphs:
         return pictured > 0 or shapes > OUTLINE_SHAPES
     unmapped = sum(glyph.text == UNMAPPED for glyph in glyphs)
     return unmapped > len(glyphs) / 2 or (pictured > MOSTLY and len(glyphs) < STAMP_GLYPHS)
 
 
-def _hides_text(page: pdfplumber.page.Page, items: list[LTComponent]) -> bool:
-    """Whether the text is invisible or under the picture: another program's reading of a scan, errors and all."""
+def _is_under_picture(items: list[LTComponent]) -> bool:
+    """Whether the text is under the picture: another program's reading of a scan, errors and all."""
     picture = max((item for item in items if isinstance(item, LTImage)), key=lambda image: image.width * image.height)
     see_through = picture.imagemask or "SMask" in picture.stream or "Mask" in picture.stream
     covered = sum(isinstance(item, LTChar) and item.is_voverlap(picture) for item in items[: items.index(picture)])
-    if not see_through and covered > 0.8 * sum(isinstance(item, LTChar) for item in items):
-        return True
-    objects = resolve1((page.page_obj.resources or {}).get("XObject")) or {}
-    forms = [form for form in map(resolve1, objects.values()) if isinstance(form, PDFStream) and "BBox" in form]
-    streams = [*map(resolve1, page.page_obj.contents), *forms]
-    return any(re.search(rb"(?<![\d.])3\s+Tr\b", stream.get_data()) for stream in streams)
+    return not see_through and covered > 0.8 * sum(isinstance(item, LTChar) for item in items)
 
 
-def _flatten(items: Iterable[LTComponent]) -> Iterator[LTComponent]:
-    for item in items:
-        if isinstance(item, LTFigure):
-            yield from _flatten(item)
-        else:
-            yield item
+def _chars(marks: list[Mark]) -> list[LTChar]:
+    return [mark.item for mark in marks if isinstance(mark.item, LTChar)]

@@ -158,7 +158,8 @@ def _without_leaders(run: list[Glyph]) -> list[list[Glyph]]:
 def _word(run: list[Glyph]) -> Word:
     largest = max(glyph.size for glyph in run)
     main = next(glyph for glyph in run if glyph.size >= 0.92 * largest)
-    text, marks, problem = "", [], None
+    text, marks = "", []
+    problem = next((glyph.problem for glyph in run if glyph.problem), None)
     parts = [
         (raised, "".join(glyph.text for glyph in group))
         for raised, group in groupby(run, key=lambda glyph: main.baseline - glyph.baseline > RAISED * main.size)
