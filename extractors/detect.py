@@ -123,6 +123,11 @@ def _zip_format(path: Path) -> str:
                 return "xlsx"
             if any(name.startswith("word/") for name in names):
                 return "docx"
+            # A workbook's parts may have any names; their content types say what they are.
+            listing = next(name for name in archive.namelist() if name.lower() == "[content_types].xml")
+            with archive.open(listing) as types:
+                if b"spreadsheetml.worksheet+xml" in types.read(1 << 20):
+                    return "xlsx"
             raise unsupported(path, "an Office file other than a workbook or document")
         if {"mimetype", "meta-inf/manifest.xml"} <= names:
             with archive.open("mimetype") as mimetype, archive.open("META-INF/manifest.xml") as manifest:

@@ -5,9 +5,16 @@ from array import array
 import numpy as np
 
 from extractors.options import Limits
+from extractors.sheets.withdrawn import Stretch, leave_out_hidden, leave_out_struck
 from warehouse.grid import CellDetail, Grid, Origin, Span
 
 NO_VALUE = CellDetail(problem="the formula has no stored value; open the workbook, recalculate and save it")
+NEVER_CALCULATED = CellDetail(
+    problem="the formula's stored 0 seems never to have been calculated; open the workbook, recalculate and save it"
+)
+FILTERED = "Rows that a filter hides are read like the others."
+# Programs that cannot calculate store 0 for every formula. Fewer zeros than this may well be results.
+FEWEST_PLACEHOLDERS = 3
 
 
 class Cells:
@@ -16,7 +23,12 @@ class Cells:
         self.notes = ["This sheet is hidden in the workbook."] if hidden else []
         self.spans: list[Span] = []
         self.details: dict[tuple[int, int], CellDetail] = {}
+        self.hidden_rows: list[Stretch] = []
+        self.hidden_columns: list[Stretch] = []
+        self.awaits_calculation = False  # the workbook says that its stored results are not to be used
         self.height = self.width = 0
+        self._zero_results: set[tuple[int, int]] = set()
+        self._has_results = False
         self._known = {"": 0}
         self._cells = array("i")
         self._blocks: list[tuple[int, int, int, int, int]] = []
@@ -43,6 +55,20 @@ class Cells:
                 weight = 50 * (len(self.details) + rows * columns)
                 self.limits.check("sheet_cells", weight, f"the sheet {self.name!r} repeats too many marked cells")
                 self.details.update({(row + r, column + c): detail for r in range(rows) for c in range(columns)})
+
+    def keep_filtered(self, first: int, beyond: int) -> None:
+        """A filter is a passing view of a list, so the rows that it hides are read."""
+        kept = [rows for rows in self.hidden_rows if not first <= rows[0] < beyond]
+        if len(kept) < len(self.hidden_rows):
+            self.hidden_rows = kept
+            self.notes += [FILTERED] * (FILTERED not in self.notes)
+
+    def note_result(self, row: int, column: int, is_zero: bool) -> None:
+        """Record that the cell holds a formula's stored result."""
+        if is_zero:
+            self._zero_results.add((row, column))
+        else:
+            self._has_results = True
 
     def merge(self, row: int, column: int, rows: int, columns: int) -> None:
         if rows > 0 and columns > 0 and rows * columns > 1:
@@ -72,6 +98,13 @@ class Cells:
                     covered[:] = 0
                     covered[0, 0] = first
                     self.notes.append(f"{hidden} values under the merged cell in row {top + 1} are left out.")
+        details = dict(self.details)
+        if self.awaits_calculation or (not self._has_results and len(self._zero_results) >= FEWEST_PLACEHOLDERS):
+            zeros = [(row, column) for row, column in self._zero_results if row < self.height and column < self.width]
+            details = dict.fromkeys(zeros, NEVER_CALCULATED) | details
         texts = list(self._known)
-        details = {place: detail for place, detail in self.details.items() if codes[place]}
-        return Grid(self.name, self.origin, codes, texts, spans=sorted(spans), details=details, notes=self.notes)
+        grid = Grid(self.name, self.origin, codes, texts, spans=sorted(spans), details=details, notes=self.notes)
+        leave_out_hidden(grid, self.hidden_rows, self.hidden_columns)
+        leave_out_struck(grid)
+        grid.details = {place: detail for place, detail in grid.details.items() if codes[place]}
+        return grid

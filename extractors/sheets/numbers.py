@@ -1,4 +1,4 @@
-"""A stored number as text: never rounded, but with the zeros, percent sign and words that its format shows."""
+"""A stored number as text: never rounded, but with the zeros, scale, percent sign and words that its format shows."""
 
 import math
 import operator
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
+from itertools import takewhile, zip_longest
 
 from extractors.dates import iso_text
 
@@ -20,6 +21,8 @@ COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
+# After a number shown in thousands or millions, these give it back its size.
+SCALE_WORD = re.compile(r"(?i)\s*(?:k|m|mm|mn|b|bn|thousands?|millions?|billions?)\s*\)?\s*")
 CURRENCY_SIGNS = str.maketrans("", "", "$€£¥")
 # The built-in formats by number, as far as they differ from General here. All dates are alike, as are all times.
 BUILT_IN_FORMATS = {
@@ -45,6 +48,7 @@ class _Section:
     whole_digits: int = 0
     decimals: int = 0
     percent: bool = False
+    thousands: int = 0  # how often the number is divided by 1,000
     scientific: bool = False
     picture: tuple[str, ...] = ()  # for digits with text between them, as in 000-00-0
 
@@ -80,14 +84,17 @@ def _choose(sections: list[_Section], value: float) -> _Section:
     if not any(section.condition for section in sections):
         index = 1 if value < 0 else 2 if value == 0 else 0
         return sections[index if index < len(sections) else 0]
-    for section in sections:
-        if not section.condition or COMPARISONS[section.condition[0]](value, section.condition[1]):
+    # A section with no condition keeps its usual one, unless it is the last.
+    usual = [(">" if len(sections) > 2 else ">=", 0.0), ("<", 0.0)][: len(sections) - 1]
+    for section, fallback in zip_longest(sections, usual):
+        condition = section.condition or fallback
+        if not condition or COMPARISONS[condition[0]](value, condition[1]):
             return section
     return _Section()
 
 
 def _digits(number: Decimal, section: _Section) -> str:
-    number = number.scaleb(2 if section.percent else 0).normalize()
+    number = number.scaleb(2 * section.percent - 3 * section.thousands).normalize()
     exponent = ""
     if section.scientific or not -10 < number.adjusted() < 21:
         exponent = f"E{number.adjusted():+03}"
@@ -142,9 +149,12 @@ def _section(tokens: list[str]) -> _Section:
         section.kind = "number"
         first = places[0] - (places[0] > 0 and tokens[places[0] - 1] == ".")
         before, body, after = tokens[:first], tokens[first : places[-1] + 1], tokens[places[-1] + 1 :]
-        # A fraction, or a number shown in thousands, is given as it is stored.
-        if "/" not in body and after[:1] != [","]:
+        commas = list(takewhile(",".__eq__, after))
+        after = after[len(commas) :]
+        # A fraction, or a number that names its scale as in 1.5K, is given as it is stored.
+        if "/" not in body and not (commas and SCALE_WORD.fullmatch(_literal(after))):
             whole = body[: body.index(".")] if "." in body else body
+            section.thousands = len(commas) + len(list(takewhile(",".__eq__, reversed(whole))))
             section.before, section.after = _literal(before), _literal(after[after[:1] == ["."] :])
             section.whole_digits, section.decimals = whole.count("0"), body[len(whole) :].count("0")
             section.percent = "%" in tokens

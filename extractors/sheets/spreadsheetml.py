@@ -1,5 +1,6 @@
 """Excel 2003's XML workbooks, which are often named .xls."""
 
+import re
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -9,8 +10,9 @@ from extractors.dates import iso_text
 from extractors.options import ReadOptions
 from extractors.safe_xml import attributes, children, descendants, local, parse
 from extractors.sheets.cells import NO_VALUE, Cells
+from extractors.sheets.fonts import PLAIN, Font, Piece, in_font, shown_text, symbol_font
 from extractors.sheets.numbers import number_text
-from extractors.sheets.superscripts import Content, Run, join_runs
+from extractors.sheets.superscripts import Content
 from warehouse.grid import Grid
 
 NAMED_FORMATS = {
@@ -29,24 +31,36 @@ def read_spreadsheetml(path: Path, options: ReadOptions) -> list[Grid]:
     with path.open("rb") as file:
         root = parse(file)
     formats: dict[str, str] = {}
+    fonts: dict[str, Font] = {}
     for style in descendants(root, "Style"):
         facts = attributes(style)
         own = [attributes(entry).get("Format", "General") for entry in children(style, "NumberFormat")]
         code = own[0] if own else formats.get(facts.get("Parent", ""), "General")
         formats[facts["ID"]] = NAMED_FORMATS.get(code, code)
-    return [_read_sheet(sheet, formats, options) for sheet in children(root, "Worksheet")]
+        fonts[facts["ID"]] = fonts.get(facts.get("Parent", ""), PLAIN)
+        for font in map(attributes, children(style, "Font")):
+            fonts[facts["ID"]] = Font(font.get("StrikeThrough") == "1", symbols=symbol_font(font.get("FontName", "")))
+    return [_read_sheet(sheet, formats, fonts, options) for sheet in children(root, "Worksheet")]
 
 
-def _read_sheet(sheet: Element, formats: dict[str, str], options: ReadOptions) -> Grid:
+def _read_sheet(sheet: Element, formats: dict[str, str], fonts: dict[str, Font], options: ReadOptions) -> Grid:
     hidden = any("Hidden" in (flag.text or "") for flag in descendants(sheet, "Visible"))
     cells = Cells(attributes(sheet)["Name"], options.limits, hidden=hidden)
     column_styles = [(first, last, facts) for first, last, facts, _ in _placed(descendants(sheet, "Column"), "Span")]
-    for row, _, row_facts, element in _placed(descendants(sheet, "Row"), "Span"):
+    cells.hidden_columns = [(first, last + 1) for first, last, facts in column_styles if facts.get("Hidden") == "1"]
+    for row, last_row, row_facts, element in _placed(descendants(sheet, "Row"), "Span"):
+        if row_facts.get("Hidden") == "1":
+            cells.hidden_rows.append((row, last_row + 1))
         for column, last, facts, cell in _placed(children(element, "Cell"), "MergeAcross"):
             owners = [facts, row_facts, *(owner for start, end, owner in column_styles if start <= column <= end)]
             style = next((owner["StyleID"] for owner in owners if "StyleID" in owner), "Default")
-            cells.put(row, column, *_content(cell, facts, formats.get(style, "General")))
+            cells.put(row, column, *_content(cell, facts, formats.get(style, "General"), fonts.get(style, PLAIN)))
+            if "Formula" in facts:
+                cells.note_result(row, column, "".join(cell.itertext()).strip() == "0")
             cells.merge(row, column, int(facts.get("MergeDown", 0)) + 1, last - column + 1)
+    for found in descendants(sheet, "AutoFilter"):
+        if len(found) and (rows := re.findall(r"R(\d+)", attributes(found).get("Range", ""))):
+            cells.keep_filtered(int(rows[0]), int(rows[-1]))
     return cells.grid()
 
 
@@ -60,25 +74,28 @@ def _placed(elements: list[Element], extent: str) -> Iterator[tuple[int, int, di
         yield first, last, facts, element
 
 
-def _content(cell: Element, facts: dict[str, str], code: str) -> Content:
+def _content(cell: Element, facts: dict[str, str], code: str, font: Font) -> Content:
     data = next(iter(children(cell, "Data")), Element("Data"))
     kind, value = attributes(data).get("Type"), (data.text or "").strip()
     if not value and kind != "String" and "Formula" in facts:
         return facts["Formula"], NO_VALUE
     try:
         if kind == "Number":
-            return number_text(float(value), code), None
+            return in_font((number_text(float(value), code), None), font)
         if kind == "DateTime":
-            return value[11:19] if value.startswith(NO_DATE) else iso_text(datetime.fromisoformat(value)), None
+            text = value[11:19] if value.startswith(NO_DATE) else iso_text(datetime.fromisoformat(value))
+            return in_font((text, None), font)
     except ValueError:  # scripts that write this format often mislabel text
-        return value, None
+        return shown_text([(value, font)])
     if kind == "Boolean":
         return "TRUE" if value == "1" else "FALSE", None
-    return join_runs(_runs(data, False))
+    return shown_text(_runs(data, font))
 
 
-def _runs(element: Element, raised: bool) -> Iterator[Run]:
-    yield element.text or "", raised
+def _runs(element: Element, font: Font) -> Iterator[Piece]:
+    yield element.text or "", font
     for child in element:
-        yield from _runs(child, raised or local(child.tag) == "Sup")
-        yield child.tail or "", raised
+        tag, face = local(child.tag), attributes(child).get("Face")
+        symbols = symbol_font(face) if face else font.symbols
+        yield from _runs(child, Font(font.is_struck or tag == "S", font.is_raised or tag == "Sup", symbols))
+        yield child.tail or "", font

@@ -7,8 +7,9 @@ it holds a whole workbook as objects, and refuses workbooks over styles that do 
 import posixpath
 import re
 import zipfile
+from collections import deque
+from collections.abc import Callable, Iterator
 from datetime import datetime
-from functools import cache
 from pathlib import Path
 from typing import IO
 from urllib.parse import unquote
@@ -19,9 +20,16 @@ from extractors.dates import iso_text
 from extractors.options import ReadOptions
 from extractors.safe_xml import attributes, children, descendants, events, local, parse, unescape
 from extractors.sheets.cells import NO_VALUE, Cells
-from extractors.sheets.numbers import BUILT_IN_FORMATS, number_text
-from extractors.sheets.superscripts import Content, Run, join_runs
+from extractors.sheets.conditions import NO_EFFECT, under_rules
+from extractors.sheets.fonts import PLAIN, Font, in_font, shown_text
+from extractors.sheets.numbers import number_text
+from extractors.sheets.superscripts import Content
+from extractors.sheets.xlsx_rules import Rule, column_index, read_rules
+from extractors.sheets.xlsx_styles import Styles, pieces_of
 from warehouse.grid import Grid
+
+TRUE = ("1", "true")
+LAYOUT_TAGS = frozenset(("mergeCell", "col", "conditionalFormatting", "autoFilter"))
 
 
 def read_xlsx(path: Path, options: ReadOptions) -> list[Grid]:
@@ -35,8 +43,7 @@ def read_xlsx(path: Path, options: ReadOptions) -> list[Grid]:
                 cells = Cells(
                     unescape(sheet["name"]), options.limits, hidden=sheet.get("state", "visible") != "visible"
                 )
-                with book.open(part) as source:
-                    _Sheet(book, cells).read(source)
+                _Sheet(book, cells, part).read()
                 grids.append(cells.grid())
         return grids
 
@@ -49,16 +56,38 @@ class _Workbook:
         self.parts = self._related(main)
         root = self._parse(main)
         self.sheets = [sheet for sheet in map(attributes, descendants(root, "sheet")) if sheet.get("id")]
-        self.from_1904 = any(facts.get("date1904") in ("1", "true") for facts in children(root, "workbookPr"))
+        self.from_1904 = any(facts.get("date1904") in TRUE for facts in children(root, "workbookPr"))
+        self.awaits_calculation = any(facts.get("fullCalcOnLoad") in TRUE for facts in children(root, "calcPr"))
         by_kind = dict(self.parts.values())
-        self.formats = _formats(self._parse(by_kind["styles"])) if "styles" in by_kind else {}
+        self.styles = Styles(self._parse(by_kind["styles"]) if "styles" in by_kind else Element("styleSheet"))
         self.strings: list[Content] = []
+        self.rich_strings: dict[int, Element] = {}
         if by_kind.get("sharedStrings", "").lower() in self.members:
             with self.open(by_kind["sharedStrings"]) as source:
                 for _, element in events(source):
                     if local(element.tag) == "si":
-                        self.strings.append(_string(element))
-                        element.clear()
+                        self._add_string(element)
+
+    def _add_string(self, item: Element) -> None:
+        self.strings.append(_string(item, PLAIN))
+        if self.styles.fonts and children(item, "r"):
+            self.rich_strings[len(self.strings) - 1] = item
+        else:
+            item.clear()
+
+    def string_in(self, index: int, font: Font) -> Content:
+        """A shared string in a cell whose font is not plain."""
+        if index in self.rich_strings:
+            return _string(self.rich_strings[index], font)
+        return shown_text([(self.strings[index][0], font)])
+
+    def filters(self, sheet: str) -> list[Element]:
+        """The `autoFilter` of each table on that sheet."""
+        folder, name = posixpath.split(sheet)
+        if posixpath.join(folder, "_rels", f"{name}.rels").lower() not in self.members:
+            return []
+        tables = [part for kind, part in self._related(sheet).values() if kind == "table"]
+        return [found for part in tables for found in children(self._parse(part), "autoFilter")]
 
     def open(self, part: str) -> IO[bytes]:
         if part.lower() not in self.members:
@@ -81,60 +110,90 @@ class _Workbook:
         }
 
 
-def _formats(styles: Element) -> dict[str, str]:
-    """The number format of each cell style."""
-    codes = dict(BUILT_IN_FORMATS)
-    for group in children(styles, "numFmts"):
-        codes |= {int(entry.attrib["numFmtId"]): entry.get("formatCode", "General") for entry in group}
-    used = [style for group in children(styles, "cellXfs") for style in descendants(group, "xf")]
-    return {str(index): codes.get(int(style.get("numFmtId", 0)), "General") for index, style in enumerate(used)}
+def _string(item: Element, font: Font) -> Content:
+    pieces = pieces_of(item, font)
+    return (pieces[0][0], None) if len(pieces) == 1 and pieces[0][1] == PLAIN else shown_text(pieces)
 
 
-def _string(item: Element) -> Content:
-    runs: list[Run] = []
-    for child in item:
-        if local(child.tag) == "t":
-            runs.append((unescape(child.text or ""), False))
-        elif local(child.tag) == "r":
-            raised = any(place.get("val") == "superscript" for place in descendants(child, "vertAlign"))
-            runs += [(unescape(text.text or ""), raised) for text in children(child, "t")]
-    return (runs[0][0], None) if len(runs) == 1 else join_runs(runs)
-
-
-@cache
-def _column_index(letters: str) -> int:
-    return sum((int(letter, 36) - 9) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+def _is_hidden(line: Element, size: str) -> bool:
+    return line.get("hidden") in TRUE or float(line.get(size) or 1) == 0
 
 
 class _Sheet:
-    def __init__(self, book: _Workbook, cells: Cells) -> None:
-        self.book, self.cells = book, cells
+    def __init__(self, book: _Workbook, cells: Cells, part: str) -> None:
+        self.book, self.cells, self.part = book, cells, part
         self.shared_formulas: dict[str | None, tuple[str, str]] = {}
+        cells.awaits_calculation = book.awaits_calculation
 
-    def read(self, source: IO[bytes]) -> None:
-        row = -1
-        for _, element in events(source):
+    def read(self) -> None:
+        rules: list[Rule] = []
+        filters = []
+        for element in self._walk(self._put):
             tag = local(element.tag)
-            if tag == "row":
-                row = int(element.get("r") or row + 2) - 1
-                self._read_row(row, element)
-                element.clear()
-            elif tag == "mergeCell" and (corners := re.findall(r"([A-Z]+)\$?(\d+)", element.get("ref", ""))):
-                (top, left), (bottom, right) = ((int(r) - 1, _column_index(c)) for c, r in (corners[0], corners[-1]))
+            if tag == "mergeCell" and (corners := re.findall(r"([A-Z]+)\$?(\d+)", element.get("ref", ""))):
+                (top, left), (bottom, right) = ((int(r) - 1, column_index(c)) for c, r in (corners[0], corners[-1]))
                 self.cells.merge(top, left, bottom - top + 1, right - left + 1)
+            elif tag == "col" and _is_hidden(element, "width"):
+                self.cells.hidden_columns.append((int(element.attrib["min"]) - 1, int(element.attrib["max"])))
+            elif tag == "conditionalFormatting":
+                rules += read_rules(element, self.book.styles.effects)
+            elif tag == "autoFilter":
+                filters.append(element)
+        if any(rule.effect != NO_EFFECT for rule in rules):
+            self._apply(sorted(rules, key=lambda rule: rule.priority))
+        for found in filters + self.book.filters(self.part) if self.cells.hidden_rows else ():
+            if children(found, "filterColumn") and (rows := re.findall(r"\d+", found.get("ref", ""))):
+                self.cells.keep_filtered(int(rows[0]), int(rows[-1]))
 
-    def _read_row(self, row: int, element: Element) -> None:
+    def _walk(self, visit: Callable[[int, int, Element], None]) -> Iterator[Element]:
+        """Visit each cell that holds something, and yield the elements that say how cells are shown."""
+        row = -1
+        with self.book.open(self.part) as source:
+            for _, element in events(source):
+                tag = local(element.tag)
+                if tag == "row":
+                    row = int(element.get("r") or row + 2) - 1
+                    if _is_hidden(element, "ht"):
+                        self.cells.hidden_rows.append((row, row + 1))
+                    self._read_row(row, element, visit)
+                    element.clear()
+                elif tag in LAYOUT_TAGS:
+                    yield element
+
+    def _apply(self, rules: list[Rule]) -> None:
+        """The rules follow the cells in the file, so the few sheets that have any are read twice."""
+        stored: dict[tuple[int, int], float | str] = {}
+        ruled: dict[tuple[int, int], Content] = {}
+
+        def keep(row: int, column: int, cell: Element) -> None:
+            content = self._content(row, column, cell)
+            number = cell.get("t") in (None, "n") and next((v.text for v in children(cell, "v")), None)
+            stored[row, column] = float(number) if number else content[0]
+            if number and any(rule.covers(row, column) for rule in rules):
+                ruled[row, column] = content
+
+        deque(self._walk(keep), maxlen=0)
+        for place, content in ruled.items():
+            verdicts = (rule.verdict(*place, stored) for rule in rules if rule.covers(*place))
+            self.cells.put(*place, *under_rules(float(stored[place]), content, verdicts, self.book.from_1904))
+
+    def _read_row(self, row: int, element: Element, visit: Callable[[int, int, Element], None]) -> None:
         column = -1
         for cell in element:
             if place := cell.get("r"):
                 letters = place.rstrip("0123456789")
-                row, column = int(place[len(letters) :]) - 1, _column_index(letters)
+                row, column = int(place[len(letters) :]) - 1, column_index(letters)
             else:
                 column += 1
             if len(cell):
-                self.cells.put(row, column, *self._content(cell))
+                visit(row, column, cell)
 
-    def _content(self, cell: Element) -> Content:
+    def _put(self, row: int, column: int, cell: Element) -> None:
+        self.cells.put(row, column, *self._content(row, column, cell))
+
+    def _content(self, row: int, column: int, cell: Element) -> Content:
+        style = cell.get("s", "0")
+        font = self.book.styles.fonts.get(style)
         kind, value, formula = cell.get("t"), None, None
         for child in cell:
             tag = local(child.tag)
@@ -145,22 +204,22 @@ class _Sheet:
                 if child.text and child.get("t") == "shared":
                     self.shared_formulas[child.get("si")] = (child.text, cell.get("r", "A1"))
             elif tag == "is":
-                return _string(child)
+                return _string(child, font or PLAIN)
+        if formula is not None and value:
+            self.cells.note_result(row, column, value in ("0", "0.0"))
         if kind == "str" and value is not None:
-            return unescape(value), None
+            return shown_text([(unescape(value), font)]) if font else (unescape(value), None)
         if not value:
             return ("", None) if formula is None else (self._formula_text(cell, formula), NO_VALUE)
         if kind == "s":
-            return self.book.strings[int(value)]
+            return self.book.string_in(int(value), font) if font else self.book.strings[int(value)]
         if kind in (None, "n"):
-            return number_text(
-                float(value), self.book.formats.get(cell.get("s", "0"), "General"), self.book.from_1904
-            ), None
-        if kind == "b":
-            return "TRUE" if value in ("1", "true") else "FALSE", None
-        if kind == "d" and "-" in value:
-            return iso_text(datetime.fromisoformat(value).replace(tzinfo=None)), None
-        return value, None
+            value = number_text(float(value), self.book.styles.formats.get(style, "General"), self.book.from_1904)
+        elif kind == "b":
+            value = "TRUE" if value in TRUE else "FALSE"
+        elif kind == "d" and "-" in value:
+            value = iso_text(datetime.fromisoformat(value).replace(tzinfo=None))
+        return in_font((value, None), font) if font else (value, None)
 
     def _formula_text(self, cell: Element, formula: Element) -> str:
         if formula.text or formula.get("si") not in self.shared_formulas:

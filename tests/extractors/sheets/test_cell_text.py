@@ -38,6 +38,16 @@ ACCOUNTING = '_("$"* #,##0.00_);_("$"* \\(#,##0.00\\);_("$"* "-"??_);_(@_)'
         (2, '"Run "General', "Run 2"),
         (75092, "0-00-0", "75-09-2"),
         (1500, '0.0,"K"', "1500"),
+        (12450, "0.00,", "12.45"),
+        (12_200_000, "#,##0.0,,", "12.2"),
+        (12450, "#,##0,.0", "12.45"),
+        (-12450, "0.0,;(0.0,)", "-12.45"),
+        (1500, '0.0," kW"', "1.5 kW"),
+        (5, '[=0]"ND";"<"0.00;0.00', "5.00"),
+        (-5, '[=0]"ND";"<"0.00;0.00', "<5.00"),
+        (0, '[=0]"ND";"<"0.00;0.00', "ND"),
+        (5, '[=0]"ND";"<"0.00', "<5.00"),
+        (0, '0.0;[<0]"<"0.0;"ND"', "ND"),
         (1.5, "# ?/?", "1.5"),
         (1.5, "# ?/10", "1.5"),
         (12, "@", "12"),
@@ -60,6 +70,13 @@ def test_no_format_of_digits_changes_the_value():
         )
         code = chance.choice(["General", "0", "000.000", "#,##0.0#", "0.00E+00", "##0.0E+0", "0.0;(0.0)", ACCOUNTING])
         assert float(number_text(value, code)) == value
+
+
+def test_each_trailing_comma_divides_by_a_thousand():
+    chance = random.Random(4)
+    for _ in range(500):
+        value, commas = chance.randint(-(10**12), 10**12), chance.randint(1, 3)
+        assert float(number_text(value, "#,##0.0" + "," * commas)) == value / 1000**commas
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,96 @@
+"""The records of an Excel 97 to 2003 sheet that xlrd passes over: its conditional formats and its filter."""
+
+import io
+from collections.abc import Iterator, Mapping
+from struct import Struct, iter_unpack, unpack_from
+from typing import NamedTuple
+
+from xlrd.biffh import unpack_unicode
+from xlrd.compdoc import SIGNATURE, CompDoc
+
+from extractors.sheets.conditions import Effect
+from extractors.sheets.xlsx_rules import Rule
+from warehouse.grid import Span
+
+BOF, EOF, BOUNDSHEET, FILTERMODE, CONDFMT, CF = 0x809, 0x0A, 0x85, 0x9B, 0x1B0, 0x1B1
+HEADER = Struct("<HH")
+OPERATORS = dict(
+    enumerate(
+        (
+            "between",
+            "notBetween",
+            "equal",
+            "notEqual",
+            "greaterThan",
+            "lessThan",
+            "greaterThanOrEqual",
+            "lessThanOrEqual",
+        ),
+        1,
+    )
+)
+HAS_NUMBER_FORMAT, HAS_FONT = 1 << 25, 1 << 26
+# In a rule's font: the offsets of its style bits and of the bits that void them, and the bit for striking.
+FONT_STYLE, FONT_IGNORED, STRIKE = 68, 88, 0x80
+CONSTANTS = {(0x1E, 3): "<H", (0x1F, 9): "<d"}  # by a formula's first token and its length
+
+
+class Overlay(NamedTuple):
+    rules: list[Rule]
+    is_filtered: bool
+
+
+def read_overlays(data: bytes, codes: Mapping[int, str]) -> list[Overlay]:
+    """One for each worksheet, in order. `codes` are the workbook's number formats."""
+    if data.startswith(SIGNATURE):
+        container = CompDoc(data, logfile=io.StringIO())
+        data = container.get_named_stream("Workbook") or container.get_named_stream("Book")
+    starts = [unpack_from("<I", body)[0] for _, body in _records(data, 0, {BOUNDSHEET}) if body[5] == 0]
+    return [_overlay(data, start, codes) for start in starts]
+
+
+def _records(data: bytes, at: int, wanted: set[int]) -> Iterator[tuple[int, bytes]]:
+    depth = 0  # a chart's records lie within its sheet's
+    while at + HEADER.size <= len(data):
+        kind, size = HEADER.unpack_from(data, at)
+        at += HEADER.size + size
+        if kind in wanted:
+            yield kind, data[at - size : at]
+        elif kind == BOF:
+            depth += 1
+        elif kind == EOF and (depth := depth - 1) <= 0:
+            return
+
+
+def _overlay(data: bytes, start: int, codes: Mapping[int, str]) -> Overlay:
+    rules: list[Rule] = []
+    areas, is_filtered = [], False
+    for kind, body in _records(data, start, {FILTERMODE, CONDFMT, CF}):
+        if kind == FILTERMODE:
+            is_filtered = True
+        elif kind == CONDFMT:
+            areas = [Span(top, left, bottom, right) for top, bottom, left, right in iter_unpack("<4H", body[14:])]
+        elif areas:
+            rules.append(_rule(body, len(rules), areas, codes))
+    return Overlay(rules, is_filtered)
+
+
+def _rule(body: bytes, priority: int, areas: list[Span], codes: Mapping[int, str]) -> Rule:
+    kind, operator, first_size, second_size, parts, flags = unpack_from("<BBHHIH", body)
+    at, code, is_struck = 12, None, False
+    if parts & HAS_NUMBER_FORMAT and flags & 1:  # written out, after its size
+        code, at = unpack_unicode(body, at + 2), at + unpack_from("<H", body, at)[0]
+    elif parts & HAS_NUMBER_FORMAT:
+        code, at = codes.get(body[at + 1], "General"), at + 2
+    if parts & HAS_FONT:
+        is_struck = bool(body[at + FONT_STYLE] & ~body[at + FONT_IGNORED] & STRIKE)
+    second = len(body) - second_size
+    formulas = [_constant(tokens) for tokens in (body[second - first_size : second], body[second:]) if tokens]
+    effect = Effect(code, is_struck)
+    return Rule(priority, areas, "cellIs" if kind == 1 else "", OPERATORS.get(operator, ""), formulas, effect, True)
+
+
+def _constant(tokens: bytes) -> str:
+    """The number that a formula consists of, or nothing."""
+    layout = CONSTANTS.get((tokens[0], len(tokens)))
+    return str(unpack_from(layout, tokens, 1)[0]) if layout else ""
