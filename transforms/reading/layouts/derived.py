@@ -13,6 +13,7 @@ from transforms.reading.layouts.formulas import HEADER, evaluate
 from transforms.reading.layouts.join_spec import Derived, RowFilter
 from transforms.reading.layouts.meaning import UNKNOWN, Meaning
 from transforms.reading.layouts.patterns import is_one_of, matches, tight
+from transforms.reading.layouts.stated_units import stated_unit
 from transforms.reading.source import NO_CELL, Pool
 from transforms.vocabulary.headers import key
 from transforms.vocabulary.numbers import decimal_evidence, parse_number
@@ -78,10 +79,21 @@ class Columns:
         return Column(label, Meaning(UNKNOWN), np.zeros(self.size, np.int32), NO_CELL, np.full(self.size, -1), True)
 
     def _derive(self, entry: Derived) -> Column:
+        column = self._made(entry)
+        if not entry.only_rows and not entry.skip_rows:
+            return column
+        is_kept = ~self.rows_with_any(entry.skip_rows)
+        for header, texts in entry.only_rows.items():
+            is_kept &= self.rows_with_any({header: texts})
+        return column.take(np.where(is_kept, np.arange(self.size), -1))
+
+    def _made(self, entry: Derived) -> Column:
         if entry.kind == "formula":
             return self.calculated(entry.name, entry.parts[0])
         options = [self._filled(template) for template in entry.parts]
         codes = np.array([option.codes for option in options])
+        if entry.kind == "unit_in":
+            codes = np.array([self.pool.map(stated_unit, row) for row in codes])
         if entry.values:
             values = {key(text): value for text, value in entry.values.items()}
             codes = np.array([self.pool.map(lambda text: values.get(key(text), ""), row) for row in codes])

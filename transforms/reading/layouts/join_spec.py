@@ -28,16 +28,24 @@ class Join:
 
 @dataclass(frozen=True, eq=False)
 class Derived:
-    """A column made of others: the `first` template whose cells are all filled, or the `largest`, or a `formula`."""
+    """A column made of others: the `first` filled template, the `largest`, a `formula`, or the `unit_in` a comment."""
 
     name: str
     kind: str
     parts: tuple[str, ...]
     # Where given, a text is replaced by its entry here, and one with no entry is dropped.
     values: dict[str, str] = field(default_factory=dict)
+    # It is empty in other rows.
+    only_rows: RowFilter = field(default_factory=dict)
+    skip_rows: RowFilter = field(default_factory=dict)
 
     @property
     def headers(self) -> list[str]:
+        """Those whose whole text it needs."""
+        return [*([] if self.kind == "unit_in" else self.inputs), *self.only_rows, *self.skip_rows]
+
+    @property
+    def inputs(self) -> list[str]:
         return [header for part in self.parts for header in HEADER.findall(part)]
 
 
@@ -67,17 +75,20 @@ def read_join(data: Any, where: str) -> Join:
 def read_derived(name: str, entry: Any, where: str) -> Derived:
     where = f'{where}derived "{name}": '
     data: Any = entry if isinstance(entry, dict) else {"first": entry if isinstance(entry, list) else [entry]}
-    check_keys(data, {"first": list, "largest": list, "formula": str, "values": dict}, where)
-    kinds = [kind for kind in ("first", "largest", "formula") if data.get(kind)]
+    makers = {"first": list, "largest": list, "formula": str, "unit_in": list}
+    check_keys(data, makers | dict.fromkeys(("values", "only_rows", "skip_rows"), dict), where)
+    kinds = [kind for kind in makers if data.get(kind)]
     if len(kinds) != 1:
-        raise ValueError(f"{where}give one of `first`, `largest` and `formula`.")
+        raise ValueError(f"{where}give one of `first`, `largest` and `formula`, or `unit_in`.")
     (kind,) = kinds
     parts = (data[kind],) if kind == "formula" else tuple(map(str, data[kind]))
     if kind == "formula":
         _check_formula(parts[0], False, where)
     elif not any(map(HEADER.search, parts)):
         raise ValueError(f'{where}write headers in braces, as in "{{{parts[0]}}}".')
-    return Derived(name, kind, parts, _texts(data.get("values", {}), f"{where}`values`"))
+    values = _texts(data.get("values", {}), f"{where}`values`")
+    only_rows, skip_rows = read_filter(data.get("only_rows", {})), read_filter(data.get("skip_rows", {}))
+    return Derived(name, kind, parts, values, only_rows, skip_rows)
 
 
 def read_filter(data: Mapping[str, Any]) -> RowFilter:

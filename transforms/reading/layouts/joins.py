@@ -16,6 +16,7 @@ from transforms.reading.layouts.join_spec import Derived, Join
 from transforms.reading.layouts.meaning import UNKNOWN, Meaning
 from transforms.reading.layouts.patterns import matches
 from transforms.reading.source import Source, cell_id
+from warehouse.lookups import STORED_KEY, stored_columns
 
 _ZERO = re.compile(r"[-+]?(?:0+[.,]?0*|[.,]0+)(?:[eE][-+]?\d+)?")
 _WHOLE = re.compile(r"(\d+)\.0+")
@@ -34,9 +35,13 @@ class Joiner:
         codes, rows = self.source.codes[table][start:stop], np.arange(start, stop)
         if self._is_zero is not None:
             codes = np.where(self._is_zero[codes], 0, codes)
+        # A layout's joins and filters are written for what a database stores, so it gets a lookup's numbers.
+        stored = stored_columns(labels)
+        places = [left + stored.get(at, at) for at in range(len(labels))]
         return [
             Column(label, Meaning(UNKNOWN), codes[:, index], cell_id(table, 0, index), rows)
-            for index, label in enumerate(labels, left)
+            for index, label in zip(places, labels, strict=True)
+            if not label.endswith(STORED_KEY)
         ]
 
     def joined(self, columns: list[Column], joins: Sequence[Join], derived: Sequence[Derived] = ()) -> Columns:

@@ -11,7 +11,9 @@ from transforms.reading.layouts.formulas import HEADER
 from transforms.reading.layouts.join_spec import Join
 from transforms.reading.layouts.patterns import matches, tight
 from transforms.reading.layouts.spec import Layout, TableSpec
+from transforms.reading.layouts.stated_units import stated_unit
 from warehouse.grid import Grid
+from warehouse.lookups import stored_columns
 
 WITHHELD = "Only the columns that its layout names were kept, as the others may hold contact details."
 
@@ -42,19 +44,37 @@ def _header(grid: Grid) -> tuple[int, list[str]]:
 def _with_named_columns(grid: Grid, specs: Sequence[TableSpec]) -> Grid:
     row, labels = _header(grid) if grid.is_table else (-1, [])
     named = {index for spec in specs for index in _named(spec, grid.name, labels)}
+    # A lookup's text comes from another table, and may be a person's name.
+    stored = stored_columns(labels)
+    named = {stored.get(index, index) for index in named}
     # Outside a database, the first row of a table that no layout knows may be anything.
     header_rows = row + 1 if named or grid.origin == "database" else 0
     codes = grid.codes[: grid.height if named else header_rows].copy(order="F")
-    codes[header_rows:, [index for index in range(grid.width) if index not in named]] = 0
+    texts = list(grid.texts)
+    # Of a comment, only the unit that it states is kept.
+    comments = {index for spec in specs for index in _comments(spec, grid.name, labels)} - named
+    for index in comments:
+        distinct, at = np.unique(codes[header_rows:, index], return_inverse=True)
+        units = [stated_unit(grid.texts[code]) for code in distinct.tolist()]
+        texts += [unit for unit in dict.fromkeys(units) if unit not in texts]
+        codes[header_rows:, index] = np.array([texts.index(unit) for unit in units], np.int32)[at]
+    codes[header_rows:, [index for index in range(grid.width) if index not in named | comments]] = 0
     present = np.union1d([0], codes)
     return replace(
         grid,
         codes=np.asfortranarray(np.searchsorted(present, codes), np.int32),
-        texts=[grid.texts[code] for code in present.tolist()],
+        texts=[texts[code] for code in present.tolist()],
         spans=grid.spans if named else [],
         details={place: detail for place, detail in grid.details.items() if place[1] in named},
         notes=list(dict.fromkeys([*grid.notes, WITHHELD])),
     )
+
+
+def _comments(spec: TableSpec, table: str, labels: Sequence[str]) -> list[int]:
+    """The columns in which a layout's table looks for a unit."""
+    headers = [header for entry in spec.derived if entry.kind == "unit_in" for header in entry.inputs]
+    found = [index for index, label in enumerate(labels) if any(matches(header, label) for header in headers)]
+    return found if found and spec.fits(table, labels) else []
 
 
 def _named(spec: TableSpec, table: str, labels: Sequence[str]) -> Iterator[int]:
