@@ -1,6 +1,7 @@
 """Where a sheet shows something other than it stores. LibreOffice writes the .xls and .ods of each .xlsx."""
 
 import shutil
+import struct
 import subprocess
 import zipfile
 
@@ -14,6 +15,7 @@ from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.styles.numbers import NumberFormat
 
 from extractors import extract
+from extractors.sheets.xls_records import read_overlays
 from tests.builders.sheets import rewrite_part, write_workbook
 
 LESS_THAN = DifferentialStyle(numFmt=NumberFormat(170, '"<"0.0'))
@@ -156,3 +158,18 @@ def test_excel_2003_xml(tmp_path):
         '<Cell><Data Type="Number">3</Data></Cell></Row></Table></Worksheet></Workbook>'
     )
     assert extract(path)[0].rows() == [["µg", None, None, "3"]]
+
+
+def test_a_number_format_in_a_rule_of_xls():
+    def record(kind, body=b""):
+        return struct.pack("<HH", kind, len(body)) + body
+
+    # Laid out as in [MS-XLS]: A1:B1, "cell value <= 2", with a format of the user's.
+    code = b'"<"0.0'
+    area = struct.pack("<4H", 0, 0, 0, 1)
+    style = struct.pack("<IHHHB", 1 << 25, 1, len(code) + 5, len(code), 0) + code
+    rule = record(0x1B1, struct.pack("<BBHH", 1, 8, 3, 0) + style + b"\x1e\x02\x00")
+    sheet = record(0x809) + record(0x1B0, b"\x01\0\0\0" + area + b"\x01\0" + area) + rule + record(0x0A)
+    (overlay,) = read_overlays(record(0x809) + record(0x85, struct.pack("<IH", 18, 0)) + record(0x0A) + sheet, {})
+    verdicts = [overlay.rules[0].verdict(0, 1, {(0, 1): value}) for value in (2.0, 3.0)]
+    assert [(applies, effect.code) for applies, effect, _ in verdicts] == [(True, '"<"0.0'), (False, '"<"0.0')]
