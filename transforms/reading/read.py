@@ -35,7 +35,7 @@ from transforms.reading.outline.document import Document, outline
 from transforms.reading.outline.forms import Form
 from transforms.reading.outline.sentences import pairs_in
 from transforms.reading.purposes.documents import DocumentKind, is_vendor_sheet, kind_of
-from transforms.reading.purposes.figures import mark_feeds, mark_monitor_rows, mark_monitors
+from transforms.reading.purposes.figures import mark_feeds, mark_fuel_oxygen, mark_monitor_rows, mark_monitors
 from transforms.reading.purposes.tables import purpose_of
 from transforms.reading.shapes import shape_of
 from transforms.reading.source import Correction, Source, cell_place
@@ -80,6 +80,7 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
         figures = read_figures(table, shape, caption, source, headers)
         mark_monitor_rows(figures, kind)
         mark_feeds(figures)
+        mark_fuel_oxygen(figures)
         apply_bases(figures, basis)
         return ReadTable(figures, caption, purpose_of(figures, kind, source, headers), is_prose)
 

@@ -44,3 +44,8 @@ def test_a_conflict_holds_its_copies_in_other_units(load):
     loaded = load(table.format("g/Mg", "0.04,20", "0.06,30") + table.format("kg/Mg", "0.10,0.05", "0.20,0.10"))
     assert loaded.rows("quarantine")
     assert not [row for row in loaded.rows("test_factors") if row["value"] is not None]
+
+
+def test_a_code_for_no_value_is_no_run(read):
+    loaded = read(RUNS + "NOx,lb/hr,1.0,-999,2.0")
+    assert loaded.value("NOx", "lb/hr", n_runs=2) == pytest.approx(1.5)

@@ -131,3 +131,40 @@ def test_process_data_join_their_runs(read):
         Parameter,Run 2,Run 1
         Production rate (tons/hr),200,100""")
     assert loaded.runs("CO", "lb/ton") == pytest.approx({"1": 20 / 100, "2": 60 / 200})
+
+
+def test_a_source_and_its_run_in_one_header(read):
+    header = "Parameter,Unit 4 C-1,Unit 4 C-2,Unit 4 Average,Unit 5 C-1,Unit 5 C-2,Unit 5 Average\n"
+    assert rates(read(HEAD + header + "NOx (lb/hr),1,3,2,5,7,6"), "source_id") == {"Unit 4": 2, "Unit 5": 6}
+
+
+def test_a_firm_whose_name_ends_in_co_is_no_pollutant(read):
+    rows = "ELM PAPER CO,2/11/92,NOX,7.5,LB/HR\nASH AMMONIA WORKS,3/11/92,NOX,2.5,LB/HR"
+    loaded = read("FACILITY,TEST_DATE,POLLUTANT,RESULT,UNITS\n" + rows)
+    assert rates(loaded, "facility") == {"ELM PAPER CO": 7.5, "ASH AMMONIA WORKS": 2.5}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Source,Measured,Standard\nUnit 1,2.0,9\nUnit 2,3.0,9",
+        "Source,Result,Figure on file\nUnit 1,2.0,9\nUnit 2,3.0,9",
+        "Source,NOx lb/hr (limit)\nUnit 1,2.0 (9)\nUnit 2,3.0 (9)",
+        "Source,NOx ppm (lb/hr)\nUnit 1,20 (2.0)\nUnit 2,30 (3.0)",
+        "Source,NOx\nUnit 1,20 ppm (2.0 lb/hr)\nUnit 2,30 ppm; 3.0 lb/hr",
+    ],
+)
+def test_a_result_beside_another_figure(read, table):
+    assert rates(read(f"{HEAD}Table 1. NOx, lb/hr\n{table}"), "source_id") == {"Unit 1": 2, "Unit 2": 3}
+
+
+def test_runs_with_no_label_over_their_mean(read):
+    loaded = read(HEAD + "Pollutant,ppm,lb/hr\nNOx,10,1.0\n,20,2.0\n,60,6.0\nMean,30,3.0")
+    assert sorted(loaded.runs("NOx", "lb/hr").values()) == [1, 2, 6]
+
+
+def test_paired_traps_give_their_mean(read):
+    table = "Run,Trap A ug/dscm,Trap B ug/dscm,Average ug/dscm,lb/hr\n1,1.0,1.2,1.1,0.004\n2,1.4,1.6,1.5,0.006"
+    loaded = read(f"{HEAD}Table 1. Mercury\n{table}")
+    assert len(loaded.rows("tests")) == 1
+    assert loaded.value("Mercury", "mg/dscm") == pytest.approx(0.0013)

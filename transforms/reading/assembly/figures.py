@@ -30,6 +30,8 @@ from transforms.vocabulary.headers import OTHER, RESULT, Headers
 from transforms.vocabulary.runs import AVERAGE, SUMMARY
 from transforms.vocabulary.units import parse_unit
 
+_NO_VALUE = [f"-{nines}{zeros}" for nines in ("999", "9999") for zeros in ("", ".0", ".00")]
+_STANDS_FOR_NO_VALUE = "a code that stands for no value"
 _COLUMNS = ("row", "column", "measure", "part", "set", "run", "text", "skip")
 
 
@@ -75,6 +77,7 @@ class _Melter:
     def __init__(self, figures: Figures, caption: Tags, source: Source, headers: Headers) -> None:
         self.figures, self.caption, self.pool, self.headers = figures, caption, source.pool, headers
         self.table, self.shape, self.labels, self.keys = figures.table, figures.shape, figures.labels, figures.keys
+        self.no_value = self.pool.ids(_NO_VALUE)
         self.numbers: dict[Measure, int] = {}
         self.is_body = ~self.labels.is_heading
         self.is_body[list(self.shape.fact_rows.values())] = False
@@ -217,6 +220,7 @@ class _Melter:
             "text": texts,
         }
         found["skip"] = np.where(is_summary, pool.id(REASONS["statistic"]), 0).astype(np.int32)
+        found["skip"][np.isin(texts, self.no_value)] = pool.id(_STANDS_FOR_NO_VALUE)
         # Words in a row that is no result are nothing to record.
         is_other = np.array([bool(measure.skip) for measure in measures], bool)[ids] | is_summary
         if is_other.any():

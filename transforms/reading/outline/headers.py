@@ -10,6 +10,7 @@ from transforms.reading.labels.cells import is_blank, is_when, is_words
 from transforms.reading.labels.runs import is_bare_run, tidy_run, without_asides
 from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.model import FACTS
+from transforms.reading.outline.captions import opens_caption
 from transforms.reading.outline.pairs import read_pairs
 from transforms.reading.outline.rows import Row
 from transforms.vocabulary.headers import Headers
@@ -144,6 +145,8 @@ def is_strong_header(row: Row, headers: Headers) -> bool:
 def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: bool) -> int:
     """How many rows from this one on are a header; 0 if none starts here."""
     row = rows[at]
+    if len(row.filled) == 2 and opens_caption(row.texts[row.filled[0]]):
+        return 0  # a caption that a comma has split
     is_loads = not is_inside_table and heads_loads(row, headers)
     if len(row.filled) < 2 or row.count > 1 or (row.figures and not is_loads and not heads_runs(row, headers)):
         return 0

@@ -56,6 +56,14 @@ def mark_monitor_rows(figures: Figures, kind: DocumentKind) -> None:
                 figures.measures[at] = replace(figures.measures[at], skip=REASONS["monitor"])
 
 
+def mark_fuel_oxygen(figures: Figures) -> None:
+    """Beside carbon and hydrogen, oxygen is the fuel's and not the stack's."""
+    if {"carbon", "hydrogen"} <= {each.name.lower() for each in figures.measures}:
+        for at, measure in enumerate(figures.measures):
+            if measure.field in ("o2_percent", "moisture_percent"):
+                figures.measures[at] = replace(measure, skip=NOT_AN_EMISSION)
+
+
 def mark_feeds(figures: Figures) -> None:
     """Among operating data, a rate of ammonia, carbon or propane is what the process is fed."""
     title = figures.table.title or figures.table.section

@@ -170,7 +170,7 @@ def _is_measure(text: str, headers: Headers) -> bool:
     tags = tag(text, headers)
     return bool(
         (tags.unit and not tags.facets)
-        or (tags.pollutant and len(text) > 1)
+        or (tags.pollutant and len(text) > 1 and len(tags.rest.split()) < 2)
         or key_of(text, headers) in ("test_date", "ignore")
         or headers.condition(tags.name, "", True)
     )
