@@ -37,3 +37,4 @@ class ReadOptions:
     separator: str | None = None  # of delimited text; detected if None
     limits: Limits = field(default_factory=Limits)
     cache: Path | None = None  # a folder for work that is slow to repeat
+    keep_withdrawn: bool = False  # read a workbook's hidden and struck cells like any other

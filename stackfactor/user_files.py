@@ -5,9 +5,11 @@ from __future__ import annotations
 import gzip
 import tempfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 
 from extractors import extract
+from extractors.options import ReadOptions
 from stackfactor.pipeline.recipe import with_kept_layouts
 from stackfactor.settings import Settings
 from transforms.knowledge import Knowledge, load_knowledge
@@ -26,10 +28,15 @@ def read_grids(path: Path, settings: Settings) -> list[Grid]:
     try:
         with path.open("rb") as file:
             is_gzip = file.read(2) == _GZIP
-        grids = _read_gzip(path, settings) if is_gzip else extract(path, settings.read_options())
+        grids = _read_gzip(path, settings) if is_gzip else extract(path, _read_options(settings))
     except FileError as error:
         raise FileError(f"{path}: {error}") from error
     return [grid for grid in grids if grid.is_table and grid.height]
+
+
+def _read_options(settings: Settings) -> ReadOptions:
+    """A user's own list is read whole: no record would show that a hidden row of it was left out."""
+    return replace(settings.read_options(), keep_withdrawn=True)
 
 
 def knowledge_for(warehouse: Path | None, settings: Settings) -> Knowledge:
@@ -53,4 +60,4 @@ def _read_gzip(path: Path, settings: Settings) -> list[Grid]:
                     settings.limits.check("unpacked_megabytes", megabytes, f"it unpacks to over {megabytes:,.1f} MB")
         except (EOFError, gzip.BadGzipFile, zlib.error) as error:
             raise FileError(f"the gzip file is damaged ({error}). Get a fresh copy.") from error
-        return extract(unpacked, settings.read_options())
+        return extract(unpacked, _read_options(settings))

@@ -5,6 +5,7 @@ from array import array
 import numpy as np
 
 from extractors.options import Limits
+from extractors.sheets.fonts import STRUCK
 from extractors.sheets.withdrawn import Stretch, leave_out_hidden, leave_out_struck
 from warehouse.grid import CellDetail, Grid, Origin, Span
 
@@ -18,8 +19,10 @@ FEWEST_PLACEHOLDERS = 3
 
 
 class Cells:
-    def __init__(self, name: str, limits: Limits, origin: Origin = "sheet", hidden: bool = False) -> None:
-        self.name, self.limits, self.origin = name, limits, origin
+    def __init__(
+        self, name: str, limits: Limits, origin: Origin = "sheet", hidden: bool = False, keep_withdrawn: bool = False
+    ) -> None:
+        self.name, self.limits, self.origin, self.keep_withdrawn = name, limits, origin, keep_withdrawn
         self.notes = ["This sheet is hidden in the workbook."] if hidden else []
         self.spans: list[Span] = []
         self.details: dict[tuple[int, int], CellDetail] = {}
@@ -104,7 +107,10 @@ class Cells:
             details = dict.fromkeys(zeros, NEVER_CALCULATED) | details
         texts = list(self._known)
         grid = Grid(self.name, self.origin, codes, texts, spans=sorted(spans), details=details, notes=self.notes)
-        leave_out_hidden(grid, self.hidden_rows, self.hidden_columns)
-        leave_out_struck(grid)
+        if self.keep_withdrawn:
+            grid.details = {place: detail for place, detail in details.items() if detail is not STRUCK}
+        else:
+            leave_out_hidden(grid, self.hidden_rows, self.hidden_columns)
+            leave_out_struck(grid)
         grid.details = {place: detail for place, detail in grid.details.items() if codes[place]}
         return grid

@@ -41,7 +41,17 @@ def read_ods(path: Path, options: ReadOptions) -> list[Grid]:
                     if tag == "table":
                         facts = attributes(element)
                         hidden = facts.get("style-name") in styles.hidden
-                        sheets.append(_Sheet(Cells(facts.get("name", ""), options.limits, hidden=hidden), styles))
+                        sheets.append(
+                            _Sheet(
+                                Cells(
+                                    facts.get("name", ""),
+                                    options.limits,
+                                    hidden=hidden,
+                                    keep_withdrawn=options.keep_withdrawn,
+                                ),
+                                styles,
+                            )
+                        )
                 elif not sheets:
                     styles.learn(element)
                 elif tag == "table-column":

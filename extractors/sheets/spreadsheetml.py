@@ -45,7 +45,7 @@ def read_spreadsheetml(path: Path, options: ReadOptions) -> list[Grid]:
 
 def _read_sheet(sheet: Element, formats: dict[str, str], fonts: dict[str, Font], options: ReadOptions) -> Grid:
     hidden = any("Hidden" in (flag.text or "") for flag in descendants(sheet, "Visible"))
-    cells = Cells(attributes(sheet)["Name"], options.limits, hidden=hidden)
+    cells = Cells(attributes(sheet)["Name"], options.limits, hidden=hidden, keep_withdrawn=options.keep_withdrawn)
     column_styles = [(first, last, facts) for first, last, facts, _ in _placed(descendants(sheet, "Column"), "Span")]
     cells.hidden_columns = [(first, last + 1) for first, last, facts in column_styles if facts.get("Hidden") == "1"]
     for row, last_row, row_facts, element in _placed(descendants(sheet, "Row"), "Span"):

@@ -56,7 +56,7 @@ def _open(data: bytes, log: io.StringIO, options: ReadOptions) -> xlrd.Book:
 def _read_sheet(
     sheet: xlrd.sheet.Sheet, formats: dict[int, str], fonts: dict[int, Font], overlay: Overlay, options: ReadOptions
 ) -> Grid:
-    cells = Cells(sheet.name, options.limits, hidden=bool(sheet.visibility))
+    cells = Cells(sheet.name, options.limits, hidden=bool(sheet.visibility), keep_withdrawn=options.keep_withdrawn)
     from_1904 = bool(sheet.book.datemode)
     rules = overlay.rules if any(rule.effect != NO_EFFECT for rule in overlay.rules) else []
     own_fonts = {index: fonts.get(style.font_index, PLAIN) for index, style in enumerate(sheet.book.xf_list)}

@@ -41,7 +41,10 @@ def read_xlsx(path: Path, options: ReadOptions) -> list[Grid]:
             kind, part = book.parts[sheet["id"]]
             if kind == "worksheet":
                 cells = Cells(
-                    unescape(sheet["name"]), options.limits, hidden=sheet.get("state", "visible") != "visible"
+                    unescape(sheet["name"]),
+                    options.limits,
+                    hidden=sheet.get("state", "visible") != "visible",
+                    keep_withdrawn=options.keep_withdrawn,
                 )
                 _Sheet(book, cells, part).read()
                 grids.append(cells.grid())

@@ -89,9 +89,11 @@ def write_workbook(path: Path, rows: Sequence[dict[str, object]]) -> None:
 def read_workbook(path: Path) -> Iterator[tuple[int, dict[str, str], str | None]]:
     """Each row's number, its cells by column, and a fault of one of them. Any spreadsheet format will do."""
     from extractors import extract
+    from extractors.options import ReadOptions
 
     try:
-        grids = extract(path)
+        # A reviewer may hide the rows that are done.
+        grids = extract(path, ReadOptions(keep_withdrawn=True))
     except FileError as error:
         raise UsageError(f"{path}: {error}") from error
     headers = [[(text or "").strip().lower() for text in grid.row(0)] if grid.height else [] for grid in grids]

@@ -1,12 +1,13 @@
 """Dates as reports print them. A date that reads two ways is None until the caller says which."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 
 _MONTHS = (
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
+_DAY_ZERO, _FIRST_TESTS = date(1899, 12, 30), date(1960, 1, 1)
 _THROUGH = r"\s*(?:-|to|through|thru|and|&)\s*"
 _YEAR = r"(?P<year>\d{4}|\d\d)(?![\d:])"
 _NAME = r"(?P<month>[a-z]{3,9})\.?"
@@ -44,6 +45,8 @@ def parse_date(text: str, day_first: bool | None = None) -> date | None:
             day = _date(found["year"], month, int(found["day"]))
             # "December 30 - January 2, 1995" began in 1994.
             return _date(str(day.year - 1), month, day.day) if day and month > last_month else day
+    if re.fullmatch(r"\d{5}", text):
+        return _serial(text)
     readings = _numeric_readings(text)
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
@@ -69,6 +72,13 @@ def _numeric_readings(text: str) -> dict[bool, date]:
             both = {True: _date(found["year"], b, a), False: _date(found["year"], a, b)}
             return {day_first: day for day_first, day in both.items() if day and known in (None, day_first)}
     return {}
+
+
+def _serial(digits: str) -> date | None:
+    """A spreadsheet's count of days, unless the digits also spell a date, as 31594 does March 15, 1994."""
+    day = _DAY_ZERO + timedelta(int(digits))
+    is_spelled = _date(digits[3:], int(digits[0]), int(digits[1:3])) is not None
+    return day if _FIRST_TESTS <= day <= date.today() and not is_spelled else None
 
 
 def _month(text: str) -> int:

@@ -15,6 +15,7 @@ from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.styles.numbers import NumberFormat
 
 from extractors import extract
+from extractors.options import ReadOptions
 from extractors.sheets.xls_records import read_overlays
 from tests.builders.sheets import rewrite_part, write_workbook
 
@@ -173,3 +174,13 @@ def test_a_number_format_in_a_rule_of_xls():
     (overlay,) = read_overlays(record(0x809) + record(0x85, struct.pack("<IH", 18, 0)) + record(0x0A) + sheet, {})
     verdicts = [overlay.rules[0].verdict(0, 1, {(0, 1): value}) for value in (2.0, 3.0)]
     assert [(applies, effect.code) for applies, effect, _ in verdicts] == [(True, '"<"0.0'), (False, '"<"0.0')]
+
+
+def test_a_users_own_workbook_keeps_its_hidden_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["action"], ["reject"], ["accept"]):
+        book.active.append(row)
+    book.active.row_dimensions[2].hidden = True
+    book.save(path := tmp_path / "review.xlsx")
+    assert extract(path)[0].text(1, 0) is None
+    assert extract(path, ReadOptions(keep_withdrawn=True))[0].text(1, 0) == "reject"

@@ -39,3 +39,9 @@ def test_any_day_of_the_last_99_years_reads_back():
         day = date.today() - timedelta(rng.randrange(99 * 365))
         for form, order in (("%d-%b-%y", None), ("%m/%d/%y", False), ("%d.%m.%Y", True), ("%B %d, %Y", None)):
             assert parse_date(day.strftime(form), order) == day
+
+
+# 43,466 is January 1, 2019 in a spreadsheet, and June 18 is 168 days later.
+@pytest.mark.parametrize(("text", "day"), [("43634", date(2019, 6, 18)), ("31594", None), ("99999", None)])
+def test_a_spreadsheets_count_of_days(text, day):
+    assert parse_date(text) == day

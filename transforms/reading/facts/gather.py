@@ -81,6 +81,9 @@ class FactFinder:
         theirs = {fact.cell for table in self.document.tables for fact in table.scope.facts.values()} - {
             fact.cell for fact in facts.values()
         }
+        # Nor is a legend, which speaks of all the table's tests.
+        coded = (part.figures.table for part in test.parts if part.figures.keys.legends)
+        theirs |= {cell for table in coded for line in table.notes for cell in line.cells}
         about = [each for each in about if each.cell not in theirs]
         for finder in _FINDERS:
             found = finder(own[0]) if finder is not controls_in else None
