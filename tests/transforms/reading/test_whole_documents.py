@@ -51,7 +51,8 @@ def test_a_report_gives_its_test_once_and_nothing_from_its_appendices(rows):
 
 def test_a_reports_facts_have_their_pages(rows):
     (test,) = rows("tests", "report.pdf")
-    assert facts(test) == ("Antelope Draw Compressor Station", "Natural gas", "Oxidation catalyst", "2014-06-17")
+    owner_and_site = "Sweetgrass Rim Midstream, LLC, Antelope Draw Compressor Station"
+    assert facts(test) == (owner_and_site, "Natural gas", "Oxidation catalyst", "2014-06-17")
     pages = {row["fact"]: row["page"] for row in rows("test_facts", "report.pdf")}
     assert [pages[fact] for fact in ("facility", "test_date", "fuel", "control_device")] == [1, 1, 2, 2]
 

@@ -16,7 +16,7 @@ def test_spellings(text):
     assert parse_date(text) == date(1994, 6, 16)
 
 
-@pytest.mark.parametrize("text", ["", "June 1994", "1994", "34501", "2023-02-30", "13/13/2020", "16 Juneau 1994"])
+@pytest.mark.parametrize("text", ["", "June 1994", "1994", "31594", "2023-02-30", "13/13/2020", "16 Juneau 1994"])
 def test_unreadable(text):
     assert parse_date(text, day_first=True) is None
 
