@@ -55,8 +55,8 @@ def engine_report(folder):
     pdf = PdfBuilder(folder / "report.pdf").skip(120)
     for line in (
         "Engine Emissions Test Report",
-        "Sweetgrass Rim Midstream, LLC",
-        "Antelope Draw Compressor Station",
+        "Larchmoor Vale Midstream, LLC",
+        "Quillet Hollow Compressor Station",
         "Unit C-2",
         "Test Date: June 17, 2014",
         "Report Date: July 9, 2014",
@@ -147,7 +147,7 @@ def form(folder):
     pdf = PdfBuilder(folder / "form.pdf")
     _prose(pdf, "AIR QUALITY DIVISION - PERFORMANCE TEST SUMMARY", "Form ST-2. Complete one form for each unit.")
     boxes = [
-        ["1. Facility name\nCimarron Bend Refinery", "2. Permit number\n2009-117-TVR"],
+        ["1. Facility name\nTansy Ford Refinery", "2. Permit number\n2009-117-TVR"],
         ["3. Emission unit\nVacuum unit heater H-202", "4. Fuel fired\nRefinery fuel gas"],
         ["5. Date(s) of test\n12/04/2012", "6. Testing firm\nRed Fork Emissions"],
         ["7. Rated capacity\n66 MMBTUH", f"8. Average rate during test\n{HEATER_MMBTU_PER_HR} MMBTUH"],

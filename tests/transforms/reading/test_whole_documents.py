@@ -51,7 +51,7 @@ def test_a_report_gives_its_test_once_and_nothing_from_its_appendices(rows):
 
 def test_a_reports_facts_have_their_pages(rows):
     (test,) = rows("tests", "report.pdf")
-    owner_and_site = "Sweetgrass Rim Midstream, LLC, Antelope Draw Compressor Station"
+    owner_and_site = "Larchmoor Vale Midstream, LLC, Quillet Hollow Compressor Station"
     assert facts(test) == (owner_and_site, "Natural gas", "Oxidation catalyst", "2014-06-17")
     pages = {row["fact"]: row["page"] for row in rows("test_facts", "report.pdf")}
     assert [pages[fact] for fact in ("facility", "test_date", "fuel", "control_device")] == [1, 1, 2, 2]
@@ -80,7 +80,7 @@ def test_a_form_gives_its_runs_and_the_answers_in_its_boxes(rows):
     assert values(factors, "lb/MMBtu") == expected
     assert values(factors, "lb/hr") == {name: each * made.HEATER_MMBTU_PER_HR for name, each in expected.items()}
     (test,) = rows("tests", "form.pdf")
-    assert facts(test) == ("Cimarron Bend Refinery", "Refinery gas", None, "2012-12-04")
+    assert facts(test) == ("Tansy Ford Refinery", "Refinery gas", None, "2012-12-04")
 
 
 def test_an_export_gives_results_and_no_limits(rows):

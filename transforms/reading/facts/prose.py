@@ -145,7 +145,7 @@ def names_of(sentences: Sequence[Sentence], heads: Sequence[Line], firm: str) ->
                 )
                 votes[known[0]] += 3 if is_place and sentence.weight < 2 else 2 if sentence.weight > 1 else 1
     for name in list(votes):
-        # "Mesquite Flats" counts for "Mesquite Flats Gathering LLC".
+        # A shortened name counts for the full name that it begins.
         votes[name] += (
             sum(
                 count
