@@ -14,6 +14,7 @@ from extractors.ocr.paragraphs import worth_reading
 from extractors.ocr.phrases import Sheet, take_apart
 from extractors.ocr.raised import with_loose_marks
 from extractors.ocr.recogniser import recognise
+from extractors.ocr.strikes import with_struck_marked
 from extractors.ocr.strips import SECOND_VIEWS, cut_strip
 from extractors.ocr.upright import straightened
 from extractors.ocr.words import read_phrases
@@ -28,8 +29,9 @@ def read_page(grey: np.ndarray, number: int) -> tuple[Page, np.ndarray]:
     words = [word for phrase in read_phrases(sheet, worth_reading(sheet)) for word in phrase if word.text]
     height, width = sheet.grey.shape
     words = without_dirt(with_loose_marks(words), width)
+    words, rules = with_struck_marked(words, sheet.rules, sheet.strikes)
     words += placed_dashes(sheet.dashes, words)
-    return Page(number, width, height, words, sheet.rules, sheet.drawings), sheet.grey
+    return Page(number, width, height, words, rules, sheet.drawings), sheet.grey
 
 
 def upright_sheet(grey: np.ndarray) -> Sheet:

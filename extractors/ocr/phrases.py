@@ -13,6 +13,7 @@ from extractors.ocr.ink import INK, capital_height, find_blots, stroke_width, wh
 from extractors.ocr.raised import raised_runs
 from extractors.ocr.rules import lift_rules
 from extractors.ocr.specks import printed_glyphs
+from extractors.ocr.strikes import Strike, lift_strikes
 from extractors.structure import Box, Rule
 
 # In ems of white paper.
@@ -52,6 +53,7 @@ class Sheet:
     dashes: dict[Box, int] = field(default_factory=dict)  # with the number of hyphens in each
     rules: list[Rule] = field(default_factory=list)
     drawings: list[Box] = field(default_factory=list)
+    strikes: list[Strike] = field(default_factory=list)
 
 
 def around(glyphs: list[Glyph]) -> Box:
@@ -65,11 +67,13 @@ def take_apart(grey: np.ndarray) -> Sheet:
     if not size:
         return Sheet(grey, blots.labels)
     ink, rules = lift_rules(ink, size)
+    ink, strikes = lift_strikes(ink, size)
     blots, is_broken = whole_letters(ink, size)
     lines, strays, drawings = find_type_lines(blots, size)
     lettered = np.r_[False, (blots.height > 0.5 * size) & (blots.height < 2 * size)]
     ink[ink] = lettered[blots.labels[ink]]
     sheet = Sheet(grey, blots.labels, size, stroke_width(ink), rules=rules, drawings=drawings, is_broken=is_broken)
+    sheet.strikes = strikes
     pitch, sheet.is_typed = _pitch(lines, size)
     for line in lines:
         _split(line, pitch * line.size, sheet)

@@ -1,0 +1,49 @@
+"""A simulated scan of a made-up table, with lines drawn through and under its figures."""
+
+from itertools import pairwise
+
+import pytest
+
+from extractors import extract
+from extractors.ocr.strikes import STRUCK_PROBLEM
+from tests.builders.pdf import MARGIN, PdfBuilder
+from tests.builders.scans import Wear, simulate_scan
+
+ROWS = [
+    ["Parameter", "Units", "Run 1", "Run 2", "Run 3"],
+    ["NOx", "lb/hr", "12.4", "93.8", "12.8"],
+    ["Methane", "lb/hr", "444.4", "-0.44", "--"],
+    ["Benzene", "lb/hr", "3.21", "3.35", "3.19"],
+    ["Toluene", "lb/hr", "71.5", "22.6", "21.9"],
+    ["Ethane", "lb/hr", "5.17", "5.26", "85.03"],
+]
+WIDTH, HEIGHT = 60, 19.5  # of a cell, in points
+
+
+def struck_table(folder, font, rules, wear):
+    pdf = PdfBuilder(folder / "printed.pdf", font=font, size=10, page=(410, 220))
+    pdf.table(ROWS, rules=rules, widths=[WIDTH] * 5, align="centre", padding=8)
+    pdf.canvas.setLineWidth(0.8)
+
+    def draw(row, column, *points):
+        x, y = MARGIN + WIDTH * (column + 0.5), MARGIN + HEIGHT * row + 9.3
+        for (x0, y0), (x1, y1) in pairwise(points):
+            pdf.rule(x + x0, y + y0, x + x1, y + y1)
+
+    draw(1, 3, (-11, 0), (11, 0))
+    draw(1, 4, (-11, 4.6), (11, 4.6))  # an underline
+    draw(3, 0, (-26, 0), (260, 0))
+    draw(4, 2, (-14, 6), (14, -6))
+    draw(5, 4, (-19, 2), (-6, 0), (6, 0.5), (19, -2))
+    return simulate_scan(pdf.save(), folder / "scan.png", wear)
+
+
+@pytest.mark.parametrize(
+    ("font", "rules", "wear"),
+    [("Helvetica", "grid", Wear(skew=1, specks=20)), ("Courier", "header", Wear(specks=20, threshold=185))],
+)
+def test_struck_figures_are_marked_and_no_others(tmp_path, font, rules, wear):
+    (grid,) = [grid for grid in extract(struck_table(tmp_path, font, rules, wear)) if grid.is_table]
+    assert (grid.height, grid.width) == (6, 5)
+    struck = {place for place, detail in grid.details.items() if STRUCK_PROBLEM in (detail.problem or "")}
+    assert struck == {(1, 3), (4, 2), (5, 4), *((3, column) for column in range(5))}
