@@ -103,6 +103,7 @@ class Marks:
     originals: dict[int, str] = field(default_factory=dict)  # the reported text of cells that were changed
     confirmed: set[int] = field(default_factory=set)
     repaired: set[int] = field(default_factory=set)
+    scanned: set[int] = field(default_factory=set)
     doubts: dict[int, Doubt] = field(default_factory=dict)
 
 
@@ -114,6 +115,8 @@ class Source:
         self.marks = Marks()
         for table, grid in enumerate(grids):
             for (row, column), detail in grid.details.items():
+                if detail.confidence is not None:
+                    self.marks.scanned.add(cell_id(table, row, column))
                 if detail.first_reading is not None:
                     self.marks.originals[cell_id(table, row, column)] = detail.first_reading
                     self.marks.repaired.add(cell_id(table, row, column))
