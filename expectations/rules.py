@@ -12,6 +12,7 @@ from warehouse.fields import fields
 
 # Codes that follow from other rules' results rather than from an expectation of their own.
 TEST_HELD, NUMBER_NOT_USED, FILE_BLOCKED = "test_held", "number_not_used", "file_blocked"
+SCAN_UNCHECKED = "scan_unchecked"
 
 
 @dataclass(frozen=True, eq=False)

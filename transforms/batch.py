@@ -95,7 +95,7 @@ def prepare(
 @quietly
 def derive(batch: Batch, is_held: Array, nondetects: str) -> Factors:
     records = batch.records
-    records["is_held"] = is_held
+    records["is_held"], records["is_scanned"] = is_held, batch.places.is_scanned(records["cell"].to_numpy())
     series = count_runs(records)
     runs = choose_runs(records, batch.routes, series, nondetects)
     means = average_runs(records, runs, series)

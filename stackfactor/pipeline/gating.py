@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from expectations.gate import Gate
-from expectations.rules import FILE_BLOCKED, NUMBER_NOT_USED, TEST_HELD
+from expectations.rules import FILE_BLOCKED, NUMBER_NOT_USED, SCAN_UNCHECKED, TEST_HELD
 from expectations.split import Split, fold, split
 from stackfactor.settings import Settings
 from transforms import evidence
 from transforms.batch import Batch, Factors, derive, prepare
 from transforms.columns import Array, categorical, scatter
 from transforms.factors.support import Disputes
+from transforms.factors.unchecked import unchecked_figures
 from transforms.knowledge import Knowledge
 from transforms.reading.entries import FileReading
 from transforms.reading.source import in_row_of
@@ -87,7 +88,15 @@ def _findings(
 
     doubts = gate.check("results", evidence.of_results(batch, factors, is_loaded))
     doubts = fold(doubts, *(records[name].to_numpy()[doubts["row"]] for name in ("series", "unit_id")))
-    on_records = pd.concat([_about_quarantine(batch, factors, verdict, quarantine), doubts], ignore_index=True)
+    on_records = pd.concat(
+        [
+            _about_blocked_files(batch, verdict, quarantine),
+            _about_quarantine(batch, factors, verdict, quarantine),
+            doubts,
+            *_about_scans(batch, is_loaded),
+        ],
+        ignore_index=True,
+    )
 
     tests = evidence.of_tests(batch, is_loaded)
     on_conditions = verdict.condition_findings
@@ -113,6 +122,28 @@ def _first_alarms(failures: pd.DataFrame, subjects: Array, size: int) -> pd.Cate
     """For each series or test, the message of its first warning or error."""
     at = np.flatnonzero(failures["severity"] != "info")[::-1]
     return categorical([*failures["message"].tolist(), ""], scatter(size, subjects[at], at, -1))
+
+
+def _about_scans(batch: Batch, is_loaded: Array) -> list[pd.DataFrame]:
+    """A remark on each scanned figure that nothing checks. They are not folded, as review offers each one's crop."""
+    if not batch.places.marks.scanned:
+        return []
+    figures = unchecked_figures(batch, is_loaded)
+    message = [
+        f'{name}: "{text}" was read from a scan, and no other figure checks it. It is used as read.'
+        for name, text in zip(figures["name"], figures["text"], strict=True)
+    ]
+    return [figures.assign(code=SCAN_UNCHECKED, severity="info", message=message, suggestion="")] if message else []
+
+
+def _about_blocked_files(batch: Batch, verdict: Split, quarantine: pd.DataFrame) -> pd.DataFrame:
+    """Why a file is blocked: the first of each kind of fault, for each pollutant."""
+    file = batch.records["file"].to_numpy()
+    faults = quarantine[verdict.is_blocked[file[_rows(quarantine)]] & quarantine["code"].ne(FILE_BLOCKED)]
+    faults = faults.assign(message=faults["message"].astype(str))
+    faults = fold(faults, file[_rows(faults)], batch.records["pollutant"].array.codes[_rows(faults)])
+    why = "The test has no value while its whole file is blocked, for having too many results in quarantine. "
+    return faults.assign(code=FILE_BLOCKED, message=why + faults["message"])
 
 
 def _about_quarantine(batch: Batch, factors: Factors, verdict: Split, quarantine: pd.DataFrame) -> pd.DataFrame:

@@ -31,10 +31,12 @@ class Export:
     notes: list[str]  # on files whose cells cannot be corrected now
 
 
-def export_review(warehouse: Location, folder: Location, findings: bool = False, file: str | None = None) -> Export:
+def export_review(
+    warehouse: Location, folder: Location, findings: bool = False, file: str | None = None, *, unchecked: bool = False
+) -> Export:
     """Write the held cells into a new or empty folder: a workbook to fill in, their crops, and a page to look at."""
     warehouse, folder = Path(warehouse), Path(folder)
-    doubts = open_doubts(warehouse, findings, file)
+    doubts = open_doubts(warehouse, findings, file, unchecked=unchecked)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UsageError(f"{folder} is not an empty folder, and may hold someone's decisions. Name a new folder.")
     n_cells = sum(len(doubt.rows) for doubt in doubts)

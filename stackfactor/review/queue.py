@@ -1,4 +1,4 @@
-"""What waits for a decision: the cells behind held records and, on request, behind findings."""
+"""What waits for a decision: the cells behind held records and, on request, behind findings or unchecked on a scan."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from expectations.rules import TEST_HELD, written_rules
+from expectations.rules import FILE_BLOCKED, SCAN_UNCHECKED, TEST_HELD, written_rules
 from stackfactor.review.cells import Place
 from warehouse import reader
 from warehouse.errors import UsageError
@@ -37,7 +37,7 @@ class Doubt:
     page: int | None
     rows: list[int]
     source_column: int
-    status: str  # "held", or a finding's severity
+    status: str  # "held", "unchecked", or a finding's severity
     code: str
     message: str
     text: str | None  # the text at fault, which may be only a part of the cell, such as a header's unit
@@ -67,16 +67,38 @@ class Doubt:
 
 
 def open_doubts(
-    warehouse: Path, findings: bool = False, file: str | None = None, limit: int | None = None, offset: int = 0
+    warehouse: Path,
+    findings: bool = False,
+    file: str | None = None,
+    limit: int | None = None,
+    offset: int = 0,
+    *,
+    unchecked: bool = False,
 ) -> list[Doubt]:
-    """Held cells first, in the order of the source. A finding leaves the queue once its cell is accepted."""
+    """Held cells first, in the order of the source. A finding leaves the queue once its cell is accepted.
+
+    `unchecked` adds, last, the scanned figures that are in use with nothing to check them.
+    """
     if file is not None and not reader.query(warehouse, "SELECT 1 FROM files WHERE file = ?", [file]):
         raise UsageError(f'The warehouse has no file "{file}". `stackfactor status --all` lists them.')
     sql = (files(__package__) / "queue.sql").read_text(encoding="utf-8")
     # A finding about a whole test points at the test's ID, which is not the cell at fault.
-    not_about_cells = [TEST_HELD, *(rule.code for rule in written_rules()["tests"])]
-    parameters = {"findings": findings, "file": file, "not_about_cells": not_about_cells, "n": limit, "skip": offset}
+    not_about_cells = [TEST_HELD, FILE_BLOCKED, *(rule.code for rule in written_rules()["tests"])]
+    parameters = {
+        "findings": findings,
+        "unchecked": unchecked,
+        "file": file,
+        "not_about_cells": not_about_cells,
+        "n": limit,
+        "skip": offset,
+    }
     return [Doubt(**row) for row in reader.query(warehouse, f"{sql} LIMIT $n OFFSET $skip", parameters)]
+
+
+def count_unchecked(warehouse: Path, file: str | None = None) -> int:
+    """How many scanned figures are in use that neither another figure nor a person has checked."""
+    sql = "SELECT count(*) AS n FROM findings WHERE code = ? AND file = coalesce(?, file)"
+    return int(reader.query(warehouse, sql, [SCAN_UNCHECKED, file])[0]["n"])
 
 
 def decisions_by_place(warehouse: Path) -> dict[Place, list[dict[str, Any]]]:

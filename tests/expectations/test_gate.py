@@ -88,6 +88,8 @@ def test_a_file_is_blocked_whole_past_the_share(load, bad_rows, share, blocked):
     assert loaded.counts["is_blocked"] == blocked
     assert loaded.counts["records_quarantined"] == len(loaded.quarantine) == bad_rows + 3 * blocked
     assert (len(loaded.test_factors) == len(loaded.run_factors) == len(loaded.tests) == 0) == blocked
+    reasons = [row for row in loaded.rows("findings") if row["code"] == "file_blocked"]
+    assert [(row["severity"], "widgets" in row["message"]) for row in reasons] == [("error", True)] * blocked
 
 
 @pytest.mark.parametrize(

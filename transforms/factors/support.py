@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,10 +42,11 @@ class Disputes:
 def add_grounds(
     records: pd.DataFrame, routes: Routes, runs: dict[str, pd.DataFrame], means: dict[str, pd.DataFrame]
 ) -> None:
-    """Give each unit's means the column `ground`."""
+    """Give the records and each unit's means the column `ground`, and the records `checked_inputs`."""
     is_comparable = comparable(records) & ~records["is_held"].to_numpy()
     pairs = _pairs(records, routes, is_comparable) if is_comparable.any() else None
     of_record = _of_records(records, routes, means, pairs)
+    records["ground"], records["checked_inputs"] = of_record, _checked_inputs(records, pairs)
     for unit, rows in means.items():
         is_derived = Distinct(lambda trail: steps_of(trail, "input"), rows["trail"]).mask(bool)
         ground = np.where(is_derived, DERIVED, UNCHECKED)
@@ -111,10 +113,22 @@ def _of_records(
     return ground
 
 
+def _checked_inputs(records: pd.DataFrame, pairs: pd.DataFrame | None) -> pd.Categorical:
+    """Per record of a scan, the conditions that lead from it to another printed figure, parted by blanks."""
+    found: dict[int, set[str]] = defaultdict(set)
+    if pairs is not None:
+        agreeing = pairs[(pairs["ground"] != DIFFERS) & records["is_scanned"].to_numpy()[pairs["record"]]]
+        for record, own, best in agreeing[["record", "trail", "best_trail"]].itertuples(index=False):
+            # A condition that both sides use may cancel out.
+            found[record] |= set(steps_of(own, "input")) ^ set(steps_of(best, "input"))
+    at = scatter(len(records), np.array(list(found), np.int64), np.arange(len(found)), -1)
+    return categorical([*(" ".join(sorted(fields)) for fields in found.values()), ""], at)
+
+
 def _of_means(
     records: pd.DataFrame, runs: pd.DataFrame, means: pd.DataFrame, of_record: Array, pairs: pd.DataFrame | None
 ) -> Array:
-    """The ground of each mean: the weakest among its runs that have one, if most do."""
+    """The ground of each mean: the weakest among its runs that have one, if most do; on a scan, if all do."""
     size, slots = records["series"].max() + 1, records["slot"].max() + 1
     of_slot, of_series, differs = np.zeros(slots, np.int8), np.zeros(size, np.int8), np.zeros(size, bool)
     if pairs is not None:
@@ -129,4 +143,5 @@ def _of_means(
     is_borne_out, weakest = ground > DIFFERS, np.full(size, RECOMPUTED)
     np.minimum.at(weakest, series[is_borne_out], ground[is_borne_out])
     is_most = 2 * total(series, is_borne_out, size) > np.bincount(series, minlength=size)
+    is_most &= total(series, ~is_borne_out & records["is_scanned"].to_numpy()[runs["record"]], size) == 0
     return np.where(differs, DIFFERS, np.maximum(np.where(is_most, weakest, UNCHECKED), of_series))[at]

@@ -48,6 +48,9 @@ class Places:
     def is_confirmed(self, cells: Array) -> Array:
         return np.isin(cells, list(self.marks.confirmed))
 
+    def is_scanned(self, cells: Array) -> Array:
+        return np.isin(cells, list(self.marks.scanned))
+
     def first_doubtful(self, *cells: Array) -> Array:
         """Per row, the first of these cells that the extractor doubts, or -1."""
         found = np.full(len(cells[0]), -1, np.int64)
@@ -97,6 +100,7 @@ def combine(readings: Sequence[FileReading]) -> Combined:
         places.marks.doubts.update({cell + shift: doubt for cell, doubt in reading.marks.doubts.items()})
         places.marks.confirmed.update(cell + shift for cell in reading.marks.confirmed)
         places.marks.repaired.update(cell + shift for cell in reading.marks.repaired)
+        places.marks.scanned.update(cell + shift for cell in reading.marks.scanned)
         layouts += reading.layouts
         offsets["test"] += len(reading.tests["cell"])
         offsets["set"] += int(max(reading.results["set"].max(initial=0), reading.conditions["set"].max(initial=0))) + 1

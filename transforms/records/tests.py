@@ -56,6 +56,7 @@ def describe_tests(
         return stated or (by_family.source_type if by_family else by_scc.name if by_scc else "")
 
     tests["source_type"] = Distinct(source_type, tests["source_type"], tests["engine_family"], tests["scc"]).text()
+    tests["control_device"] = Distinct(categories.controls_on, tests["source_type"], tests["control_device"]).text()
     kinds = Distinct(categories.source_type, tests["source_type"])
     usual_o2 = kinds.array(lambda kind: kind.reference_o2 if kind else None)
     tests["reference_o2"] = usual_o2 if reference_o2 is None else reference_o2

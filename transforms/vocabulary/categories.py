@@ -59,7 +59,9 @@ class Categories:
         self._source_types: dict[str, SourceType] = {}
         self._scc_prefixes: dict[str, SourceType] = {}
         self._families: dict[str, EngineFamily] = {}
+        self._controls_on: dict[str, dict[str, str]] = {}
         for name, entry in data["source_types"].items():
+            self._controls_on[name] = {_key(word): usual for word, usual in entry.get("controls", {}).items()}
             source_type = SourceType(name, float(entry["reference_o2"]) if "reference_o2" in entry else None)
             self._source_types |= dict.fromkeys(map(_key, [name, *entry.get("synonyms", [])]), source_type)
             self._scc_prefixes |= dict.fromkeys(entry.get("scc", []), source_type)
@@ -94,6 +96,11 @@ class Categories:
     def control(self, text: str) -> str:
         """The device's canonical name, or the tidied text. Empty text stays empty: unstated is not uncontrolled."""
         return _find(self._controls, text) or " ".join(text.split())
+
+    def controls_on(self, source_type: str, devices: str) -> str:
+        """The devices, joined by " + ", under the names that they have on this kind of source."""
+        usual = self._controls_on.get(source_type, {})
+        return " + ".join(dict.fromkeys(usual.get(_key(device), device) for device in devices.split(" + ")))
 
     def source_type_of_scc(self, scc: str) -> SourceType | None:
         digits = re.sub(r"[\s-]", "", scc).removesuffix(".0")

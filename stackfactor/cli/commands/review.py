@@ -26,6 +26,7 @@ def register(subparsers: Subparsers) -> None:
     step.add_argument("--export", metavar="DIR", type=Path, help="write the cells into this new folder")
     step.add_argument("--import", metavar="FILE", type=Path, dest="filled", help="apply a filled-in review file")
     parser.add_argument("--findings", action="store_true", help="also the cells of findings, which hold nothing back")
+    parser.add_argument("--unchecked", action="store_true", help="also the scanned figures that no other figure checks")
     parser.add_argument("--file", metavar="NAME", help="only the cells of this input file")
     parser.add_argument("--author", default="", help="with --import: the author of rows that name none")
     parser.add_argument("--reason", default="", help="with --import: the reason of rows that give none")
@@ -34,8 +35,10 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.filled and (args.findings or args.file):
-        raise UsageError("`--import` applies the whole review file. Leave out `--findings` and `--file`.")
+    if args.filled and (args.findings or args.unchecked or args.file):
+        raise UsageError(
+            "`--import` applies the whole review file. Leave out `--findings`, `--unchecked` and `--file`."
+        )
     if not args.filled and (args.author or args.reason):
         raise UsageError("`--author` and `--reason` go with `--import FILE`.")
     return _import(args) if args.filled else _export(args) if args.export else _list(args)
@@ -44,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
 def _list(args: argparse.Namespace) -> int:
     from stackfactor.review import open_doubts
 
-    doubts = open_doubts(args.warehouse, args.findings, args.file)
+    doubts = open_doubts(args.warehouse, args.findings, args.file, unchecked=args.unchecked)
     cells = [vars(doubt) | {"source_row": row} for doubt in doubts for row in doubt.rows]
     if args.format != "table":
         columns = [*_LISTED, "code", "run", "page"]
@@ -52,10 +55,13 @@ def _list(args: argparse.Namespace) -> int:
     elif cells:
         titles = [name.removeprefix("source_") for name in _LISTED]
         write_rows(titles, ([cell[name] for name in _LISTED] for cell in cells), "table", sys.stdout)
-        chosen = " --findings" * args.findings + (f" --file {shlex.quote(args.file)}" if args.file else "")
+        chosen = " --findings" * args.findings + " --unchecked" * args.unchecked
+        chosen += f" --file {shlex.quote(args.file)}" if args.file else ""
+        _offer_unchecked(args)
         print(printable(f"Next: {_command(args)}{chosen} --export review"))
     else:
         print(_nothing_waits(args))
+        _offer_unchecked(args)
     return 0
 
 
@@ -63,9 +69,10 @@ def _export(args: argparse.Namespace) -> int:
     from stackfactor.review import export_review
     from stackfactor.review.outcome import counted
 
-    export = export_review(args.warehouse, args.export, args.findings, args.file)
+    export = export_review(args.warehouse, args.export, args.findings, args.file, unchecked=args.unchecked)
     if not export.workbook:
         print(_nothing_waits(args))
+        _offer_unchecked(args)
         return 0
     for line in (
         f"Exported {counted(export.n_cells, 'cell')} and {counted(export.n_crops, 'crop')}.",
@@ -95,6 +102,14 @@ def _import(args: argparse.Namespace) -> int:
     for line in outcome.lines():
         print(printable(line))
     return 0 if outcome.ok else 1
+
+
+def _offer_unchecked(args: argparse.Namespace) -> None:
+    from stackfactor.review.outcome import counted
+    from stackfactor.review.queue import count_unchecked
+
+    if not args.unchecked and (count := count_unchecked(args.warehouse, args.file)):
+        print(f"Optional: `--unchecked` adds {counted(count, 'scanned figure')} that nothing checks, with crops.")
 
 
 def _command(args: argparse.Namespace) -> str:

@@ -12,7 +12,7 @@ from stackfactor.dashboard.source_cell import show_cell, source_cell, sources_of
 from stackfactor.dashboard.visit import Visit
 from stackfactor.review import Decision, Doubt, Place, apply_decisions, open_doubts
 from stackfactor.review.outcome import counted
-from stackfactor.review.queue import decisions_by_place, describe_decision
+from stackfactor.review.queue import count_unchecked, decisions_by_place, describe_decision
 from warehouse.errors import StackfactorError, UsageError
 
 _DOUBTS_PER_PAGE = 100
@@ -39,8 +39,10 @@ def show(visit: Visit) -> None:
 
 
 @lru_cache(maxsize=8)
-def _doubts(visit: Visit, findings: bool, file: str | None, limit: int | None = None, offset: int = 0) -> list[Doubt]:
-    return open_doubts(visit.warehouse, findings, file, limit, offset)
+def _doubts(
+    visit: Visit, findings: bool, unchecked: bool, file: str | None, limit: int | None = None, offset: int = 0
+) -> list[Doubt]:
+    return open_doubts(visit.warehouse, findings, file, limit, offset, unchecked=unchecked)
 
 
 def _asked_place() -> Place:
@@ -53,7 +55,7 @@ def _asked_place() -> Place:
 
 def _show_asked_cell(visit: Visit, place: Place) -> None:
     paragraph(link("Back to all that waits for review", "review"))
-    doubt = next((doubt for doubt in _doubts(visit, True, place.file) if place in doubt.places), None)
+    doubt = next((doubt for doubt in _doubts(visit, True, True, place.file) if place in doubt.places), None)
     _show_case(visit, doubt.places if doubt else _with_repeats(visit, place), doubt)
 
 
@@ -81,13 +83,19 @@ def _show_queue(visit: Visit, asked_file: str | None) -> None:
         files = {"": "All files"} | {row["file"]: row["file"] for row in visit.rows(_FILES)}
         file = choose("File", files, "review-file", asked_file) or None
     findings = more.toggle("Include findings", help="Findings hold nothing back, but their cells can be corrected too.")
-    doubts = _doubts(visit, findings, file, _DOUBTS_PER_PAGE, 0)
+    n_unchecked = count_unchecked(visit.warehouse, file)
+    unchecked = n_unchecked > 0 and st.toggle(
+        f"Include {counted(n_unchecked, 'scanned figure')} that nothing checks",
+        key="review-unchecked",
+        help="They are in use as read, and need no decision. Each has its crop, to accept or correct it by.",
+    )
+    doubts = _doubts(visit, findings, unchecked, file, _DOUBTS_PER_PAGE, 0)
     if not doubts:
         notice("good", "Nothing waits for review." if findings else "Nothing is held.")
         return
     count, start = doubts[0].n_doubts, 0
     if count > _DOUBTS_PER_PAGE and (start := display.pager("doubts", count, _DOUBTS_PER_PAGE)):
-        doubts = _doubts(visit, findings, file, _DOUBTS_PER_PAGE, start)
+        doubts = _doubts(visit, findings, unchecked, file, _DOUBTS_PER_PAGE, start)
     by_place = {doubt.places[0]: doubt for doubt in doubts}
     labels = {place: f"Test {doubt.test_id or 'with no ID'}: {doubt.message}" for place, doubt in by_place.items()}
     with item:
@@ -101,7 +109,8 @@ def _show_case(visit: Visit, places: list[Place], doubt: Doubt | None) -> None:
         test = f"Test {doubt.test_id or 'with no ID'}" + (" and others" if doubt.n_tests > 1 else "")
         heading(joined(joined(test, doubt.facility, by=", "), tag(doubt.status)))
         holds = f"It holds back {counted(doubt.n_held, 'record')} of {', '.join(doubt.pollutants) or 'no pollutant'}."
-        notice("bad" if doubt.n_held else "warn", doubt.message, *([holds] if doubt.n_held else []))
+        kind = "bad" if doubt.n_held else "plain" if doubt.status == "unchecked" else "warn"
+        notice(kind, doubt.message, *([holds] if doubt.n_held else []))
     cell = source_cell(visit, places[0])
     evidence, form = st.columns([3, 2], gap="large")
     with evidence:

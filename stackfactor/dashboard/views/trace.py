@@ -182,7 +182,7 @@ def _source(visit: Visit, cells: list[Row]) -> None:
 
 def _remarks(traced: Row) -> None:
     held = [row | {"severity": "held"} for row in traced["quarantine"]]
-    remarks = held + [row for row in traced["findings"] if not (held and row["code"] == "test_held")]
+    remarks = held + [row for row in traced["findings"] if not (held and row["code"] in ("test_held", "file_blocked"))]
     if remarks:
         heading("Findings")
         table(remarks, {"Status": lambda row: tag(row["severity"]), "Finding": "message", "Cell": cell_link}, "remarks")

@@ -199,7 +199,7 @@ def test_of_two_process_rates_only_the_linked_one_is_used(export):
 
 def test_zero_is_not_entered(export):
     loaded = export(
-        tblRunDataITM=[analyser(1, 20), analyser(2, 0), analyser("", 0, "", "", Location="")],
+        tblRunDataITM=[analyser(1, 20), analyser(2, 0, Cavg=0, RunDate=""), analyser("", 0, "", "", Location="")],
         **process(("Tons/hr", [0, 0])),
     )
     assert loaded.runs("CO", "ppmvd") == {"1": 20}

@@ -9,8 +9,9 @@ import numpy as np
 
 from transforms.columns import Array
 from transforms.reading.layouts.column import Column
+from transforms.reading.layouts.descriptions import described_facts
 from transforms.reading.layouts.formulas import HEADER, evaluate
-from transforms.reading.layouts.join_spec import Derived, RowFilter
+from transforms.reading.layouts.join_spec import FACT_IN, Derived, RowFilter
 from transforms.reading.layouts.meaning import UNKNOWN, Meaning
 from transforms.reading.layouts.patterns import is_one_of, matches, tight
 from transforms.reading.layouts.stated_units import stated_unit
@@ -94,6 +95,8 @@ class Columns:
         codes = np.array([option.codes for option in options])
         if entry.kind == "unit_in":
             codes = np.array([self.pool.map(stated_unit, row) for row in codes])
+        if fact := FACT_IN.get(entry.kind):
+            codes = np.array([self.pool.map(lambda text: described_facts(text).get(fact, ""), row) for row in codes])
         if entry.values:
             values = {key(text): value for text, value in entry.values.items()}
             codes = np.array([self.pool.map(lambda text: values.get(key(text), ""), row) for row in codes])

@@ -6,11 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from transforms.reading.layouts.descriptions import DESCRIBED_FACTS
 from transforms.reading.layouts.formulas import HEADER, check_formula
 from transforms.reading.layouts.key_checks import check_choice, check_keys
 
 # Headers, each with the cell texts that it looks for.
 RowFilter = dict[str, tuple[str, ...]]
+# Kinds of derived column that take one thing from free text, and need no more of it.
+FACT_IN = {f"{fact}_in": fact for fact in DESCRIBED_FACTS}
+FROM_FREE_TEXT = ("unit_in", *FACT_IN)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +32,7 @@ class Join:
 
 @dataclass(frozen=True, eq=False)
 class Derived:
-    """A column made of others: the `first` filled template, the `largest`, a `formula`, or the `unit_in` a comment."""
+    """A column made of others: the `first` filled template, the `largest`, a `formula`, or what free text names."""
 
     name: str
     kind: str
@@ -42,7 +46,7 @@ class Derived:
     @property
     def headers(self) -> list[str]:
         """Those whose whole text it needs."""
-        return [*([] if self.kind == "unit_in" else self.inputs), *self.only_rows, *self.skip_rows]
+        return [*([] if self.kind in FROM_FREE_TEXT else self.inputs), *self.only_rows, *self.skip_rows]
 
     @property
     def inputs(self) -> list[str]:
@@ -75,11 +79,11 @@ def read_join(data: Any, where: str) -> Join:
 def read_derived(name: str, entry: Any, where: str) -> Derived:
     where = f'{where}derived "{name}": '
     data: Any = entry if isinstance(entry, dict) else {"first": entry if isinstance(entry, list) else [entry]}
-    makers = {"first": list, "largest": list, "formula": str, "unit_in": list}
+    makers = {"first": list, "largest": list, "formula": str} | dict.fromkeys(FROM_FREE_TEXT, list)
     check_keys(data, makers | dict.fromkeys(("values", "only_rows", "skip_rows"), dict), where)
     kinds = [kind for kind in makers if data.get(kind)]
     if len(kinds) != 1:
-        raise ValueError(f"{where}give one of `first`, `largest` and `formula`, or `unit_in`.")
+        raise ValueError(f"{where}give one of `first`, `largest` and `formula`, or of {', '.join(FROM_FREE_TEXT)}.")
     (kind,) = kinds
     parts = (data[kind],) if kind == "formula" else tuple(map(str, data[kind]))
     if kind == "formula":

@@ -35,6 +35,9 @@ class Meaning:
     unit_column: str = ""
     flag_column: str = ""
     limit_column: str = ""
+    # Where zero means "not entered": headers of the columns that are filled where it is, or may be, a result.
+    zero_if: str = ""
+    zero_held_if: str = ""
 
 
 @lru_cache(maxsize=20_000)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from transforms.reading.layouts.descriptions import digest
 from transforms.reading.layouts.formulas import HEADER
-from transforms.reading.layouts.join_spec import Join
+from transforms.reading.layouts.join_spec import FACT_IN, Join
 from transforms.reading.layouts.patterns import matches, tight
 from transforms.reading.layouts.spec import Layout, TableSpec
 from transforms.reading.layouts.stated_units import stated_unit
@@ -51,14 +52,14 @@ def _with_named_columns(grid: Grid, specs: Sequence[TableSpec]) -> Grid:
     header_rows = row + 1 if named or grid.origin == "database" else 0
     codes = grid.codes[: grid.height if named else header_rows].copy(order="F")
     texts = list(grid.texts)
-    # Of a comment, only the unit that it states is kept.
-    comments = {index for spec in specs for index in _comments(spec, grid.name, labels)} - named
-    for index in comments:
+    # Of free text, only the unit or the facts that it states are kept.
+    reducers = {index: reduce for spec in specs for index, reduce in _free_text(spec, grid.name, labels)}
+    for index in reducers.keys() - named:
         distinct, at = np.unique(codes[header_rows:, index], return_inverse=True)
-        units = [stated_unit(grid.texts[code]) for code in distinct.tolist()]
-        texts += [unit for unit in dict.fromkeys(units) if unit not in texts]
-        codes[header_rows:, index] = np.array([texts.index(unit) for unit in units], np.int32)[at]
-    codes[header_rows:, [index for index in range(grid.width) if index not in named | comments]] = 0
+        kept = [reducers[index](grid.texts[code]) for code in distinct.tolist()]
+        texts += [text for text in dict.fromkeys(kept) if text not in texts]
+        codes[header_rows:, index] = np.array([texts.index(text) for text in kept], np.int32)[at]
+    codes[header_rows:, [index for index in range(grid.width) if index not in named and index not in reducers]] = 0
     present = np.union1d([0], codes)
     return replace(
         grid,
@@ -70,11 +71,12 @@ def _with_named_columns(grid: Grid, specs: Sequence[TableSpec]) -> Grid:
     )
 
 
-def _comments(spec: TableSpec, table: str, labels: Sequence[str]) -> list[int]:
-    """The columns in which a layout's table looks for a unit."""
-    headers = [header for entry in spec.derived if entry.kind == "unit_in" for header in entry.inputs]
-    found = [index for index, label in enumerate(labels) if any(matches(header, label) for header in headers)]
-    return found if found and spec.fits(table, labels) else []
+def _free_text(spec: TableSpec, table: str, labels: Sequence[str]) -> Iterator[tuple[int, Callable[[str], str]]]:
+    """The columns in which a layout's table looks for a unit or a fact, each with what cuts its text down to that."""
+    for kinds, reduce in ((("unit_in",), stated_unit), (FACT_IN, digest)):
+        headers = [header for entry in spec.derived if entry.kind in kinds for header in entry.inputs]
+        for index in _fitting(spec, table, labels, headers) if headers else ():
+            yield index, reduce
 
 
 def _named(spec: TableSpec, table: str, labels: Sequence[str]) -> Iterator[int]:
@@ -83,6 +85,12 @@ def _named(spec: TableSpec, table: str, labels: Sequence[str]) -> Iterator[int]:
     for pattern, meaning in spec.columns.items():
         if meaning.field != "ignore":
             patterns += filter(None, (pattern, meaning.unit_column, meaning.flag_column, meaning.limit_column))
+            patterns += filter(None, (meaning.zero_if, meaning.zero_held_if))
+    return _fitting(spec, table, labels, patterns)
+
+
+def _fitting(spec: TableSpec, table: str, labels: Sequence[str], patterns: list[str]) -> Iterator[int]:
+    """The columns that these patterns name, and the keys and filters of the joins."""
     for name, prefix, wanted in _uses(spec.name if spec.fits(table, labels) else "", "", patterns, spec.joins):
         if name and not spec.rows and matches(name, table):
             exact, loose = set(map(tight, wanted)), [each for each in wanted if "*" in each or "{" in each]

@@ -26,7 +26,7 @@ VOCABULARY_FILES = ("headers.toml", "categories.toml", "stackfactor.toml")
 FLAG_MEANINGS = ("detected", "estimated", "above", "partly_detected", "below_limit", "substituted", "absent")
 _COLUMN_KEYS = (
     *("field", "pollutant", "unit", "run", "test", "location", "method"),
-    *("unit_column", "flag_column", "limit_column"),
+    *("unit_column", "flag_column", "limit_column", "zero_if", "zero_held_if"),
 )
 # Keys of a table that may also stand at the top of the file, for all its tables.
 _SHARED_KEYS = {"columns": dict, "joins": list, "derived": dict, "skip_rows": dict}

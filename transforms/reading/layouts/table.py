@@ -15,6 +15,7 @@ from transforms.reading.layouts.header import LoadPoint
 from transforms.reading.layouts.joins import Joiner
 from transforms.reading.layouts.meaning import UNKNOWN, VALUE, Meaning
 from transforms.reading.layouts.spec import matches
+from transforms.reading.layouts.zeros import restore_zeros
 from transforms.reading.model import KEYS
 from transforms.reading.source import NO_CELL, Source, cell_place
 from transforms.vocabulary.headers import RESULT, Headers
@@ -68,6 +69,7 @@ def table_of(block: Block, source: Source, headers: Headers) -> Table:
             if column.is_joined
             else spec.meaning(column.label, headers)
         )
+        restore_zeros(column, found, source)
     # Of the added columns, most are empty.
     columns = [column for column in columns if not column.is_joined or column.meaning.is_result or column.codes.any()]
     table = Table(block, columns, found.size, found.rows_with_any(spec.skip_rows))
