@@ -33,6 +33,7 @@ READERS = {
     "xml": ("extractors.xml_export", "read_xml_export"),
 }
 REFUSALS = {
+    "outlook": UnsupportedFormat("it is an Outlook mail. Save its attachments, or pass it to `stackfactor ingest`."),
     "mail": UnsupportedFormat("it is a mail. Save its attachments, or pass it to `stackfactor ingest`."),
     "zip": UnsupportedFormat("it is a zip archive, not one document. Unpack it, or pass it to `stackfactor ingest`."),
 }

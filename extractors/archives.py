@@ -1,4 +1,4 @@
-"""Zip archives and mails, and the size check that zipped workbooks share with them."""
+"""Zip archives, mails and PDFs with attachments, and the size check that zipped workbooks share with them."""
 
 import re
 import shutil
@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 from extractors.clutter import is_clutter
-from extractors.detect import CONTAINERS, detect_format, password_protected
+from extractors.detect import detect_format, holds_files, password_protected
 from extractors.faults import reading
 from extractors.mail import mail_members
 from extractors.options import Limits
+from extractors.pdf_attachments import pdf_attachments
 from warehouse.errors import FileError
 
 # What each member is charged at least, so that millions of empty files also pass the limit.
@@ -56,32 +57,49 @@ class _Unpacker:
         self.bytes = self.count = 0
 
     def members(self, path: Path, depth: int) -> Iterator[tuple[str, Path]]:
-        self.limits.check("archive_depth", depth, f"it nests archives {depth} deep")
-        is_mail = detect_format(path) == "mail"
-        for outer, target in self._attachments(path) if is_mail else self._zipped(path):
-            if _is_archive(target):
-                for name, inner in self.members(target, depth + 1):
-                    yield f"{outer}/{name}", inner
-                target.unlink()
-            else:
+        kind = detect_format(path)
+        if kind != "pdf":
+            self._check_depth(depth)
+        for outer, target, own_depth in (
+            self._zipped(path, depth) if kind == "zip" else self._attached(path, kind, depth)
+        ):
+            is_container = holds_files(target)
+            is_document = not is_container or detect_format(target) == "pdf"
+            if is_document:
                 yield outer, target
+            if is_container:
+                for name, inner in self.members(target, own_depth + 1):
+                    yield f"{outer}/{name}", inner
+            if not is_document:
+                target.unlink()
 
-    def _zipped(self, path: Path) -> Iterator[tuple[str, Path]]:
+    def _check_depth(self, depth: int) -> None:
+        self.limits.check("archive_depth", depth, f"it nests archives {depth} deep")
+
+    def _zipped(self, path: Path, depth: int) -> Iterator[tuple[str, Path, int]]:
         with zipfile.ZipFile(path) as archive:
             self.bytes = check_unpacked_size(archive, self.limits, self.bytes)
             for member in archive.infolist():
                 if not member.is_dir() and not is_clutter(member.filename):
-                    yield member.filename, self._write(archive, member)
+                    yield member.filename, self._write(archive, member), depth
 
-    def _attachments(self, path: Path) -> Iterator[tuple[str, Path]]:
-        for name, content in mail_members(path):
+    def _attached(self, path: Path, kind: str, depth: int) -> Iterator[tuple[str, Path, int]]:
+        if kind == "outlook":
+            from extractors.outlook import outlook_members
+
+            attachments = outlook_members(path, self.limits, depth)
+        else:
+            files = pdf_attachments(path, self.limits) if kind == "pdf" else mail_members(path)
+            attachments = ((name, content, depth) for name, content in files)
+        for name, content, own_depth in attachments:
+            self._check_depth(own_depth)
             self.bytes += max(len(content), BLOCK_BYTES)
             self.limits.check("unpacked_megabytes", self.bytes / 1e6, f"it unpacks to {self.bytes / 1e6:,.1f} MB")
             if not is_clutter(name):
                 target = self._target(name)
                 target.write_bytes(content)
-                yield name, target
-        if not self.count:
+                yield name, target, own_depth
+        if not self.count and kind != "pdf":
             raise FileError("it is a mail with no attachment and no table. If its text holds results, save it as .txt.")
 
     def _target(self, name: str) -> Path:
@@ -100,10 +118,3 @@ class _Unpacker:
                 f"its member {member.filename!r} is packed by a method that is not read. Unpack it with a zip program."
             ) from None
         return target
-
-
-def _is_archive(path: Path) -> bool:
-    try:
-        return detect_format(path) in CONTAINERS
-    except FileError:
-        return False  # it fails alone, when it is read

@@ -59,7 +59,7 @@ def _page(source: Path | None, sha256: str, number: int, is_scan: bool, options:
             from extractors.pdf.reader import text_direction
             from extractors.pdf.rendering import render_page
 
-            page = Image.fromarray(render_page(source, number, options))
+            page = Image.fromarray(render_page(source, number, options, uncropped=True))
             return page.rotate(-90 * text_direction(source, number), expand=True)
     except StackfactorError:
         return None

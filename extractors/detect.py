@@ -40,7 +40,7 @@ OTHER_CONTENT = {
     rb"\xffWPC": "a WordPerfect document",
 }
 # Formats that hold other files.
-CONTAINERS = ("zip", "mail")
+CONTAINERS = ("zip", "mail", "outlook")
 MAIL_HEADERS = re.compile(r"(?:From [^\n]*\n)?(?:[!-9;-~]+:[^\n]*(?:\n[ \t][^\n]*)*\n)+")
 HTML = re.compile(r"<(!doctype\s+html|html|head|body|table|meta|style|div)[\s>]", re.IGNORECASE)
 
@@ -74,6 +74,17 @@ def detect_format(path: Path) -> str:
         if not head:
             raise FileError("it is empty (0 bytes). Copy or download it again.")
         return _binary_format(path, head) or _text_format(path, head)
+
+
+def holds_files(path: Path) -> bool:
+    """Whether it is a container, or a PDF that may have attachments."""
+    from extractors.pdf_attachments import may_have_attachments
+
+    try:
+        kind = detect_format(path)
+    except FileError:
+        return False  # it fails with its own message when it is read
+    return kind in CONTAINERS or (kind == "pdf" and may_have_attachments(path))
 
 
 def _binary_format(path: Path, head: bytes) -> str | None:
@@ -160,6 +171,8 @@ def _compound_format(path: Path) -> str:
         if int.from_bytes(container.get_named_stream("WordDocument")[10:12], "little") & WORD_ENCRYPTED:
             raise password_protected("Word")
         return "doc"
+    if "__properties_version1.0" in streams:
+        return "outlook"
     raise unsupported(path, "an Office file other than a workbook or document")
 
 

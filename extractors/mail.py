@@ -38,8 +38,14 @@ def _members(part: Message) -> Iterator[tuple[str, bytes]]:
         return
     if name or is_attached or kind not in ("text/plain", "text/html"):
         yield name or f"attachment{mimetypes.guess_extension(kind) or ''}", content
-    elif kind == "text/html" and re.search(rb"<table", content, re.IGNORECASE):
-        yield "message.html", b"<html>" + _as_utf8(content, part.get_content_charset("utf-8"))
+    elif kind == "text/html":
+        yield from table_in_message(content, part.get_content_charset("utf-8"))
+
+
+def table_in_message(html: bytes, charset: str | None) -> Iterator[tuple[str, bytes]]:
+    """An HTML message as a member, if it holds a table. With no charset, the page's own claim stands."""
+    if re.search(rb"<table", html, re.IGNORECASE):
+        yield "message.html", b"<html>" + (_as_utf8(html, charset) if charset else html)
 
 
 def _as_utf8(content: bytes, charset: str) -> bytes:

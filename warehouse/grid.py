@@ -41,6 +41,8 @@ class CellDetail:
     problem: str | None = None
     # What the recogniser read first, where a second reading replaced it.
     first_reading: str | None = None
+    # The words of a comment or note that is attached to the cell.
+    comment: str | None = None
 
 
 @dataclass

@@ -12,6 +12,7 @@ from pdfminer.utils import MATRIX_IDENTITY, Matrix, Rect, apply_matrix_rect, dec
 
 # Highlights, underlines, links and pop-up notes neither add text to the page nor withdraw any.
 SHOWN = ("Widget", "FreeText", "Stamp", "Square", "Line", "PolyLine", "Ink", "StrikeOut")
+COMMENTED = ("Text", "Highlight", "Underline", "Squiggly", "Caret", "Circle", "Square")
 # Bits of an annotation's flags (Hidden, NoView) and of a field's (Password).
 NOT_SHOWN = 2 | 32
 PASSWORD = 1 << 13
@@ -45,6 +46,15 @@ def appearances(page: pdfplumber.page.Page, page_matrix: Matrix) -> Iterator[tup
             stream = PDFStream({}, content.encode())
             stream.set_objid(0, 0)
             yield stream, {"Font": {"F": _FONT}}, page_matrix
+
+
+def comments(page: pdfplumber.page.Page, page_matrix: Matrix) -> Iterator[tuple[Rect, str]]:
+    """Each pop-up comment's place on the page, and its words."""
+    for note in map(dict_value, list_value(page.page_obj.annots or [])):
+        corners, words = _numbers(note.get("Rect")), resolve1(note.get("Contents"))
+        if literal_name(note.get("Subtype")) in COMMENTED and len(corners) == 4 and isinstance(words, bytes):
+            box = apply_matrix_rect(page_matrix, (corners[0], corners[1], corners[2], corners[3]))
+            yield box, "\n".join(decode_text(words).splitlines())
 
 
 def _numbers(value: object) -> list[float]:

@@ -13,7 +13,7 @@ from pdfminer.pdftypes import dict_value, list_value, resolve1
 from pdfminer.psparser import literal_name
 from pdfminer.utils import Matrix, Rect, apply_matrix_pt, apply_matrix_rect, get_bound
 
-from extractors.pdf.annotations import appearances
+from extractors.pdf.annotations import appearances, comments
 from extractors.pdf.symbol_font import restore_encoding
 
 # Text rendering modes.
@@ -46,6 +46,7 @@ class Painting(NamedTuple):
     width: float
     height: float
     marks: list[Mark]
+    comments: list[tuple[Rect, str]]
 
 
 def paint(page: pdfplumber.page.Page) -> Painting:
@@ -59,7 +60,9 @@ def paint(page: pdfplumber.page.Page) -> Painting:
         if "BBox" in stream:
             canvas.clip_to(apply_matrix_rect(matrix, tuple(map(resolve1, list_value(stream["BBox"])))))
         interpreter.dup().render_contents(resources, [stream], ctm=matrix)
-    return Painting(canvas.cur_item.width, canvas.cur_item.height, canvas.marks)
+    return Painting(
+        canvas.cur_item.width, canvas.cur_item.height, canvas.marks, list(comments(page, canvas.page_matrix))
+    )
 
 
 def overlap(first: Rect, second: Rect) -> Rect:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from extractors.ocr.document import Scan
 from extractors.options import ReadOptions
+from extractors.pdf.comments import attach_comments
 from extractors.structure import Box, Page, PageReader, wording
 from warehouse.errors import FileError, PassingError, StackfactorError
 from warehouse.grid import Grid
@@ -27,11 +28,12 @@ def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
     """Each page's tables and loose text, in reading order."""
     grids: list[Grid] = []
     structure, scan = PageReader(), Scan(path, options, "pdf")
-    for number, (content, pictures, notes) in _pages(path, options):
+    for number, (content, pictures, notes, comments) in _pages(path, options):
         if content is None:
             grids += scan.grids(number, structure)
             continue
         found = structure.read(content, "pdf")
+        attach_comments(found, comments, content.width, content.height)
         if found:
             found[0].notes += [f"On page {number}, {note}." for note in notes]
         grids += found
@@ -43,7 +45,7 @@ def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
 def pictured_pages(path: Path, options: ReadOptions, among: Sequence[int] | None = None) -> dict[int, list[Box]]:
     """The pages that need OCR, each with the parts to read, or with none if the whole page is a scan."""
     pages = _pages(path, options, among, plain_text=False)
-    return {number: pictures for number, (content, pictures, _) in pages if content is None or pictures}
+    return {number: pictures for number, (content, pictures, *_) in pages if content is None or pictures}
 
 
 def text_direction(path: Path, number: int) -> int:

@@ -9,7 +9,8 @@ from string import ascii_letters
 from pdfminer.encodingdb import EncodingDB
 from pdfminer.pdffont import PDFFont, PDFSimpleFont
 
-_NAME = re.compile(r"(?:[A-Z]{6}\+)?Symbol(?:MT|PS)?(?![a-z])")
+# Standard Symbols is the free font that stands in for Symbol on Linux.
+_NAME = re.compile(r"(?:[A-Z]{6}\+)?(?:Symbol(?:MT|PS)?|StandardSym(?:bols|L))(?![a-z])")
 GREEK = str.maketrans(ascii_letters, "αβχδεφγηιϕκλµνοπθρστυϖωξψζΑΒΧ∆ΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ")
 # From the Symbol encoding in annex D of ISO 32000-1.
 _SIGNS = {0xA3: "≤", 0xB0: "°", 0xB1: "±", 0xB3: "≥", 0xB4: "×", 0xB7: "•", 0xB8: "÷", 0xBB: "≈", 0xD7: "⋅"}

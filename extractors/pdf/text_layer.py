@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -32,12 +33,13 @@ class TextLayer(NamedTuple):
     page: Page | None  # turned so that most of its text is upright; None if it has to be read as an image
     pictures: list[Box]  # that could hold a table, as shares of the page
     notes: list[str]  # on what was left out
+    comments: Sequence[tuple[Box, str]] = ()  # on the upright page
 
 
 def read_text_layer(page: pdfplumber.page.Page) -> TextLayer:
     """What a person sees of the page's text, form fields and typed notes."""
     painting = paint(page)
-    width, height, marks = painting
+    width, height, marks, comments = painting
     seen = see(painting)
     content = [mark.item for mark in marks if not mark.ink.annotation and mark.alpha >= FAINTEST]
     shapes = [item for item in content if isinstance(item, LTCurve)]
@@ -60,7 +62,8 @@ def read_text_layer(page: pdfplumber.page.Page) -> TextLayer:
         turned = make_words([glyph for glyph in glyphs if glyph.direction == direction], [], whole_phrases=True)
         words += [replace(word, box=upright.box(*own.undo(word.box)), turned=True) for word in turned]
     pictures = _large_pictures(images, own_chars, width, height)
-    return TextLayer(Page(page.page_number, *upright.size, words, rules, drawings), pictures, notes)
+    placed = [(upright.box(*box), text) for box, text in comments]
+    return TextLayer(Page(page.page_number, *upright.size, words, rules, drawings), pictures, notes, placed)
 
 
 def _large_pictures(images: list[LTImage], chars: list[LTChar], width: float, height: float) -> list[Box]:

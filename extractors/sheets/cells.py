@@ -1,6 +1,7 @@
 """Gathers a sheet's cells, so that its size is checked before a grid is allocated."""
 
 from array import array
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class Cells:
         self.notes = ["This sheet is hidden in the workbook."] if hidden else []
         self.spans: list[Span] = []
         self.details: dict[tuple[int, int], CellDetail] = {}
+        self.comments: dict[tuple[int, int], str] = {}
         self.hidden_rows: list[Stretch] = []
         self.hidden_columns: list[Stretch] = []
         self.awaits_calculation = False  # the workbook says that its stored results are not to be used
@@ -112,5 +114,9 @@ class Cells:
         else:
             leave_out_hidden(grid, self.hidden_rows, self.hidden_columns)
             leave_out_struck(grid)
+        for (row, column), comment in self.comments.items():
+            if comment.strip() and row < self.height and column < self.width:
+                detail = grid.details.get((row, column), CellDetail())
+                grid.details[row, column] = replace(detail, comment=comment.strip())
         grid.details = {place: detail for place, detail in grid.details.items() if codes[place]}
         return grid

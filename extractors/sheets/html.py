@@ -13,6 +13,7 @@ from extractors.sheets.cells import Cells
 from extractors.sheets.html_styles import Look, Styles, look_of, number_format
 from extractors.sheets.numbers import number_text
 from extractors.sheets.superscripts import Run, join_runs
+from extractors.word.symbols import plain_text
 from warehouse.errors import FileError
 from warehouse.grid import CellDetail, Grid
 
@@ -105,6 +106,8 @@ def _unrounded(shown: str, stored: float, format_code: str) -> tuple[str, str | 
     """The cell's text with all its stored digits, and the problem if the two disagree by more than rounding."""
     if not shown.strip("#"):  # the column was too narrow
         return number_text(stored, format_code), None
+    if number_text(stored, format_code) == shown:  # as where the format scales by thousands
+        return shown, None
     found = SHOWN_NUMBER.fullmatch(shown)
     if not found:
         return shown, None
@@ -121,6 +124,11 @@ def _unrounded(shown: str, stored: float, format_code: str) -> tuple[str, str | 
                 full = number_text(value)
                 return before + (full if reading == figure.replace(",", "") else full.replace(".", ",")) + after, None
     return shown, f"the page shows {shown} but stores {number_text(stored)}"
+
+
+def _in_font(text: str, symbols: str) -> str:
+    """Letters in a symbol font, as drawn. Other signs on a web page are in Unicode already."""
+    return re.sub("[A-Za-z\uf020-\uf0ff]+", lambda letters: plain_text(letters[0], symbols), text)
 
 
 class _Page(HTMLParser):
@@ -158,10 +166,13 @@ class _Page(HTMLParser):
             rows, columns = counts.get("rowspan", 1), counts.get("colspan", 1)
             self.open_tables[-1].start_cell(min(rows, MOST_ROWS_SPANNED), min(columns, MOST_COLUMNS_SPANNED))
             self.open_tables[-1].stored = attributes.get("x:num") or attributes.get("sdval", "")
-            self.open_tables[-1].format_code = number_format(style)
+            self.open_tables[-1].format_code = "".join(attributes.get("sdnum", "").split(";", 2)[2:]) or number_format(
+                style
+            )
             self.is_cell_hidden = look.is_hidden
         else:
             self._switch(tag, True)
+        self._comment(attributes.get("title", ""))
 
     def handle_endtag(self, tag: str) -> None:
         self._close((tag,))
@@ -173,6 +184,9 @@ class _Page(HTMLParser):
             self._switch(tag, False)
 
     def handle_data(self, data: str) -> None:
+        if self.elements and self.elements[-1][0] == "comment":  # as LibreOffice saves a cell's comment
+            self._comment(data)
+            return
         look = self._look()
         table = self.open_tables[-1] if self.open_tables and self.open_tables[-1].cell else None
         if self.is_unseen or (look.is_hidden and not (table and self.is_cell_hidden)):
@@ -181,7 +195,13 @@ class _Page(HTMLParser):
         if table and ((look.is_struck and data.strip()) or (look.is_hidden and re.search(r"\d", data))):
             table.problem = "it is struck through" if look.is_struck else "it is hidden in the web page"
         if table or not look.is_struck:
-            self._runs().append((re.sub(r"\s+", " ", data), look.is_raised))
+            text = re.sub(r"\s+", " ", data)
+            self._runs().append((_in_font(text, look.symbols) if look.symbols else text, look.is_raised))
+
+    def _comment(self, text: str) -> None:
+        if text and self.open_tables and (cell := self.open_tables[-1].cell):
+            comments = self.open_tables[-1].cells.comments
+            comments[cell] = f"{comments.get(cell, '')}\n{text}"
 
     def _look(self) -> Look:
         return self.elements[-1][1] if self.elements else Look()

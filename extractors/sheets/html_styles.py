@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from extractors.sheets.fonts import symbol_font
+
 Declarations = dict[str, str]
 
 TAG_STYLES: dict[str, Declarations] = {
@@ -21,6 +23,7 @@ class Look(NamedTuple):
     is_raised: bool = False
     is_struck: bool = False
     is_hidden: bool = False
+    symbols: str = ""  # the font's name, if it draws signs in place of letters
 
 
 class Styles:
@@ -46,6 +49,8 @@ class Styles:
     def declared(self, tag: str, attributes: Mapping[str, str]) -> Declarations:
         """An element's own declarations, the more specific rule winning and then the later."""
         style = TAG_STYLES.get(tag, {}) | ({"display": "none"} if "hidden" in attributes else {})
+        if "face" in attributes:
+            style["font-family"] = attributes["face"]
         if self._rules:
             classes = [f".{name}" for name in attributes.get("class", "").split()]
             for names in ([""], classes, [f"#{attributes.get('id', '')}"]):
@@ -76,6 +81,7 @@ def look_of(tag: str, style: Declarations, outer: Look) -> Look:
         outer.is_raised or (is_raised and tag not in BLOCKS),
         outer.is_struck or "line-through" in value.get("text-decoration", "") + value.get("text-decoration-line", ""),
         outer.is_hidden or value.get("display") == "none" or value.get("visibility") in ("hidden", "collapse"),
+        symbol_font(value["font-family"].partition(",")[0]) if "font-family" in value else outer.symbols,
     )
 
 

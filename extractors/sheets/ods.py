@@ -97,6 +97,10 @@ class _Sheet:
                     self.cells.fill(self.row, column + offset, rows, 1, *content)
             else:
                 self.cells.fill(self.row, column, rows, columns, *self._content(cell, facts, styles[0]))
+            for note in children(cell, "annotation"):
+                self.cells.comments[self.row, column] = "\n".join(
+                    "".join(text for text, _ in self._runs(line, PLAIN)) for line in children(note, "p")
+                )
             if "formula" in facts and len(cell):
                 self.cells.note_result(self.row, column, facts.get("value") == "0")
             spanned = int(facts.get("number-rows-spanned", 1)), int(facts.get("number-columns-spanned", 1))

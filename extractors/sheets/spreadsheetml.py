@@ -55,6 +55,8 @@ def _read_sheet(sheet: Element, formats: dict[str, str], fonts: dict[str, Font],
             owners = [facts, row_facts, *(owner for start, end, owner in column_styles if start <= column <= end)]
             style = next((owner["StyleID"] for owner in owners if "StyleID" in owner), "Default")
             cells.put(row, column, *_content(cell, facts, formats.get(style, "General"), fonts.get(style, PLAIN)))
+            for comment in children(cell, "Comment"):
+                cells.comments[row, column] = "".join(comment.itertext())
             if "Formula" in facts:
                 cells.note_result(row, column, "".join(cell.itertext()).strip() == "0")
             cells.merge(row, column, int(facts.get("MergeDown", 0)) + 1, last - column + 1)

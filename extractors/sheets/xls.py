@@ -9,7 +9,7 @@ import xlrd
 from extractors.detect import cut_off, password_protected
 from extractors.encodings import codec_name
 from extractors.options import ReadOptions
-from extractors.sheets.cells import Cells
+from extractors.sheets.cells import NO_VALUE, Cells
 from extractors.sheets.conditions import NO_EFFECT, under_rules
 from extractors.sheets.fonts import PLAIN, Font, in_font, shown_text, symbol_font
 from extractors.sheets.numbers import BUILT_IN_FORMATS, number_text
@@ -36,7 +36,7 @@ def read_xls(path: Path, options: ReadOptions) -> list[Grid]:
     fonts = [Font(bool(f.struck_out), f.escapement == SUPERSCRIPT, symbol_font(f.name)) for f in book.font_list]
     overlays = dict(enumerate(read_overlays(data, codes) if book.biff_version >= EXCEL_97 else ()))
     return [
-        _read_sheet(sheet, formats, dict(enumerate(fonts)), overlays.get(index, Overlay([], False)), options)
+        _read_sheet(sheet, formats, dict(enumerate(fonts)), overlays.get(index, Overlay()), options)
         for index, sheet in enumerate(book.sheets())
     ]
 
@@ -82,6 +82,8 @@ def _read_sheet(
                 verdicts = (rule.verdict(row, column, stored) for rule in rules if rule.covers(row, column))
                 content = under_rules(value, content, verdicts, from_1904)
             cells.put(row, column, *content)
+    cells.comments = {place: note.text for place, note in sheet.cell_note_map.items()}
+    _mark_uncalculated(cells, overlay)
     cells.hidden_rows = [(at, at + 1) for at, row in sheet.rowinfo_map.items() if row.hidden]
     cells.hidden_columns = [(at, at + 1) for at, line in sheet.colinfo_map.items() if line.hidden or not line.width]
     if overlay.is_filtered:
@@ -89,6 +91,17 @@ def _read_sheet(
     for top, below, left, beyond in sheet.merged_cells:
         cells.merge(top, left, below - top, beyond - left)
     return cells.grid()
+
+
+def _mark_uncalculated(cells: Cells, overlay: Overlay) -> None:
+    """Programs that cannot calculate store 0 or empty text for every formula."""
+    cells.awaits_calculation = overlay.awaits_calculation
+    has_results = any(formula.result == "other" for formula in overlay.formulas)
+    for row, column, result, may_be_empty in overlay.formulas:
+        if result != "empty":
+            cells.note_result(row, column, result == "zero")
+        elif not has_results and not may_be_empty:
+            cells.put(row, column, "=(formula)", NO_VALUE)
 
 
 def _string(text: str, own: Font, changes: list[tuple[int, Font]]) -> Content:

@@ -1,9 +1,9 @@
-"""The records of an Excel 97 to 2003 sheet that xlrd passes over: its conditional formats and its filter."""
+"""The records of an Excel 97 to 2003 sheet that xlrd passes over: conditional formats, filter and formulas."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from struct import Struct, iter_unpack, unpack_from
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from xlrd.biffh import unpack_unicode
 from xlrd.compdoc import SIGNATURE, CompDoc
@@ -13,7 +13,12 @@ from extractors.sheets.xlsx_rules import Rule
 from warehouse.grid import Span
 
 BOF, EOF, BOUNDSHEET, FILTERMODE, CONDFMT, CF = 0x809, 0x0A, 0x85, 0x9B, 0x1B0, 0x1B1
+FORMULA, UNCALCED = 0x06, 0x5E
 HEADER = Struct("<HH")
+# A formula's row, column and stored result, which its tokens follow.
+FORMULA_HEAD = Struct("<HH2x8s8x")
+# Tokens: the constant "", and a pointer to a formula that several cells share.
+EMPTY_TEXT, SHARED = (b"\x17\x00\x00", b"\x17\x00\x01"), b"\x01"
 OPERATORS = dict(
     enumerate(
         (
@@ -35,9 +40,18 @@ FONT_STYLE, FONT_IGNORED, STRIKE = 68, 88, 0x80
 CONSTANTS = {(0x1E, 3): "<H", (0x1F, 9): "<d"}  # by a formula's first token and its length
 
 
+class Formula(NamedTuple):
+    row: int
+    column: int
+    result: Literal["zero", "empty", "other"]
+    may_be_empty: bool  # as IF(A1="","",A1*2) is in a form that is not filled in
+
+
 class Overlay(NamedTuple):
-    rules: list[Rule]
-    is_filtered: bool
+    rules: Sequence[Rule] = ()
+    is_filtered: bool = False
+    formulas: Sequence[Formula] = ()
+    awaits_calculation: bool = False
 
 
 def read_overlays(data: bytes, codes: Mapping[int, str]) -> list[Overlay]:
@@ -64,15 +78,27 @@ def _records(data: bytes, at: int, wanted: set[int]) -> Iterator[tuple[int, byte
 
 def _overlay(data: bytes, start: int, codes: Mapping[int, str]) -> Overlay:
     rules: list[Rule] = []
-    areas, is_filtered = [], False
-    for kind, body in _records(data, start, {FILTERMODE, CONDFMT, CF}):
-        if kind == FILTERMODE:
+    areas, formulas, is_filtered, awaits_calculation = [], [], False, False
+    for kind, body in _records(data, start, {FILTERMODE, CONDFMT, CF, FORMULA, UNCALCED}):
+        if kind == FORMULA:
+            formulas.append(_formula(body))
+        elif kind == UNCALCED:
+            awaits_calculation = True
+        elif kind == FILTERMODE:
             is_filtered = True
         elif kind == CONDFMT:
             areas = [Span(top, left, bottom, right) for top, bottom, left, right in iter_unpack("<4H", body[14:])]
         elif areas:
             rules.append(_rule(body, len(rules), areas, codes))
-    return Overlay(rules, is_filtered)
+    return Overlay(rules, is_filtered, formulas, awaits_calculation)
+
+
+def _formula(body: bytes) -> Formula:
+    row, column, result = FORMULA_HEAD.unpack_from(body)
+    tokens = body[FORMULA_HEAD.size :]
+    is_empty = result.startswith(b"\x03") and result.endswith(b"\xff\xff")
+    kind: Literal["zero", "empty", "other"] = "empty" if is_empty else "other" if any(result) else "zero"
+    return Formula(row, column, kind, tokens.startswith(SHARED) or any(text in tokens for text in EMPTY_TEXT))
 
 
 def _rule(body: bytes, priority: int, areas: list[Span], codes: Mapping[int, str]) -> Rule:

@@ -7,7 +7,7 @@ it holds a whole workbook as objects, and refuses workbooks over styles that do 
 import posixpath
 import re
 import zipfile
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
@@ -47,6 +47,7 @@ def read_xlsx(path: Path, options: ReadOptions) -> list[Grid]:
                     keep_withdrawn=options.keep_withdrawn,
                 )
                 _Sheet(book, cells, part).read()
+                cells.comments = book.comments(part)
                 grids.append(cells.grid())
         return grids
 
@@ -86,11 +87,26 @@ class _Workbook:
 
     def filters(self, sheet: str) -> list[Element]:
         """The `autoFilter` of each table on that sheet."""
+        return [found for table in self._parts_of(sheet, "table") for found in children(table, "autoFilter")]
+
+    def comments(self, sheet: str) -> dict[tuple[int, int], str]:
+        """By row and column. A thread replaces the note that stands in for it in older programs."""
+        found: dict[tuple[int, int], str] = {}
+        for kind, tag, words in (("comments", "comment", "t"), ("threadedComment", "threadedComment", "text")):
+            threads = defaultdict(list)
+            for comment in (each for part in self._parts_of(sheet, kind) for each in descendants(part, tag)):
+                if place := re.match(r"([A-Z]+)(\d+)", comment.get("ref", "")):
+                    text = "".join(piece.text or "" for piece in descendants(comment, words))
+                    threads[int(place[2]) - 1, column_index(place[1])].append(unescape(text))
+            found |= {cell: "\n".join(texts) for cell, texts in threads.items()}
+        return found
+
+    def _parts_of(self, sheet: str, wanted: str) -> list[Element]:
         folder, name = posixpath.split(sheet)
         if posixpath.join(folder, "_rels", f"{name}.rels").lower() not in self.members:
             return []
-        tables = [part for kind, part in self._related(sheet).values() if kind == "table"]
-        return [found for part in tables for found in children(self._parse(part), "autoFilter")]
+        parts = self._related(sheet).values()
+        return [self._parse(part) for kind, part in parts if kind == wanted and part.lower() in self.members]
 
     def open(self, part: str) -> IO[bytes]:
         if part.lower() not in self.members:

@@ -23,6 +23,7 @@ def read_document(path: Path, limits: Limits) -> Document:
         package = _Package(archive)
         default_stop = twips(value(package.part("settings"), "defaultTabStop")) or USUAL_TAB_STOP
         reader = MarkupReader(Styles(package.part("styles")), Numbering(package.part("numbering")), default_stop)
+        reader.comments = _comments(package)
         root = package.parse(package.main)
         body = reader.blocks(root)
         notes = [f"{what} are not read: it has {count:,}." for what, count in reader.unread.items()]
@@ -55,6 +56,16 @@ class _Package:
 
     def part(self, kind: str) -> Element | None:
         return next((self.parse(to) for own, to in self.links.values() if own == kind and to in self.names), None)
+
+
+def _comments(package: _Package) -> dict[str | None, str]:
+    part = package.part("comments")
+    return {
+        attributes(comment).get("id"): "\n".join(
+            "".join(text.text or "" for text in descendants(line, "t")) for line in descendants(comment, "p")
+        )
+        for comment in (() if part is None else part)
+    }
 
 
 def _footnotes(package: _Package, reader: MarkupReader) -> list[Paragraph]:

@@ -63,6 +63,7 @@ class MarkupReader:
     def __init__(self, styles: Styles, numbering: Numbering, default_stop: float) -> None:
         self.styles, self.numbering, self.default_stop = styles, numbering, default_stop
         self.references: dict[tuple[str, str | None], str] = {}  # each note's mark, by its kind and id
+        self.comments: dict[str | None, str] = {}  # by id
         self.unread: Counter[str] = Counter()
         # For each open field, whether its text is passed over: its code, or a choice that has been given already.
         self._fields: list[bool] = []
@@ -124,7 +125,7 @@ class MarkupReader:
 
     def _contents(self, run: Element, model: Run, boxes: list[Block], *, is_hidden: bool) -> Iterator[Run]:
         wanted = ("t", "sym", "fldChar", "txbxContent", "footnoteReference", "endnoteReference", *CHARACTERS, *UNREAD)
-        for element in _shown(run, *wanted):
+        for element in _shown(run, *wanted, "commentReference"):
             tag, facts = local(element.tag), attributes(element)
             if tag == "fldChar":
                 if (choice := self._field(element, facts.get("fldCharType"))) and not is_hidden:
@@ -138,6 +139,8 @@ class MarkupReader:
                 yield model._replace(text=symbols.plain_text(letter, font))
             elif tag in CHARACTERS:
                 yield model._replace(text=CHARACTERS[tag], is_raised=False)
+            elif tag == "commentReference":
+                yield Run("", comment=self.comments.get(facts.get("id"), ""))
             elif tag == "txbxContent":
                 boxes += self.blocks(element)
             elif tag in UNREAD:

@@ -26,6 +26,7 @@ class Run(NamedTuple):
     is_monospaced: bool = False
     font: str = ""
     size: float = 200
+    comment: str = ""  # of a run with no text, which stands where the comment is anchored
 
 
 class TabStop(NamedTuple):
@@ -92,7 +93,9 @@ def content_of(runs: Iterable[Run]) -> Content:
         problem = UNKNOWN_SIGN
     elif exponent := re.fullmatch(r"[-−–+]\d+", footnote):
         problem = f"a raised {exponent[0]} looks like an exponent, but no power of ten stands before it"
-    return text, CellDetail(footnote=footnote or None, problem=problem) if footnote or problem else None
+    comment = "\n".join(run.comment for run in runs if run.comment)
+    detail = CellDetail(footnote=footnote or None, problem=problem, comment=comment or None)
+    return text, detail if footnote or problem or comment else None
 
 
 def _lowered_lead(runs: list[tuple[str, bool]]) -> list[tuple[str, bool]]:

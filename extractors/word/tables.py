@@ -145,4 +145,6 @@ def _joined(lines: list[Content]) -> Content:
     if not details:
         return text, None
     footnote = ",".join(detail.footnote for detail in details if detail.footnote)
-    return text, CellDetail(footnote=footnote or None, problem=next((d.problem for d in details if d.problem), None))
+    comment = "\n".join(detail.comment for detail in details if detail.comment)
+    problem = next((detail.problem for detail in details if detail.problem), None)
+    return text, CellDetail(footnote=footnote or None, problem=problem, comment=comment or None)

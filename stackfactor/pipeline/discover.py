@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from extractors.clutter import is_clutter
-from extractors.detect import CONTAINERS, detect_format
+from extractors.detect import detect_format, holds_files
 from extractors.options import Limits
 from stackfactor.settings import CONFIG_NAME
 from warehouse.errors import FileError, UsageError
@@ -19,6 +19,7 @@ from warehouse.layout import manifest_path
 
 IN_ARCHIVE = "!/"
 _WATCH_SECONDS = 3
+_PDF_SIGNATURE = b"%PDF-"
 
 
 @dataclass
@@ -92,7 +93,7 @@ def _state(path: Path) -> _State | None:
 def examine(
     name: str, path: Path, known_hashes: Collection[str | None], scratch: Callable[[], Path], limits: Limits
 ) -> list[Found]:
-    """The file, or the members of an archive."""
+    """The file, the members of an archive, or a PDF and its attachments."""
     found = Found(_storable(name), _storable(str(path)), str(path))
     try:
         size = path.stat().st_size
@@ -104,16 +105,18 @@ def examine(
     except OSError as error:
         found.error = f"it cannot be opened ({error.strerror}). Check its permissions."
         return [found]
-    if found.sha256 in known_hashes or not _is_archive(path):
+    is_known = found.sha256 in known_hashes
+    if (is_known and not _starts_as_pdf(path)) or not holds_files(path):
         return [found]
     from extractors.archives import unpack
 
     try:
         members = unpack(path, scratch(), limits)
+        own_pages = [found] if detect_format(path) == "pdf" else []
     except FileError as error:
         found.error = str(error)
         return [found]
-    return [
+    return own_pages + [
         Found(f"{found.name}/{inner}", f"{found.path}{IN_ARCHIVE}{inner}", str(at), hash_file(at), at.stat().st_size)
         for inner, at in ((_storable(member), at) for member, at in members)
     ]
@@ -130,11 +133,10 @@ def _is_input_folder(folder: Path, leave_out: Collection[Path]) -> bool:
     )
 
 
-def _is_archive(path: Path) -> bool:
-    try:
-        return detect_format(path) in CONTAINERS
-    except FileError:
-        return False  # it fails with its own message when it is read
+def _starts_as_pdf(path: Path) -> bool:
+    """A known PDF is still opened, since its attachments are files of their own."""
+    with path.open("rb") as file:
+        return file.read(len(_PDF_SIGNATURE)) == _PDF_SIGNATURE
 
 
 def _refuse_unreadable(error: OSError) -> None:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from transforms.columns import Array, group
+from transforms.reading.comments import figures_under_comment, is_nondetect, withdrawing_words
 from warehouse.grid import Grid
 
 NO_CELL = -1
@@ -105,6 +106,7 @@ class Marks:
     repaired: set[int] = field(default_factory=set)
     scanned: set[int] = field(default_factory=set)
     doubts: dict[int, Doubt] = field(default_factory=dict)
+    withdrawn: dict[int, str] = field(default_factory=dict)  # cells with a comment that voids them, and its words
 
 
 class Source:
@@ -120,6 +122,8 @@ class Source:
                 if detail.first_reading is not None:
                     self.marks.originals[cell_id(table, row, column)] = detail.first_reading
                     self.marks.repaired.add(cell_id(table, row, column))
+                if detail.comment:
+                    self._heed_comment(table, row, column, detail.comment)
                 if detail.problem:
                     suggestion = detail.alternatives[0] if detail.alternatives else ""
                     self.marks.doubts[cell_id(table, row, column)] = Doubt(
@@ -132,6 +136,16 @@ class Source:
 
     def line(self, table: int, row: int, columns: slice) -> list[str]:
         return [self.pool.texts[code] for code in self.codes[table][row, columns].tolist()]
+
+    def _heed_comment(self, table: int, row: int, column: int, comment: str) -> None:
+        grid = self.grids[table]
+        if words := withdrawing_words(comment):
+            self.marks.withdrawn[cell_id(table, row, column)] = words
+            for place in figures_under_comment(grid, row, column):
+                doubt = Doubt(f"a comment withdraws it: {words!r}", grid.text(*place) or "", "")
+                self.marks.doubts.setdefault(cell_id(table, *place), doubt)
+        elif is_nondetect(text := _tidy(grid.text(row, column) or ""), comment):
+            self.codes[table][row, column] = self.pool.id(f"<{text}")
 
     def _apply(self, table: int, correction: Correction) -> None:
         grid, row, column = self.grids[table], correction.row, correction.column

@@ -59,3 +59,17 @@ def test_any_rounded_number_is_restored(tmp_path):
     values = [draw.uniform(-1, 1) * 10 ** draw.randint(-6, 6) for _ in range(200)]
     rows = "".join(f'<tr><td x:num="{v!r}">{v:{draw.choice([",.2f", ".0f", ".2E"])}}' for v in values)
     assert [float(text) for (text,) in read(tmp_path, rows).rows()] == pytest.approx(values, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("cell", "shown"),
+    [
+        ('<td><font face="Symbol">m</font>g/dscm', "µg/dscm"),
+        ("<td><span style='font-family:Symbol'>m</span>g/dscm", "µg/dscm"),
+        ('<td sdval="12450" sdnum="1033;0;0.00,">12.45', "12.45"),
+    ],
+)
+def test_symbol_fonts_and_scaling_formats_read_as_shown(tmp_path, cell, shown):
+    (tmp_path / "a.html").write_text(f"<table><tr>{cell}</table>", encoding="utf-8")
+    [grid] = extract(tmp_path / "a.html")
+    assert (grid.rows(), grid.details) == ([[shown]], {})

@@ -16,6 +16,7 @@ from transforms.reading.assembly.matching import UNMATCHED, match_parts
 from transforms.reading.assembly.naming import name_tests
 from transforms.reading.assembly.parts import Part, parts_of
 from transforms.reading.assembly.rivals import drop_rivals_within, settle_results
+from transforms.reading.assembly.suspect_figures import doubt_suspect_figures
 from transforms.reading.assembly.voids import VOIDED, voided_runs
 from transforms.reading.cues import word
 from transforms.reading.facts.gather import FactFinder
@@ -72,6 +73,7 @@ def assemble(tables: Sequence[ReadTable], finder: FactFinder, source: Source, kn
     voided = {part: voided_runs(part, voids, source) for part in parts}
     for part in parts:
         _leave_out(part, set(voided[part]))
+        doubt_suspect_figures(part, source)
         drop_rivals_within(part)
     _drop_prose_that_tables_give(parts, bool(listings))
     tests, unmatched = match_parts(parts)

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from itertools import combinations, zip_longest
+from typing import Any
 
 import numpy as np
 
 from transforms.reading.assembly.parts import Part
 from transforms.reading.assembly.row_labels import marks_of
 from transforms.reading.cues import word
+from transforms.reading.labels.cells import is_figure
 from transforms.reading.labels.runs import listed_runs, run_number
-from transforms.reading.model import UNUSED, VALUE, Line
+from transforms.reading.model import UNUSED, VALUE, Line, Table
 from transforms.reading.proof.means import is_mean_of
-from transforms.reading.source import Source
+from transforms.reading.source import Source, cell_place
 from transforms.vocabulary.runs import AVERAGE
 
 VOIDED = "a voided run"
@@ -31,6 +34,9 @@ def voided_runs(part: Part, prose: Sequence[str], source: Source) -> dict[str, s
         return {}
     said = _marked(part, source)
     notes = _sentences(part.figures.table.notes)
+    if source.marks.withdrawn:
+        grid = cell_place(int(part.figures.table.cells(0, 0)))[0]
+        notes += [words for cell, words in source.marks.withdrawn.items() if cell_place(cell)[0] == grid]
     told = {run: text for text in notes for run in _runs_voided_by(text, runs)}
     elsewhere = {run: text for text in prose for run in _runs_voided_by(text, runs)}
     if _closes(part, set()):
@@ -71,16 +77,19 @@ def _marked(part: Part, source: Source) -> dict[str, str]:
     void_marks = {mark: words for mark, (words, _) in marked_notes(table.notes, word("void")).items()}
     at = np.concatenate([each.at for each in part.results or part.conditions])
     found: dict[str, str] = {}
+    status_rows = cache(lambda column: _status_rows(table, column, source))
     for run, row, column in dict.fromkeys(
         zip(*(figures[name][at].tolist() for name in ("run", "row", "column")), strict=True)
     ):
         if shape.columns[column].tags.run:
             cells = [(shape.columns[column].header, table.header_cells[column], "")]
             rows = [each for role, each in shape.fact_rows.items() if role in ("verdict", "comments")]
+            rows += status_rows(column)
             cells += [
                 (texts[table.codes[each, column]], -1, texts[table.codes[each, shape.one("parameter", "pollutant")]])
                 for each in rows
             ]
+            cells += [(line.text, -1, "") for line in table.notes if _is_lone_status(line, table.cells(row, column))]
         else:
             columns = shape.all("run", "verdict", "comments", "flag", "ignore", UNUSED)
             cells = [
@@ -94,6 +103,8 @@ def _marked(part: Part, source: Source) -> dict[str, str]:
                     found |= dict.fromkeys(
                         kept if re.search(r"(?i)exclud|without|except|omit", text) else set(part.runs) - kept, text
                     )
+            elif cell in source.marks.withdrawn and not listed_runs(source.marks.withdrawn[cell]) - {texts[run]}:
+                found[texts[run]] = source.marks.withdrawn[cell]
             elif (
                 marks
                 or (word("void").search(text) and not listed_runs(text) - {texts[run]})
@@ -103,6 +114,24 @@ def _marked(part: Part, source: Source) -> dict[str, str]:
                     void_marks[marks[0]] if marks else f"{label}: {text}" if label and len(text) < 4 else text
                 )
     return found if len(found) < len(part.runs) and shape.one(VALUE) is not None else {}
+
+
+def _status_rows(table: Table, column: int, source: Source) -> list[int]:
+    """Rows under any label, or none, that have no figures and withdraw this column."""
+    texts = source.pool.texts
+    return [
+        row
+        for row, code in enumerate(table.codes[:, column].tolist())
+        if texts[code][:1].isalpha()
+        and word("withdrawn").search(texts[code])
+        and not any(is_figure(texts[each]) for each in table.codes[row].tolist())
+    ]
+
+
+def _is_lone_status(line: Line, figure: Any) -> bool:
+    """A word such as VOID that stands alone under a figure's column is taken for a note under the table."""
+    grid, _, column = cell_place(figure)
+    return (line.grid, cell_place(line.cells[0])[2]) == (grid, column) and bool(word("withdrawn").match(line.text))
 
 
 def marked_notes(notes: Sequence[Line], cue: re.Pattern[str]) -> dict[str, tuple[str, Line]]:
