@@ -4,6 +4,7 @@ import codecs
 import re
 from dataclasses import dataclass, field, replace
 from html.parser import HTMLParser
+from itertools import takewhile
 from pathlib import Path
 
 from extractors.detect import cut_off
@@ -26,12 +27,17 @@ ENDED_BY = {"td": ("td", "th"), "th": ("td", "th"), "tr": ("td", "th", "tr")}
 DEEPEST_ELEMENT = 512
 STORED_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?")
 SHOWN_NUMBER = re.compile(r"([<>≤≥]? ?)(-?[\d,]*\.?\d+(?:[eE][-+]?\d{1,2})?)( ?%?)")
+# Between two tables, a line that starts so belongs to the first.
+NOTE = re.compile(r"[*†‡§]|\(?[a-h\d]\) |[a-h\d] [A-Z]|(?i:notes?)\b")
 # HTML's own limits.
 MOST_COLUMNS_SPANNED, MOST_ROWS_SPANNED = 1000, 65534
 
 
 def read_html(path: Path, options: ReadOptions) -> list[Grid]:
-    """One grid a table. The lines of text since the table before come first, as a title would on a sheet."""
+    """One grid a table. The lines of text since the table before come first, as a title would on a sheet.
+
+    A table's footnotes, and the text after the last table, come below it.
+    """
     data = path.read_bytes()
     if b"Excel Workbook Frameset" in data[:4096]:
         raise FileError(
@@ -46,6 +52,7 @@ def read_html(path: Path, options: ReadOptions) -> list[Grid]:
         raise cut_off("the web page ends inside a table")
     while page.open_tables:
         page.handle_endtag("table")
+    page.place_notes(page.loose_lines())
     grids = [table.cells.grid() for table in page.tables if table.cells.height]
     for grid in grids[:1]:
         grid.notes += notes
@@ -138,6 +145,7 @@ class _Page(HTMLParser):
         self.elements: list[tuple[str, Look]] = []
         self.tables: list[_Table] = []
         self.open_tables: list[_Table] = []
+        self.ended: _Table | None = None
         self.loose: list[Run] = []
         self.is_unseen = self.is_finished = self.is_cell_hidden = False
 
@@ -177,7 +185,9 @@ class _Page(HTMLParser):
     def handle_endtag(self, tag: str) -> None:
         self._close((tag,))
         if tag in ("td", "th", "tr", "table") and self.open_tables:
-            (self.open_tables.pop() if tag == "table" else self.open_tables[-1]).end_cell()
+            self.open_tables[-1].end_cell()
+            if tag == "table":
+                self.ended = self.open_tables.pop()
         elif tag in ("body", "html"):
             self.is_finished = True
         else:
@@ -227,7 +237,24 @@ class _Page(HTMLParser):
 
     def _place_titles(self, table: _Table) -> None:
         if table.row < 0:
-            for line in filter(str.strip, join_runs(self.loose)[0].split("\n")):
+            lines = self.loose_lines()
+            self.place_notes(list(takewhile(NOTE.match, lines)))
+            for line in lines:
                 table.row += 1
-                table.cells.put(table.row, 0, line.strip())
+                table.cells.put(table.row, 0, line)
         self.loose = []
+
+    def loose_lines(self) -> list[str]:
+        """The text outside tables since the last row. A raised mark that opens a line stays in it."""
+        runs, starts_line = [], True
+        for text, is_raised in self.loose:
+            runs.append((f"{text.strip()} ", False) if is_raised and starts_line else (text, is_raised))
+            starts_line = text == "\n" or (starts_line and not text.strip())
+        return [" ".join(line.split()) for line in join_runs(runs)[0].split("\n") if line.strip()]
+
+    def place_notes(self, lines: list[str]) -> None:
+        """Put them under the table that ended last, after a blank row."""
+        if self.ended and self.ended.cells.height:
+            for row, line in enumerate(lines, max(self.ended.row + 1, self.ended.cells.height) + 1):
+                self.ended.cells.put(row, 0, line)
+        self.ended = None

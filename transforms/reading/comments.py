@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from transforms.reading.cues import word
 from warehouse.grid import Grid
 
@@ -39,7 +41,7 @@ def _saying(comment: str, cue: str) -> str:
 
 def figures_under_comment(grid: Grid, row: int, column: int) -> list[Place]:
     """The figures that a comment on this cell is about: its own, or those of the row or column that it labels."""
-    filled = grid.codes.any(axis=1)
+    filled = np.any(grid.codes, axis=1).reshape(-1)
     top = next((at + 1 for at in range(row, -1, -1) if not filled[at]), 0)
     end = next((at for at in range(row, grid.height) if not filled[at]), grid.height)
     beside = _figures(grid, [(row, at) for at in range(grid.width) if at != column])

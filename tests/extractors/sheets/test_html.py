@@ -73,3 +73,11 @@ def test_symbol_fonts_and_scaling_formats_read_as_shown(tmp_path, cell, shown):
     (tmp_path / "a.html").write_text(f"<table><tr>{cell}</table>", encoding="utf-8")
     [grid] = extract(tmp_path / "a.html")
     assert (grid.rows(), grid.details) == ([[shown]], {})
+
+
+def test_footnotes_come_under_their_table(tmp_path):
+    table = "<table><tr><td>NOx<td>3</table>"
+    (tmp_path / "a.html").write_text(f"{table}<p><sup>a</sup>Voided.</p><p>Unit 2</p>{table}<p>Run 1 is void.</p>")
+    first, second = extract(tmp_path / "a.html")
+    assert [row[0] for row in first.rows()] == ["NOx", None, "a Voided."]
+    assert [row[0] for row in second.rows()][-4:] == ["Unit 2", "NOx", None, "Run 1 is void."]

@@ -6,7 +6,6 @@ import re
 from collections.abc import Sequence
 from functools import cache
 from itertools import combinations, zip_longest
-from typing import Any
 
 import numpy as np
 
@@ -89,7 +88,7 @@ def _marked(part: Part, source: Source) -> dict[str, str]:
                 (texts[table.codes[each, column]], -1, texts[table.codes[each, shape.one("parameter", "pollutant")]])
                 for each in rows
             ]
-            cells += [(line.text, -1, "") for line in table.notes if _is_lone_status(line, table.cells(row, column))]
+            cells += [(_word_below(table, column, source), -1, "")]
         else:
             columns = shape.all("run", "verdict", "comments", "flag", "ignore", UNUSED)
             cells = [
@@ -128,10 +127,12 @@ def _status_rows(table: Table, column: int, source: Source) -> list[int]:
     ]
 
 
-def _is_lone_status(line: Line, figure: Any) -> bool:
-    """A word such as VOID that stands alone under a figure's column is taken for a note under the table."""
-    grid, _, column = cell_place(figure)
-    return (line.grid, cell_place(line.cells[0])[2]) == (grid, column) and bool(word("withdrawn").match(line.text))
+def _word_below(table: Table, column: int, source: Source) -> str:
+    """A word such as VOID that stands alone under the column, which the outline takes for no row of the table."""
+    grid, row, place = cell_place(int(table.cells(len(table.codes) - 1, column)))
+    below = source.codes[grid][row + 1 : row + 2]
+    text = source.pool.texts[below[0, place]] if place < below.shape[1] and np.count_nonzero(below) == 1 else ""
+    return text if word("withdrawn").match(text) else ""
 
 
 def marked_notes(notes: Sequence[Line], cue: re.Pattern[str]) -> dict[str, tuple[str, Line]]:
