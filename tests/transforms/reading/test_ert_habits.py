@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from extractors import extract
-from tests.transforms.reading.test_ert import PLAN, analyser, typed, write_xml
+from tests.transforms.reading.test_ert import PLAN, analyser, exported, typed, write_xml
 from transforms.reading.layouts.descriptions import described_facts, digest
 from transforms.reading.layouts.privacy import withhold
 from transforms.reading.layouts.spec import BUILTIN, read_layout
@@ -116,6 +116,12 @@ def test_a_typed_zero_beside_results_waits_for_a_decision(load, stored, action, 
     (held,) = load(grids).rows("quarantine")
     decision = Correction(held["source_table"], held["source_row"] - 1, held["source_column"] - 1, "0", action)
     assert load(grids, corrections=[decision]).value("CO", "lb/hr") == approx(mean)
+
+
+@pytest.mark.parametrize(("concentration", "held_runs"), [(0, ["3"]), (7, [])])
+def test_an_exported_zero_is_held_unless_its_run_has_another_figure(load, stored, concentration, held_runs):
+    rows = [exported(1, 3), exported(2, 6), exported(3, "0.00E+00"), exported(3, concentration, "mg/dscm")]
+    assert [row["run"] for row in load(stored(qryEFEmis=rows)).rows("quarantine")] == held_runs
 
 
 def wet_o2(**more):
