@@ -29,7 +29,7 @@ def read_page(grey: np.ndarray, number: int) -> tuple[Page, np.ndarray]:
     words = [word for phrase in read_phrases(sheet, worth_reading(sheet)) for word in phrase if word.text]
     height, width = sheet.grey.shape
     words = without_dirt(with_loose_marks(words), width)
-    words, rules = with_struck_marked(words, sheet.rules, sheet.strikes)
+    words, rules = with_struck_marked(words, sheet.rules, sheet.strikes, sheet.grey)
     words += placed_dashes(sheet.dashes, words)
     return Page(number, width, height, words, rules, sheet.drawings), sheet.grey
 

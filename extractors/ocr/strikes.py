@@ -9,7 +9,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from extractors.ocr.ink import find_blots
+from extractors.ocr.ink import INK, find_blots
 from extractors.structure import Box, Rule, Word
 
 STRUCK_PROBLEM = "it is struck through on the scan"
@@ -31,11 +31,19 @@ TALLEST_TYPE = 1.45
 MOST_INKED, WIDEST = 0.6, 120
 # In ems from the middle of a word. Underlines and a table's rules lie further out.
 MIDDLE_BAND = 0.2
-# Rise over run, level first. A steeper stroke cannot be told from a slash.
+# Rise over run, level first. Steeper strokes are sought with the axes swapped.
 SLOPES = (
     0,
     *(sign * rise for rise in (0.03, 0.06, 0.1, 0.15, 0.2, 0.27, 0.35, 0.45, 0.57, 0.72, 0.9) for sign in (1, -1)),
 )
+# In ems from a figure's middle: a steep strike reaches further up and down than a bracket or a printed slash does.
+STEEP_REACH, STEEP_SEARCH = 0.55, 0.8
+# In ems: how far beside what is left of a figure the stroke may lie, having hidden a digit.
+STEEP_BESIDE = 0.35
+# A word this many times as high as its neighbours has something joined to it.
+SWOLLEN = 1.15
+# Run over rise. A stroke that leans less is a table's rule.
+LEAST_LEAN = 0.05
 # A cross has two strokes, and a bent one is found in pieces.
 MOST_PER_PATCH = 4
 
@@ -71,24 +79,52 @@ def lift_strikes(ink: np.ndarray, size: float) -> tuple[np.ndarray, list[Strike]
 
 
 def with_struck_marked(
-    words: list[Word], rules: list[Rule], strikes: Sequence[Strike]
+    words: list[Word], rules: list[Rule], strikes: Sequence[Strike], grey: np.ndarray
 ) -> tuple[list[Word], list[Rule]]:
     """The words, with a problem on each struck one, and the rules that are no strikes."""
     # A rule may run through a heading that spans two rows, and heavy letters join up, but figures do neither.
     figures = [word.box for word in words if word.text == "?" or any(map(str.isdigit, word.text))]
     as_strikes = {rule: Strike(rule.start, rule.position, rule.end, rule.position) for rule in rules if rule.horizontal}
     through_figures = {line for line in (*strikes, *as_strikes.values()) if any(map(line.crosses, figures))}
+    slashed = {box for box in figures if _has_steep_strike(grey, _as_its_row(box, words))}
     marked = [
-        replace(word, problem=STRUCK_PROBLEM) if any(line.crosses(word.box) for line in through_figures) else word
+        replace(word, problem=STRUCK_PROBLEM)
+        if word.box in slashed or any(line.crosses(word.box) for line in through_figures)
+        else word
         for word in words
     ]
     return marked, [rule for rule in rules if as_strikes.get(rule) not in through_figures]
 
 
+def _as_its_row(box: Box, words: list[Word]) -> Box:
+    """A stroke makes its word seem taller, so the other words of the row give the top and bottom."""
+    row = sorted((word.box for word in words if box.top < word.box.y < box.bottom), key=lambda other: other.height)
+    usual = row[(len(row) - 1) // 2] if row else box
+    return box._replace(top=usual.top, bottom=usual.bottom) if box.height > SWOLLEN * usual.height else box
+
+
+def _has_steep_strike(grey: np.ndarray, box: Box) -> bool:
+    """Whether a leaning stroke runs from above the figure to below it, as one that cancels a column does."""
+    em = box.height
+    top, left = max(int(box.y - STEEP_SEARCH * em), 0), max(int(box.left - STEEP_BESIDE * em), 0)
+    ink = grey[top : int(box.y + STEEP_SEARCH * em), left : int(box.right + STEEP_BESIDE * em)] < INK
+    first, last = max(int(box.y - STEEP_REACH * em) - top, 0), int(box.y + STEEP_REACH * em) - top
+    ink &= ~ink.all(axis=0)  # upright rules
+    if not ink.size or not ink[first:last].any(axis=1).all():
+        return False
+    # Room for wobble finds a bent stroke, but makes one that leans only a little seem upright.
+    lines = (_longest_line(np.ascontiguousarray(ink.T), last - first, wobble) for wobble in (0, WOBBLE * em))
+    return any(
+        abs(line.right_y - line.left_y) > LEAST_LEAN * (line.right - line.left)
+        for line in lines
+        if line and line.left <= first and line.right >= last
+    )
+
+
 def _strikes_in(patch: np.ndarray, size: float) -> Iterator[tuple[Strike, np.ndarray]]:
     """Each strike of one patch of ink, with those of its pixels that belong to no letter."""
     for _ in range(MOST_PER_PATCH):
-        line = _longest_line(patch, size)
+        line = _longest_line(patch, SHORTEST * size, WOBBLE * size)
         if line is None:
             return
         columns = np.arange(int(line.left), int(line.right))
@@ -123,11 +159,11 @@ def _is_row_of_bars(inked: np.ndarray, below: np.ndarray, length: float) -> bool
     return bool(length < LONGEST_BARS and near.max() < LOWEST_STRIKE * np.ptp(near))
 
 
-def _longest_line(patch: np.ndarray, size: float) -> Strike | None:
-    """The longest unbroken straight run of ink, if it is long enough for a strike."""
+def _longest_line(patch: np.ndarray, shortest: float, wobble: float) -> Strike | None:
+    """The longest unbroken straight run of ink, if any is longer than `shortest`. Lengths are in pixels."""
     height, width = patch.shape
-    thick = cv2.dilate(patch.view(np.uint8), np.ones((int(WOBBLE * size) | 1, 1), np.uint8))
-    best, longest = None, SHORTEST * size
+    thick = cv2.dilate(patch.view(np.uint8), np.ones((int(wobble) | 1, 1), np.uint8))
+    best, longest = None, shortest
     for slope in SLOPES:
         if abs(slope) * longest > height:
             break

@@ -32,6 +32,7 @@ def struck_table(folder, font, rules, wear):
 
     draw(1, 3, (-11, 0), (11, 0))
     draw(1, 4, (-11, 4.6), (11, 4.6))  # an underline
+    draw(1, 2, (-4, 7.5), (4, -7.5))
     draw(3, 0, (-26, 0), (260, 0))
     draw(4, 2, (-14, 6), (14, -6))
     draw(5, 4, (-19, 2), (-6, 0), (6, 0.5), (19, -2))
@@ -46,4 +47,4 @@ def test_struck_figures_are_marked_and_no_others(tmp_path, font, rules, wear):
     (grid,) = [grid for grid in extract(struck_table(tmp_path, font, rules, wear)) if grid.is_table]
     assert (grid.height, grid.width) == (6, 5)
     struck = {place for place, detail in grid.details.items() if STRUCK_PROBLEM in (detail.problem or "")}
-    assert struck == {(1, 3), (4, 2), (5, 4), *((3, column) for column in range(5))}
+    assert struck == {(1, 2), (1, 3), (4, 2), (5, 4), *((3, column) for column in range(5))}

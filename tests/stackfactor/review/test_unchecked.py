@@ -7,6 +7,7 @@ from stackfactor.cli import main
 from stackfactor.review import Decision, apply_decisions, export_review, open_doubts
 from tests.builders.pdf import PdfBuilder
 from tests.builders.scans import Wear, simulate_scan
+from tests.stackfactor.dashboard.test_pages import opened, words
 from warehouse.grid import CellDetail, Grid
 
 # lb/hr = mg/dscm × dscfm × 60 × 0.0283168 / 453,592
@@ -40,6 +41,10 @@ def test_review_offers_their_crops_apart_and_takes_decisions(tmp_path, capsys):
     assert not [doubt for doubt in open_doubts(warehouse, findings=True) if doubt.pollutants == ["Benzene"]]
     assert main(["review", "--warehouse", str(warehouse)]) == 0
     assert "`--unchecked` adds 3 scanned figures" in capsys.readouterr().out
+
+    app = opened("review", warehouse)
+    assert "Nothing is held" in words(app)
+    assert "no other figure checks it" in words(app.toggle(key="review-unchecked").set_value(True).run())
 
     export = export_review(warehouse, tmp_path / "out", unchecked=True)
     assert export.n_cells == export.n_crops == 3
