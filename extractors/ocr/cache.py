@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 # Raise it when the same page would be read differently.
-VERSION = 7
+VERSION = 8
 GREYS = 8
 
 

@@ -14,7 +14,7 @@ from extractors.ocr.recogniser import ALPHABET
 Readings = dict[str, float]
 LEAST_CHANCE = 0.001
 # Some faces print these alike, so the recogniser's faintest proposals among them are kept for the vocabulary to judge.
-LOOK_ALIKES = ("Il1i|!", "O0o°", "S5s", "Cce", "B8", "Z2", "uµ", ".,")
+LOOK_ALIKES = ("Il1i|!", "O0o°", "S5s", "Cce", "B8", "Z2", "uµp", ".,")
 LEAST_FOR_LOOK_ALIKES = 1e-8
 BEAM, MOST_READINGS = 10, 16
 _PLACES = {character: place for place, character in enumerate(ALPHABET)}
@@ -84,7 +84,7 @@ def _look_alikes(frames: np.ndarray, chance: float) -> Readings:
         if is_figure and letter not in ".,":
             return []
         # A symbol's case matters, and a typewriter's per cent sign is a blot that could be anything.
-        others = letter.swapcase() * (len(letters) <= 3) + "%" * (index == 0 and len(letters) <= 5)
+        others = letter.swapcase() * (len(letters) <= 4) + "%" * (index == 0 and len(letters) <= 5)
         return [*_ALIKE.get(_PLACES[letter], ()), *(_PLACES[c] for c in others if c != letter and c in _PLACES)]
 
     return {

@@ -8,30 +8,44 @@ from extractors.structure.model import type_size
 LEGIBLE = 0.7
 # The share of a page's width, at either side, where punch holes and the scanner's shadows fall.
 EDGE = 0.045
+# In ems. No punch hole, staple or speck is wider.
+LONG = 3
+_SAME_SHAPES = str.maketrans("01i|", "olll")
 
 
 def without_dirt(words: list[Word], width: float) -> list[Word]:
     """A short mark is kept if it has its place among the rows and columns, however badly it reads."""
     em = type_size(words)
-    sure = [word for word in words if (word.confidence or 0) > LEGIBLE]
+    sure = [word for word in words if _legibility(word) > LEGIBLE]
     solid = [word.box for word in sure if len(word.text) > 2]
     if not solid:
         return sure
     text = Box.around(solid)
 
     def is_dirt(word: Word) -> bool:
-        box, is_legible = word.box, (word.confidence or 0) > LEGIBLE
-        if len(word.text) > 2 and (word.confidence or 0) > 0.25:
+        box, is_legible = word.box, _legibility(word) > LEGIBLE
+        # A long stretch of ink that reads badly is still writing, and its loss must show.
+        if (len(word.text) > 2 and _legibility(word) > 0.25) or (box.width > LONG * em and text.holds(box)):
             return False
         others = [other.box for other in sure if other is not word]
         in_row = any(abs(other.y - box.y) < 0.3 * em for other in others)
         outside = -text.shared_width(box) / em
         if outside > 0.3 and (not in_row or (outside > 3 and not EDGE < box.x / width < 1 - EDGE)):
             return True
+        is_flush = any(abs(other.left - box.left) < 0.3 * em and abs(other.y - box.y) < 5 * em for other in others)
+        if is_flush and word.text.isalpha() and len(word.text) > 1 and _legibility(word) > 0.25:
+            return False  # a short heading, such as "CO"
         in_column = any(other.shared_width(box) > -em and abs(other.y - box.y) < 40 * em for other in others)
         return not is_legible and not (in_row and in_column)
 
     return [word for word in words if not is_dirt(word)]
+
+
+def _legibility(word: Word) -> float:
+    """The chance of the word's shapes, whichever of the letters that look alike they stand for."""
+    shapes = word.text.lower().translate(_SAME_SHAPES)
+    others = zip(word.alternatives, word.chances, strict=False)
+    return (word.confidence or 0) + sum(c for text, c in others if text.lower().translate(_SAME_SHAPES) == shapes)
 
 
 def placed_dashes(dashes: dict[Box, int], words: list[Word]) -> list[Word]:

@@ -56,10 +56,14 @@ def with_dark_bands_reversed(grey: np.ndarray) -> np.ndarray:
     solid = cv2.morphologyEx(solid, cv2.MORPH_OPEN, np.ones((9, 31), np.uint8), borderValue=(0,))
     for outline in cv2.findContours(solid, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         x, y, width, height = cv2.boundingRect(outline)
+        # Bold writing just above or below may have been taken in with the band.
+        rows = np.flatnonzero(dark[y : y + height, x : x + width].mean(axis=1) > 0.85)
+        y, height = (y + rows[0], rows[-1] - rows[0] + 1) if len(rows) > 1 else (y, height)
         if 0.66 < dark[y : y + height, x : x + width].mean() < 0.99:
             grey = grey.copy()
-            band = grey[4 * y + 2 : 4 * (y + height) - 5, 4 * x + 2 : 4 * (x + width) - 5]
-            band[:] = 255 - band
+            band = grey[4 * y + 2 : 4 * (y + height) - 4, 4 * x + 2 : 4 * (x + width) - 5]
+            # The dark spreads into white letters, so their strokes are given back some width.
+            band[:] = cv2.erode(255 - band, np.ones((2, 2), np.uint8))
     return grey
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from extractors.ocr.decoding import likely_readings
 from extractors.ocr.dirt import placed_dashes, without_dirt
 from extractors.ocr.ink import levelled, with_dark_bands_reversed
-from extractors.ocr.paragraphs import worth_reading
 from extractors.ocr.phrases import Sheet, take_apart
 from extractors.ocr.raised import with_loose_marks
 from extractors.ocr.recogniser import recognise
+from extractors.ocr.stipple import without_stipple
 from extractors.ocr.strikes import with_struck_marked
 from extractors.ocr.strips import SECOND_VIEWS, cut_strip
 from extractors.ocr.upright import straightened
@@ -26,7 +26,7 @@ SAMPLES = (3, 12)
 def read_page(grey: np.ndarray, number: int) -> tuple[Page, np.ndarray]:
     """The page's words and rules, and the upright image that their boxes refer to."""
     sheet = upright_sheet(grey)
-    words = [word for phrase in read_phrases(sheet, worth_reading(sheet)) for word in phrase if word.text]
+    words = [word for phrase in read_phrases(sheet, sheet.phrases) for word in phrase if word.text]
     height, width = sheet.grey.shape
     words = without_dirt(with_loose_marks(words), width)
     words, rules = with_struck_marked(words, sheet.rules, sheet.strikes, sheet.grey)
@@ -37,7 +37,7 @@ def read_page(grey: np.ndarray, number: int) -> tuple[Page, np.ndarray]:
 def upright_sheet(grey: np.ndarray) -> Sheet:
     # The recogniser has all the cores; OpenCV's threads would only add CPU time.
     cv2.setNumThreads(1)
-    grey = with_dark_bands_reversed(straightened(levelled(grey)))
+    grey = with_dark_bands_reversed(straightened(without_stipple(levelled(grey))))
     sheet = take_apart(grey)
     as_it_is, turned = _legibility(sheet)
     if max(as_it_is, turned) < 0.75 and sheet.phrases:

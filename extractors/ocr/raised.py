@@ -11,7 +11,7 @@ import numpy as np
 from extractors.ocr.glyphs import Glyph
 from extractors.structure import Box, Word
 
-_UNIT_OF_LENGTH = re.compile(r"(?:^|[/\d(])(?:N?[cdkm]?m|ft|in)(?=[)\]/]|$)")
+_UNIT_OF_LENGTH = re.compile(r"(?:^|[/\d(])(?:[dD]?[NRSsAa]?[cdkm]?m|[sa]?ft|in)(?=[)\]/]|$)")
 
 
 def raised_runs(glyphs: list[Glyph], baseline: float, size: float) -> list[list[Glyph]]:
@@ -21,13 +21,14 @@ def raised_runs(glyphs: list[Glyph], baseline: float, size: float) -> list[list[
         return (baseline - y) / size
 
     standing = [g for g in glyphs if rise(g.bottom) < 0.12]
+    has_letters = any(glyph.height > 0.5 * size for glyph in standing)
 
     def is_raised(glyph: Glyph) -> bool:
         covered = sum(max(0, min(g.right, glyph.right) - max(g.left, glyph.left)) for g in standing)
         is_high = rise(glyph.bottom) > 0.52 or (rise(glyph.bottom) >= 0.12 and rise(glyph.top) > 1.02)
         return is_high and covered < 0.6 * glyph.width
 
-    runs = [list(run) for raised, run in groupby(glyphs, is_raised) if raised and standing]
+    runs = [list(run) for raised, run in groupby(glyphs, is_raised) if raised and has_letters]
     return [
         run for run in runs if any(g.height > 0.42 * size and rise(g.top) > 1.1 and rise(g.bottom) > 0.25 for g in run)
     ]
@@ -52,7 +53,11 @@ def add_raised(words: list[Word], marks: list[Word], ink: Box, after_arm: bool) 
         words[index + is_next] = replace(scale, text=re.sub(r"°?([FCRK]\W?)$", r"°\1", scale.text))
         return
     ten = re.fullmatch(r"((?:.*[xX×*(])?10)(-?)([)\]].*)?", word.text)
-    if ink.x < word.box.left:
+    if ink.x < word.box.left and len(mark) > 1 and mark.isalpha():
+        # No mark: the start of a word, whose line was taken too low because of a letter that hangs.
+        sureness = min(each.confidence or 0 for each in (word, *marks))
+        word = Word(mark + word.text, word.box._replace(left=ink.left), sureness)
+    elif ink.x < word.box.left:
         word = replace(word, footnote=mark or None)
     elif mark in ("2", "3") and (unit := _UNIT_OF_LENGTH.search(word.text)):
         word = replace(word, text=f"{word.text[: unit.end()]}^{mark}{word.text[unit.end() :]}")

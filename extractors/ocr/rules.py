@@ -5,6 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from extractors.ocr.faint_rules import pieces_of_faint_rules, with_dotted_rules_filled
 from extractors.ocr.ink import find_blots
 from extractors.structure import Rule
 
@@ -15,6 +16,7 @@ THICKEST = 0.45
 
 def lift_rules(ink: np.ndarray, size: float) -> tuple[np.ndarray, list[Rule]]:
     """The ink without its rules, and the rules."""
+    ink = with_dotted_rules_filled(ink, size)
     flat, flats = _long_strokes(ink, size, SHORTEST_FLAT, horizontal=True)
     upright, uprights = _long_strokes(cv2.transpose(ink.view(np.uint8)), size, SHORTEST_UPRIGHT, horizontal=False)
     upright = np.asarray(cv2.transpose(upright), np.uint8)
@@ -90,6 +92,7 @@ def _without_crumbs(writing: np.ndarray, lifted: np.ndarray, rules: list[Rule], 
                 rules[number] = rule = Rule(horizontal, rule.position, *ends)
                 dropped |= near
                 inline &= ~near
+    dropped |= pieces_of_faint_rules(blots, ~dropped, rules, size)
     kept = writing.copy()
     kept[writing] = ~dropped[blots.labels[writing] - 1]
     return kept

@@ -7,6 +7,9 @@ from itertools import groupby, pairwise
 from extractors.ocr.glyphs import Glyph, TypeLine
 
 LEADING_DOTS, LEADING_DASHES = 3, 5
+# A dot of this many squared stroke widths is too solid for a speck. It is a full stop or a comma if it stands on the
+# line within this many capital heights of a character, as it does in any typewriter face.
+SOLID_DOT, SOLID_DOT_REACH = 0.9, 0.85
 
 
 def printed_glyphs(line: TypeLine, stroke: float, is_typed: bool) -> list[Glyph]:
@@ -67,6 +70,8 @@ def _is_print(mark: Glyph, line: TypeLine, stroke: float, is_typed: bool) -> boo
         for g in line.marks
     )
     if is_colon and area >= 0.25 and before < 2 * near:
+        return True
+    if area >= SOLID_DOT and before < SOLID_DOT_REACH and -0.15 < rise < 0.22:
         return True
     if area < (0.25 if is_inside else 0.55) or not (is_inside or min(before, after) < near):
         return False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from statistics import median
 
 from extractors.ocr.decoding import Readings, is_number
@@ -12,6 +13,11 @@ from extractors.structure import Box
 
 # Letters whose two cases differ only in size.
 _SAME_SHAPE = "cosuvwxz"
+# Letters that reach a capital's height, and those that stop well short of it.
+_TALL, _SHORT = re.compile(r"[A-Zbdfhkl]"), re.compile(r"[acegmnopqrsuvwxyzµ]")
+# In capital heights: the tops of two letters of one such class differ by less, and of both classes by more.
+LEVEL_TOPS = 0.13
+PLAINLY_TALL = 0.93
 # In capital heights below the baseline: a mark that hangs less is a point, and one that hangs more is a comma.
 POINT, COMMA = 0.055, 0.1
 _POINT_OR_COMMA = re.compile(r"[<>(-]*[1-9]\d{0,2}([.,])\d{3}\)?")
@@ -30,6 +36,7 @@ _ODDITIES = [
 def weighed(readings: Readings, glyphs: list[Glyph], phrase: Phrase) -> Readings:
     """The readings with the same total chance, likeliest first."""
     letters = characters(glyphs, phrase.size)
+    readings = _cased_by_height(readings, letters, phrase)
     best = next(iter(readings))
     is_figure = sum(map(str.isdigit, best)) >= max(2, 0.6 * len(best))
     tails = _tails(glyphs, phrase.size) if is_figure else []
@@ -41,6 +48,7 @@ def weighed(readings: Readings, glyphs: list[Glyph], phrase: Phrase) -> Readings
         if len(text) == len(letters):
             for character, box in zip(text, letters, strict=True):
                 weight *= 1 if _fits(character, box, phrase) else 0.01
+            weight *= 1 if _heights_agree(text, letters, phrase.size) else 0.01
         if is_figure and not is_number(text) and re.search(r"\d\.[\dA-Z]", best):
             weight *= 0.2
         stops = re.findall("[.,]", text)
@@ -52,9 +60,22 @@ def weighed(readings: Readings, glyphs: list[Glyph], phrase: Phrase) -> Readings
     if found := _POINT_OR_COMMA.fullmatch(best):
         twin = best.translate(str.maketrans(".,", ",."))
         if len(tails) != 1 or not (tails[0] < POINT if found[1] == "." else tails[0] > COMMA):
-            weights[twin] = max(weights.get(twin, 0), weights[best] * (0.5 if found[1] == "." or tails else 0.02))
+            # A comma often loses its tail, but a point seldom gains one.
+            is_open = found[1] == "." or (len(tails) == 1 and tails[0] < POINT)
+            weights[twin] = max(weights.get(twin, 0), weights[best] * (0.5 if is_open else 0.02))
     scale = sum(readings.values()) / (sum(weights.values()) or 1)
     return {text: weights[text] * scale for text in sorted(weights, key=lambda text: -weights[text])}
+
+
+def _cased_by_height(readings: Readings, letters: list[Box], phrase: Phrase) -> Readings:
+    """The recogniser sees a short word alone and cannot tell "co" from "CO". Where the ink is plainly tall, it can."""
+    if len(letters) > 3 or any(phrase.baseline - box.top < PLAINLY_TALL * phrase.size for box in letters):
+        return readings
+    cased: Readings = defaultdict(float)
+    for text, chance in readings.items():
+        is_open = len(text) == len(letters) and text.isalpha() and set(text.lower()) <= set(_SAME_SHAPE)
+        cased[text.upper() if is_open and phrase.size >= 0.9 * phrase.pitch else text] += chance
+    return dict(sorted(cased.items(), key=lambda reading: -reading[1]))
 
 
 def characters(glyphs: list[Glyph], size: float) -> list[Box]:
@@ -88,3 +109,11 @@ def _fits(character: str, box: Box, phrase: Phrase) -> bool:
     if character.lower() in _SAME_SHAPE and abs(bottom) < 0.12:
         return top > 0.82 if character.isupper() else top < 0.92
     return not (character == "0" and abs(bottom) < 0.12 and top < 0.82)
+
+
+def _heights_agree(text: str, letters: list[Box], size: float) -> bool:
+    """Whether the tall letters stand above the short ones, as in "Mg" and "Co", and not in "mg" or "CO"."""
+    tall, short = ([letters[found.start()].top for found in kind.finditer(text)] for kind in (_TALL, _SHORT))
+    if tall and short:
+        return median(short) - median(tall) > LEVEL_TOPS * size
+    return len(text) > 3 or max(tall or short, default=0) - min(tall or short, default=0) < 1.5 * LEVEL_TOPS * size

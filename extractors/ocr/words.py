@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -12,14 +13,18 @@ from extractors.ocr.decoding import Readings, is_number, likely_readings, pooled
 from extractors.ocr.glyphs import Glyph
 from extractors.ocr.phrases import Phrase, Sheet, around
 from extractors.ocr.raised import add_raised, has_arm
-from extractors.ocr.recogniser import recognise
+from extractors.ocr.recogniser import ALPHABET, recognise
+from extractors.ocr.specks import SOLID_DOT_REACH
 from extractors.ocr.strips import FIRST_VIEW, SECOND_VIEWS, View, cut_strip
 from extractors.ocr.weighing import characters, weighed
 from extractors.structure import Box, Word
 
 # A word read with less confidence is looked at again.
 SURE = 0.9
+# The chance at which the recogniser's word for a space counts, whatever the width of the gap.
+SURE_SPACE = 0.7
 UNREAD = "the scan has ink here that could not be read"
+_GRAMS = re.compile(r"([(\[]?)g(?![A-Za-z])")
 
 
 @dataclass
@@ -96,25 +101,44 @@ def _parted(phrase: Phrase, frames: np.ndarray, xs: np.ndarray, is_typed: bool) 
     for glyph in phrase.glyphs[1:]:
         ends.append(glyph if glyph.right > ends[-1].right else ends[-1])
     pairs = list(zip(ends, phrase.glyphs[1:], strict=False))
-    gaps = np.array([(glyph.left - last.right) / phrase.pitch for last, glyph in pairs])
+    gaps = np.array([_paper_between(last, glyph, phrase) / phrase.pitch for last, glyph in pairs])
     middles = np.array([(glyph.left + last.right) / 2 for last, glyph in pairs])
-    heard = np.zeros(len(pairs))
-    for frame in np.flatnonzero(frames[:, 1] > 0.3) if pairs else ():
+    heard, is_in_prose = np.zeros(len(pairs)), np.zeros(len(pairs), bool)
+    for frame in np.flatnonzero(frames[:, 1] > 0.3).tolist() if pairs else ():
         # Its place for a space is rough, so the widest gap nearby takes it.
         away = np.abs(middles - xs[frame]) / phrase.pitch - gaps / 2
         if away.min() < 0.7:
-            heard[np.argmax(np.where(away < 0.7, gaps - 0.2 * away, -np.inf))] = frames[frame, 1]
+            widest = int(np.argmax(np.where(away < 0.7, gaps - 0.2 * away, -np.inf)))
+            heard[widest], is_in_prose[widest] = max(heard[widest], frames[frame, 1]), _is_beside_letter(frames, frame)
     pieces = [Piece([phrase.glyphs[0]])]
-    for (last, glyph), gap, chance in zip(pairs, gaps, heard, strict=True):
+    for (last, glyph), gap, chance, has_letter in zip(pairs, gaps, heard, is_in_prose, strict=True):
         narrow = sum(max(0, 0.75 - g.width / phrase.pitch) / 2 for g in (last, glyph))
         if is_typed:
             is_space = gap - narrow > 0.9 or (gap - narrow > 0.45 and chance > 0.5)
         else:
             is_space = gap - narrow > 0.53 or (chance > 0 and gap - narrow / 3 > 0.22)
+            # Bold and italic words stand close together.
+            is_space |= has_letter and chance > SURE_SPACE
+        # Typed figures on a printed form leave wide paper on both sides of their point.
+        is_beside_dot = min(last.height, glyph.height) < 0.5 * phrase.size
+        is_space &= not (is_beside_dot and chance < SURE_SPACE and gap * phrase.pitch < SOLID_DOT_REACH * phrase.size)
         if is_space:
             pieces.append(Piece([]))
         pieces[-1].glyphs.append(glyph)
     return pieces
+
+
+def _paper_between(last: Glyph, glyph: Glyph, phrase: Phrase) -> float:
+    """In pixels. A raised character between the two is no white paper."""
+    raised = [mark.right for run in phrase.raised for mark in run if last.left < mark.left < glyph.left]
+    return glyph.left - max([last.right, *raised])
+
+
+def _is_beside_letter(frames: np.ndarray, space: int) -> bool:
+    """Whether the recogniser read a letter just before or after this frame."""
+    read = frames.argmax(axis=1)
+    before, after = read[:space][read[:space] > 1][-1:], read[space:][read[space:] > 1][:1]
+    return any(ALPHABET[place].isalpha() for place in (*before.tolist(), *after.tolist()))
 
 
 def _take(pieces: list[Piece], frames: np.ndarray, xs: np.ndarray) -> None:
@@ -140,7 +164,7 @@ def _word(piece: Piece, phrase: Phrase, sheet: Sheet) -> Word:
         is_small = ink.height < 0.75 * phrase.size and ink.width < phrase.size
         return Word("" if is_small else "?", box, 0.0, problem=None if is_small else UNREAD)
     chances = tuple(float(f"{readings[other]:.3g}") for other in others)
-    problem = _lost_sign(text, piece.glyphs, phrase)
+    problem = _lost_sign(text, piece.glyphs, phrase) or _lost_prefix(text, piece.glyphs, phrase)
     return Word(text, box, round(min(readings[text], 1), 4), tuple(others), problem=problem, chances=chances)
 
 
@@ -151,3 +175,14 @@ def _lost_sign(text: str, glyphs: list[Glyph], phrase: Phrase) -> str | None:
         return None
     is_sign = 0.3 * phrase.size < first.width and first.height < 0.85 * phrase.size
     return "the scan has a mark before the number that was not read" if is_sign else None
+
+
+def _lost_prefix(text: str, glyphs: list[Glyph], phrase: Phrase) -> str | None:
+    """The recogniser may pass over the m or µ of a unit. A g that opens a word is its first ink, and hangs low."""
+    found = _GRAMS.match(text)
+    letters = characters(glyphs, phrase.size)
+    if not found or len(letters) <= len(text) or len(letters) < len(found[1]) + 2:
+        return None
+    first, second = letters[len(found[1]) : len(found[1]) + 2]
+    is_g_second = second.bottom > phrase.baseline + 0.15 * phrase.size and second.top > first.top - 0.15 * phrase.size
+    return f'the scan has a letter before the "g" of "{text}" that was not read' if is_g_second else None

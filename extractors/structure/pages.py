@@ -7,6 +7,7 @@ from dataclasses import replace
 from extractors.structure.aligned import read_aligned
 from extractors.structure.blocks import find_blocks
 from extractors.structure.columns import fits
+from extractors.structure.flush import under_their_headers
 from extractors.structure.framed import read_framed
 from extractors.structure.grids import page_grids
 from extractors.structure.header import starts_with_data
@@ -81,7 +82,7 @@ def _aligned_tables(page: Page, rules: list[Rule], earlier: list[float], framed:
     for block in (block for group in groups for block in find_blocks(group, rules, obstacles, page.width / 2)):
         ceiling = min([PAGE_TOP * page.height, *(table.box.top for table in framed + tables)])
         inherited = _inherited(block, earlier) if block[0].box.top < ceiling else None
-        table = read_aligned(block, rules, inherited)
+        table = under_their_headers(read_aligned(block, rules, inherited))
         if inherited or (is_aligned_table(table, rules, em) and not is_chart(table.box, page.drawings, em)):
             # Rows that go on from the page before may open with no label for that reason alone.
             if not (block[0].box.top < ceiling and len(earlier) == len(table.edges)):

@@ -16,7 +16,7 @@ from loaders.disk import write_atomically
 from stackfactor.settings import WAREHOUSE_WIDE, Settings
 
 # Raise this in a release whose extractors, reader, vocabulary or checks give other rows for the same file.
-READER_VERSION = 2
+READER_VERSION = 3
 
 _CORRECTION = ("source_table", "source_row", "source_column", "text", "action", "corrected_to")
 _USER_FILES = (".toml", ".csv")

@@ -13,6 +13,7 @@ from transforms.reading.entries import FileReading
 from transforms.reading.source import Correction
 from transforms.scans.cells import ScannedCells
 from transforms.scans.figures import Jury
+from transforms.scans.spelling import Spelling
 from transforms.scans.wording import hold_tests_short_of_a_condition, settle_wording
 from warehouse.grid import Grid
 
@@ -29,7 +30,7 @@ def checked_grids(
     sha256: str,
 ) -> list[Grid]:
     """The grids with their repairs made and their doubtful cells marked. `read` applies the layouts and corrections."""
-    cells = ScannedCells(grids, corrections, partial(read_again, cache, sha256))
+    cells = ScannedCells(grids, corrections, partial(read_again, cache, sha256), Spelling(grids, knowledge))
 
     def prepared() -> Batch | None:
         reading = read(cells.decided_grids())

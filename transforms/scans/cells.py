@@ -13,6 +13,8 @@ from warehouse.grid import CellDetail, Grid
 Proposals = dict[str, float]
 # Reads these boxes of a page again at other scales.
 Rereader = Callable[[int, Sequence[tuple[float, float, float, float]]], list[Proposals]]
+# Mends the spelling of what was proposed for a grid's cell, at this row and column.
+Speller = Callable[[Grid, int, int, Proposals], Proposals]
 
 
 @dataclass
@@ -42,13 +44,18 @@ class ScannedCell:
 class ScannedCells(dict[int, ScannedCell]):
     """By cell ID."""
 
-    def __init__(self, grids: Sequence[Grid], corrections: Sequence[Correction], reread: Rereader) -> None:
-        self.grids, self._reread = grids, reread
+    def __init__(
+        self, grids: Sequence[Grid], corrections: Sequence[Correction], reread: Rereader, respell: Speller
+    ) -> None:
+        self.grids, self._reread, self._respell = grids, reread, respell
         for table, grid in enumerate(grids):
             for (row, column), detail in grid.details.items():
                 if detail.confidence is not None and (text := grid.text(row, column)):
                     proposals = {text: detail.confidence} | dict(zip(detail.alternatives, detail.chances, strict=False))
-                    self[cell_id(table, row, column)] = ScannedCell(text, proposals, text, detail.problem)
+                    proposals = respell(grid, row, column, proposals)
+                    self[cell_id(table, row, column)] = ScannedCell(
+                        text, proposals, next(iter(proposals)), detail.problem
+                    )
         tables = {grid.name: table for table, grid in enumerate(grids)}
         for correction in corrections:
             place = cell_id(tables.get(correction.table, len(grids)), correction.row, correction.column)
@@ -58,9 +65,9 @@ class ScannedCells(dict[int, ScannedCell]):
     def _review(self, place: int, correction: Correction) -> None:
         """The reviewer saw the first reading, or a repair, which may have come from a second look."""
         cell = self[place]
-        if correction.text not in cell.proposals:
+        if correction.text not in (cell.first_reading, *cell.proposals):
             self.read_again([place])
-        if correction.text in cell.proposals:
+        if correction.text in (cell.first_reading, *cell.proposals):
             cell.text = correction.text
             cell.reviewed = {"accept": cell.text, "reject": REJECTED}.get(correction.action, correction.corrected_to)
 
@@ -77,10 +84,12 @@ class ScannedCells(dict[int, ScannedCell]):
                 and (box := grid.details[row, column].box)
             ):
                 cell.is_read_again = True
-                pages[grid.page].append((cell, box))
+                pages[grid.page].append((place, box))
         for page, wanted in pages.items():
-            for (cell, _), later in zip(wanted, self._reread(page, [box for _, box in wanted]), strict=True):
+            for (place, _), later in zip(wanted, self._reread(page, [box for _, box in wanted]), strict=True):
                 if later:
+                    table, row, column = cell_place(place)
+                    cell, later = self[place], self._respell(self.grids[table], row, column, later)
                     first = cell.proposals
                     cell.proposals = {text: (first.get(text, 0) + later.get(text, 0)) / 2 for text in first | later}
 

@@ -11,9 +11,11 @@ from statistics import median
 
 from transforms.batch import Batch
 from transforms.factors.traced import steps_of
+from transforms.reading.assembly.voids import VOIDED
 from transforms.reading.source import cell_place
 from transforms.vocabulary.numbers import Reading
 from transforms.vocabulary.runs import AVERAGE
+from warehouse.fields import fields
 
 # What each cell says, by cell ID.
 Figures = Mapping[int, Reading]
@@ -126,12 +128,16 @@ def find_averages(batch: Batch, figures: Figures) -> list[Average]:
                 while run in rows[row]:
                     row = (*row, "again")
                 rows[row][run] = cell
+    voided = set(records.loc[records["skip"].eq(VOIDED), ["test", "run"]].itertuples(index=False, name=None))
     found = []
     for key, cells in rows.items():
         average = cells.get(AVERAGE, cells.get(""))
         runs = tuple(cell for run, cell in cells.items() if run and not run.startswith("(*"))
         if average is not None and runs and _are_together(average, runs):
-            found.append(Average(runs, average, "mass" in key))
+            valid = tuple(cell for run, cell in cells.items() if cell in runs and (key[1], run) not in voided)
+            # A report may or may not count a voided run in its average.
+            whole, partial = (Average(each, average, "mass" in key) for each in (runs, valid or runs))
+            found.append(whole if whole.passes(figures) else partial)
     return _without_hidden_limits(found, figures)
 
 
@@ -146,6 +152,16 @@ def _without_hidden_limits(averages: list[Average], figures: Figures) -> list[Av
     if 2 * sum(check.passes(figures) for check in mixed) > len(mixed):
         return averages
     return [check for check in averages if check not in mixed or check.passes(figures)]
+
+
+def find_ranges(batch: Batch) -> dict[int, tuple[float, float]]:
+    """For each condition's cell, the least and most that it could print, where the field dictionary has both."""
+    ranges = {}
+    for cell, field, value, number in batch.stated[["cell", "field", "value", "number"]].itertuples(index=False):
+        least, most = fields()[field].min, fields()[field].max
+        if least is not None and most is not None and value > 0 and number > 0:
+            ranges[cell] = least * number / value, most * number / value
+    return ranges
 
 
 def find_outliers(batch: Batch) -> set[int]:

@@ -10,17 +10,19 @@ from collections.abc import Hashable
 import numpy as np
 
 from transforms.batch import Batch
+from transforms.reading.source import cell_place
 from transforms.records.cells import read_cell
 from transforms.scans.cells import ScannedCells
-from transforms.scans.checks import Average, Check, find_averages, find_outliers, find_ratios
-from transforms.vocabulary.numbers import Reading
+from transforms.scans.checks import Average, Check, find_averages, find_outliers, find_ranges, find_ratios
+from transforms.scans.spelling import figures_in
+from transforms.vocabulary.numbers import Reading, parse_number
 
 # A figure that no check confirms is read again below the first confidence, and held below the second.
 BEYOND_DOUBT, SURE = 0.995, 0.9
 # The least chance of a reading that may replace the first, and of one that counts against such a repair.
 WORTH_TAKING, WORTH_HEEDING = 0.02, 0.004
 # A reading that fits the checks as well as the first casts doubt if it has this share of the first one's chance.
-RIVAL = 0.08
+RIVAL, RIVAL_AMONG_WORDS = 0.08, 0.3
 _THREE_DECIMALS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}$")
 
 
@@ -31,16 +33,16 @@ class Jury:
         places = np.unique(np.concatenate([used["cell"], used["limit_cell"], batch.stated["cell"]]))
         places = places[places >= 0]
         self._decimal = dict(zip(places.tolist(), batch.places.decimal_of(places), strict=True))
-        # A fact such as "Rating: 2700 hp" is judged as wording.
+        scanned = [place for place in places.tolist() if place in cells]
+        # The gate checks a figure in a sentence or after its key. Here it only has to be read one way.
+        self._among_words = {place for place in scanned if _has_more_than_a_figure(cells[place].first_reading)}
         self.figures = {
-            place: self._reading(place, cells[place].current)
-            for place in places.tolist()
-            if place in cells and not re.match(r"[A-Za-z].*[:=]", cells[place].first_reading)
+            place: self._reading(place, cells[place].current) for place in scanned if place not in self._among_words
         }
         self.checks: list[Check] = [*find_averages(batch, self.figures), *find_ratios(batch, self.figures)]
         # A dictionary, to look up quickly and keep the order.
         self.failed = dict.fromkeys(check for check in self.checks if not check.passes(self.figures))
-        self._outliers = find_outliers(batch)
+        self._outliers, self._ranges = find_outliers(batch), find_ranges(batch)
         self._checks_of: dict[int, list[Check]] = defaultdict(list)
         self._input_of: dict[int, list[Check]] = defaultdict(list)
         for check in self.checks:
@@ -65,7 +67,8 @@ class Jury:
             if len(cures) == 1:
                 place, text, chance = cures[0]
                 others = [other for other in suspects if other != place]
-                if (is_garbled or chance >= WORTH_TAKING) and all(self._belief(other) >= SURE for other in others):
+                is_likely = is_garbled or chance >= WORTH_TAKING or _differ_in_marks(text, self.cells[place].text)
+                if is_likely and all(self._belief(other) >= SURE for other in others):
                     repairs[place] = text
         for place, figure in self.figures.items():
             # Unreadable text has no ratio yet. It will be tested by any once it is repaired.
@@ -73,6 +76,10 @@ class Jury:
                 cures_of_text = self._fitting(place, WORTH_HEEDING)
                 if len(cures_of_text) == 1 and cures_of_text[0][1] >= SURE / 2:
                     repairs[place] = cures_of_text[0][0]
+            elif not self._is_possible(place, figure):
+                possible = self._fitting(place, WORTH_HEEDING)
+                if len(possible) == 1:
+                    repairs[place] = possible[0][0]
         repairs = {p: text for p, text in repairs.items() if self.cells[p].text == self.cells[p].first_reading}
         for place, text in repairs.items():
             cell = self.cells[place]
@@ -92,6 +99,10 @@ class Jury:
         for place in self.figures:
             if doubt := self._doubt(place, SURE):
                 self.cells[place].hold(*doubt)
+        for cell in (self.cells[place] for place in self._among_words):
+            rivals = (text for text, chance in cell.proposals.items() if chance > RIVAL_AMONG_WORDS * cell.confidence)
+            if rival := next((text for text in rivals if _has_other_figures(text, cell.text)), None):
+                cell.hold(f'the scan reads "{cell.text}" or "{rival}"', rival)
 
     def _suspects(self, check: Check) -> list[int]:
         """The cells that could be to blame by themselves; failing that, those that nothing else confirms."""
@@ -129,7 +140,7 @@ class Jury:
         cell, belief = self.cells[place], self._belief(place)
         if place in self._outliers and not self._is_confirmed(place):
             return f'"{cell.text}" is far from the other runs, so the scan may have lost or gained a point', None
-        if _THREE_DECIMALS.search(cell.text) and not self._is_confirmed(place) and self._has_faint_commas():
+        if not self._is_confirmed(place) and self._may_be_a_comma(place):
             return f'the point in "{cell.text}" may be a comma, as this scan hardly tells them apart', None
         if belief >= BEYOND_DOUBT:
             return None
@@ -138,6 +149,25 @@ class Jury:
         if belief < least and not self._is_confirmed(place):
             return f'the scan\'s "{cell.text}" is hard to read, and no other figure confirms it', None
         return None
+
+    def _is_possible(self, place: int, reading: Reading) -> bool:
+        least, most = self._ranges.get(place, (-math.inf, math.inf))
+        return reading.kind != "number" or least <= reading.value <= most
+
+    def _may_be_a_comma(self, place: int) -> bool:
+        """Of a point before three digits. Not if a thousand times as much is impossible, or among fractions."""
+        text, (table, row, column) = self.cells[place].text, cell_place(place)
+        if not _THREE_DECIMALS.search(text) or not self._is_possible(
+            place, self._reading(place, text.replace(".", ","))
+        ):
+            return False
+        grid = self.cells.grids[table]
+        in_line = [*grid.row(row), *(grid.text(other, column) for other in range(grid.height))]
+        fractions = sum(bool(re.fullmatch(r"0\.\d{3}", other or "")) for other in in_line)
+        is_among_fractions = fractions > 1 and not any(
+            re.fullmatch(r"\d{4,}|\d+,\d{3}", each or "") for each in in_line
+        )
+        return not is_among_fractions and self._has_faint_commas()
 
     def _has_faint_commas(self) -> bool:
         return any(
@@ -153,8 +183,16 @@ class Jury:
             (text, chance)
             for said, (text, chance) in self._meanings(place).items()
             if said != own
-            and chance >= least
+            # A point and a comma differ by a few pixels, so the faintest proposal of the other will do.
+            and (
+                chance >= least
+                or (
+                    (bool(self._checks_of[place]) or place in self._ranges)
+                    and _differ_in_marks(text, self.cells[place].text)
+                )
+            )
             and (reading := self._reading(place, text)).kind != "unreadable"
+            and self._is_possible(place, reading)
             and all(check.passes(ChainMap({place: reading}, self.figures)) for check in self._checks_of[place])
         ]
 
@@ -178,3 +216,16 @@ class Jury:
 
 def _said(reading: Reading) -> Hashable:
     return reading.kind, None if math.isnan(reading.value) else reading.value
+
+
+def _differ_in_marks(first: str, second: str) -> bool:
+    return first.replace(",", ".") == second.replace(",", ".")
+
+
+def _has_more_than_a_figure(text: str) -> bool:
+    return bool(re.match(r"[A-Za-z].*[:=]", text) or re.search(r"[a-z]{3}.* |\d\)? \(<?\d|/[a-z]| ±", text))
+
+
+def _has_other_figures(text: str, own: str) -> bool:
+    figures = figures_in(text)
+    return figures != figures_in(own) and all(parse_number(each).kind == "number" for each in figures)

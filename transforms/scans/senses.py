@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from transforms.knowledge import Knowledge
 from transforms.reading.facts.keyed import facts_of
-from transforms.reading.layouts.meaning import UNKNOWN, VALUE, meaning_of
+from transforms.reading.labels.measures import condition_of
+from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.outline.pairs import read_pairs
-from transforms.vocabulary.headers import RESULT
 from transforms.vocabulary.numbers import parse_number
 from transforms.vocabulary.values import split_value, unit_with_basis
 
@@ -23,6 +24,8 @@ class Sense(NamedTuple):
     # How many of its parts, such as a name and a unit, are in the vocabulary.
     known: int
     meaning: Hashable
+    # Every word of it is understood.
+    is_whole: bool = False
 
 
 def skeleton(text: str) -> str:
@@ -41,32 +44,24 @@ def of_unit(text: str) -> Sense:
 
 
 def of_label(text: str, unit_text: str, knowledge: Knowledge) -> Sense:
+    """Of a row's or a column's label, as the reader takes it. `unit_text` is a unit that stands beside it."""
     headers = knowledge.headers
-    if role := headers.role(text):
+    if role := key_of(text, headers):
         return Sense(1, role)
-    quantity = headers.quantity(text, unit_text)
-    unit = unit_with_basis(quantity.unit, text)
-    has_unit = int(unit is not None and not unit_text)
-    if quantity.field in headers.conditions or (quantity.field == RESULT and not quantity.name):
-        return Sense(1 + has_unit, (quantity.field, unit, quantity.location))
-    # As a solid, "Co" and "CO" differ; in ppm both are the gas.
-    is_gas = bool(unit and unit.kind == "fraction") or None
-    if pollutant := headers.pollutants.match(headers.pollutant_name(quantity.name), is_gas).pollutant:
-        return Sense(
-            1 + has_unit + headers.pollutants.is_symbol(quantity.name), (pollutant.name, unit, quantity.location)
-        )
-    return Sense(has_unit, (_unknown(quantity.name).meaning, unit))
-
-
-def of_header(text: str, knowledge: Knowledge) -> Sense:
-    meaning = meaning_of(text, knowledge.headers)
-    if meaning.field == VALUE:
-        label = of_label(meaning.name, "", knowledge) if meaning.name else Sense(1, "")
-        is_numbered = meaning.run.isdigit() or meaning.run.startswith("(")
-        return Sense(label.known + is_numbered, (label.meaning, meaning.run, meaning.location))
-    if meaning.field != UNKNOWN:
-        return Sense(1, (meaning.field, meaning.run))
-    return of_unit(text.strip("()[]"))
+    tags = tag(text, headers)
+    if unit_text and tags.pollutant and not tags.unit:
+        # As a solid, "Co" and "CO" differ; in ppm both are the gas.
+        tags = replace(tags, pollutant=tag(f"{text} ({unit_text})", headers).pollutant or tags.pollutant)
+    unit = of_unit(tags.unit) if tags.unit else Sense(0, "")
+    condition = condition_of(tags, unit_text or tags.unit, headers)
+    subject = condition[0] if condition else tags.pollutant
+    is_symbol = bool(tags.pollutant) and not condition and headers.pollutants.is_symbol(tags.name)
+    has_sense = bool(subject or (not tags.rest and (tags.run or tags.role or tags.sort or tags.location)))
+    # Beside a pollutant, further words may make it another compound.
+    name = subject if condition or (subject and not tags.rest) else (subject, _unknown(tags.rest).meaning)
+    meaning = (name, unit.meaning, tags.basis, tags.location, tags.run, tags.role, tags.fraction)
+    known = (has_sense and not (tags.pollutant and tags.rest and not condition)) + unit.known + is_symbol
+    return Sense(known, meaning, bool(known) and not tags.rest and (not tags.unit or bool(unit.known)))
 
 
 def is_element(text: str, knowledge: Knowledge) -> bool:
@@ -75,7 +70,7 @@ def is_element(text: str, knowledge: Knowledge) -> bool:
 
 
 def run_number(text: str, knowledge: Knowledge) -> int | None:
-    run = meaning_of(text, knowledge.headers).run
+    run = tag(text, knowledge.headers).run
     return int(run) if run.isdigit() else None
 
 

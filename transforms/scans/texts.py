@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import takewhile
 
 from transforms.knowledge import Knowledge
-from transforms.reading.labels.cells import is_data
+from transforms.reading.labels.cells import is_blank, is_data, is_when
 from transforms.reading.source import cell_id
 from transforms.scans import senses
 from transforms.scans.cells import ScannedCell, ScannedCells
@@ -63,23 +64,39 @@ def texts_of(table: int, cells: ScannedCells, knowledge: Knowledge) -> list[Text
     columns = {column: Counter(cells[row[column]].current for row in body if column in row) for column in filled}
     units = next((column for column in sorted(filled.keys() - numeric - {0}) if _are_units(columns[column])), None)
     labels = [c for c in filled.keys() - numeric if c != units and c < max(numeric, default=1)]
-    header_sense, unit_sense = cache(partial(senses.of_header, knowledge=knowledge)), cache(senses.of_unit)
-    runs = Counter({column: number for number, column in enumerate(sorted(numeric), 1)})
+    header_sense, unit_sense = cache(partial(senses.of_label, unit_text="", knowledge=knowledge)), cache(senses.of_unit)
+
+    def run_by_neighbour(row: dict[int, int], column: int) -> int:
+        """The run that the headers beside this one leave for it."""
+        before = senses.run_number(cells[row[column - 1]].current, knowledge) if column - 1 in row else None
+        after = senses.run_number(cells[row[column + 1]].current, knowledge) if column + 1 in row else None
+        return before + 1 if before is not None else after - 1 if after is not None else 1
+
     texts = [
         Text(
-            place, "header", header_sense, [below[column] for below in body if column in below], Counter(), runs[column]
+            place,
+            "header",
+            header_sense,
+            [below[column] for below in body if column in below],
+            Counter(),
+            run_by_neighbour(row, column),
         )
         for row in rows[:top]
         for column, place in row.items()
+        if not is_when(cells[place].current)
     ]
     for number, row in enumerate(body):
-        values = [place for column, place in row.items() if column in numeric]
+        # A heading has no figures of its own, and names those of the rows under it.
+        named = [row] if len(row) > 1 else takewhile(lambda below: len(below) > 1, body[number + 1 :])
+        values = [place for each in named for column, place in each.items() if column in numeric]
         unit = None if units is None else row.get(units)
-        if units is not None and unit is not None:
+        if units is not None and unit is not None and not is_blank(cells[unit].current):
             texts.append(Text(unit, "unit", unit_sense, values, columns[units]))
         sense = LabelSense(None if unit is None else cells[unit], knowledge)
         around = [*body[max(number - 1, 0) : number], *body[number + 1 : number + 2]]
         for column in sorted(row.keys() & labels):
+            if is_when(cells[row[column]].current) or is_blank(cells[row[column]].current):
+                continue
             names = [cells[other[column]].current for other in around if column in other]
             is_among_elements = len(names) == 2 and all(senses.is_element(name, knowledge) for name in names)
             texts.append(

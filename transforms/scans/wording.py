@@ -24,6 +24,8 @@ RIVAL = 0.15
 # The least share of the weight for a name that is not in the vocabulary.
 UNLISTED = 0.5
 SHORT = 4  # characters
+# Letters whose two cases differ only in size.
+_ONE_SHAPE = str.maketrans("COPSUVWXZ", "copsuvwxz")
 _NEEDED = {"percent": "o2_percent", "gas_flow": "gas_flow_cfm", "heat_rate": "heat_input_mmbtu_per_hr"}
 
 
@@ -63,7 +65,7 @@ def hold_tests_short_of_a_condition(cells: ScannedCells, unknown_labels: list[tu
 
 def _choose(text: Text, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, str | None, str | None]:
     """The best reading, why it is in doubt if it is, and its rival."""
-    first = cell.first_reading
+    first = cell.text
     senses_of = {reading: text.sense(reading) for reading in cell.proposals}
     weights = {reading: chance * _favour(reading, first, text, knowledge) for reading, chance in cell.proposals.items()}
     shares: dict[Hashable, float] = defaultdict(float)
@@ -76,7 +78,7 @@ def _choose(text: Text, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, s
     rivals = [reading for reading in rest if senses_of[reading].meaning != sense.meaning]
     for rival in rivals:
         other = senses_of[rival]
-        is_sound = other.known >= (sense.known if text.role == "fact" else 1)
+        is_sound = other.known >= (sense.known if text.role == "fact" else 1) and rival != best.lstrip("°")
         if is_sound and shares[other.meaning] > _rival_share(text, sense) * shares[sense.meaning]:
             return best, f'the scan reads "{best}" or "{rival}"', rival
     belief = sum(chance for reading, chance in cell.proposals.items() if senses_of[reading].meaning == sense.meaning)
@@ -87,7 +89,7 @@ def _choose(text: Text, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, s
         is_faint = sum(chance for reading, chance in cell.proposals.items() if not _changes(reading, best)) < UNLISTED
     elif sense.known:
         is_faint = belief < FAINT and not text.column[best] and _changes(best, first) > 1
-    elif text.role == "label":
+    elif text.role in ("label", "header"):
         is_faint = belief < UNLISTED and shares[sense.meaning] < 0.8 * sum(shares.values())
     else:
         is_faint = belief < SURE or (text.role == "unit" and any(_changes(best, other) == 1 for other in text.column))
@@ -97,6 +99,8 @@ def _choose(text: Text, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, s
 def _favour(reading: str, first: str, text: Text, knowledge: Knowledge) -> float:
     """How much the vocabulary and the rest of the table favour a reading over the first."""
     changes, gain = _changes(reading, first), text.sense(reading).known - text.sense(first).known
+    if text.sense(first).is_whole and not (changes == 0 and len(first) <= 2):
+        gain = min(gain, 0)  # a label that is understood as it stands needs no other reading
     if changes == 0 or (changes == 1 and text.role == "unit"):
         favour = FOR_LOOK_ALIKES
     else:
@@ -120,7 +124,9 @@ def _changes(first: str, second: str) -> int:
     first, second = senses.skeleton(first), senses.skeleton(second)
     if len(first) != len(second):
         return 9
-    return 0 if len(first) <= 2 and first.lower() == second.lower() else sum(map(str.__ne__, first, second))
+    if len(first) <= 2:
+        first, second = first.translate(_ONE_SHAPE), second.translate(_ONE_SHAPE)
+    return sum(map(str.__ne__, first, second))
 
 
 def _rival_share(text: Text, sense: Sense) -> float:

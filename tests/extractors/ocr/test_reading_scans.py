@@ -124,12 +124,12 @@ def test_a_mixed_pdf_is_read_from_text_pictures_and_scans(tmp_path):
     ]
 
 
-def test_a_page_without_a_table_keeps_its_facts_and_skips_its_paragraphs(tmp_path):
+def test_a_page_without_a_table_gives_its_facts_and_its_prose(tmp_path):
     sentence = "the sampling train was checked for leaks before and after each of the runs"
     pdf = PdfBuilder(tmp_path / "printed.pdf", size=10, page=(460, 220))
-    pdf.lines(["Fuel: Natural gas", "", *[sentence] * 6])
+    pdf.lines(["Fuel: Natural gas", "", *[sentence] * 3])
     (grid,) = extract(simulate_scan(pdf.save(), tmp_path / "a.png", FEW_SPECKS))
-    assert grid.rows() == [["Fuel: Natural gas"]]
+    assert grid.rows() == [["Fuel: Natural gas"], *[[sentence]] * 3]
 
 
 def test_the_cache_serves_words_crops_and_second_looks_without_the_source(tmp_path, monkeypatch):
@@ -182,3 +182,25 @@ def test_a_pdf_of_text_loads_no_ocr_library(tmp_path):
         "assert not {'cv2', 'onnxruntime', 'rapidocr'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script, printed(tmp_path)]).returncode == 0
+
+
+@pytest.mark.parametrize("shade", [195, 180])
+def test_a_shaded_row_is_read_through_its_stipple(tmp_path, shade):
+    (page,) = worn_pages(printed(tmp_path, rules="none"), Wear(dpi=300, specks=0, noise=0, threshold=None))
+    grey = np.asarray(page, np.float32)
+    grey = grey * 255 / grey.max(axis=0)
+    inked = np.flatnonzero((grey < 128).any(axis=1))
+    starts = inked[np.r_[True, np.diff(inked) > 10]]
+    grey[starts[2] - 15 : starts[3] - 15] *= shade / 255
+    noise = 16 * np.random.default_rng(1).standard_normal(grey.shape)
+    Image.fromarray(grey + noise > 168).save(tmp_path / "shaded.png")
+    assert tables(tmp_path / "shaded.png")[0].rows() == ROWS
+
+
+def test_typed_figures_on_a_printed_form_keep_their_points(tmp_path):
+    pdf = PdfBuilder(tmp_path / "form.pdf", size=10, page=(460, 160))
+    pdf.lines(["Complete one form for each stack, and send it to the district office"] * 2)
+    pdf.font = "Courier"
+    pdf.lines(["0.763    11,088    1.9"])
+    (grid,) = extract(simulate_scan(pdf.save(), tmp_path / "form.png", Wear(dpi=300, specks=0, threshold=175)))
+    assert " ".join(filter(None, grid.rows()[-1])) == "0.763 11,088 1.9"

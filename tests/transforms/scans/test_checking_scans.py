@@ -68,6 +68,9 @@ def test_a_table_that_adds_up_is_left_alone(check):
         ((7, 0), {"Ci": 0.9, "Cr": 0.05, "Cl": 0.01}),
         ((4, 1), {"1b/hr": 0.9, "lb/hr": 0.1}),
         ((0, 2), {"Run l": 0.9, "Run 1": 0.1}),
+        ((3, 3), {"10 8": 1.0}),
+        ((4, 1), {"Ib/hr": 1.0}),
+        ((6, 1), {"mg/dsem": 0.8, "mg/dscm": 0.2}),
     ],
 )
 def test_the_one_proposal_that_fits_replaces_the_first_reading(check, place, readings):
@@ -106,6 +109,7 @@ def test_a_second_check_narrows_down_the_suspects(check):
         ((7, 0), {"CO": 0.5, "Cl": 0.45}),
         ((8, 1), {"ug/dscm": 0.7, "mg/dscm": 0.3}),
         ((0, 4), {"Run 8": 0.8}),
+        ((8, 1), {"g/dscm": 0.7, "mg/dscm": 0.3}),
     ],
 )
 def test_a_doubt_that_no_check_settles_is_held(check, place, readings):

@@ -49,7 +49,7 @@ _UNSTATED_REFERENCE = re.compile(
 )
 # A µ that an encoding has lost. The unit is kept as it stands, so that the gate holds its figures.
 _LOST_SIGN = re.compile(r"(?<![^\s(\[,])[_?\ufffd□]g ?/ ?[^\s,;()\[\]]+")
-_ENUMERATOR = re.compile(r"^(?:\(?[a-z]\)|[a-z]\.|\(?\d{1,2}[a-z]?[.)]|[-•·]) +(?=\D)")
+_ENUMERATOR = re.compile(r"^(?:\(?[a-z]\)|[a-z]\.|[a-fh-z](?= [A-Z][a-z]{2})|\(?\d{1,2}[a-z]?[.)]|[-•·]) +(?=\D)")
 # In place of a second unit, where the figures in brackets are limits or the like.
 NO_RESULT = "(no result)"
 _OPPOSITES = [
