@@ -56,7 +56,8 @@ def pieces_of_faint_rules(blots: Blots, is_left: np.ndarray, rules: list[Rule], 
         is_level = (tops < bottom[at]) & (bottoms > blots.top[at])
         return not (is_level & (lefts < right[at] + reach) & (rights > blots.left[at] - reach)).any()
 
-    alone = np.array([at for at in np.flatnonzero(is_thin & (blots.height > 0.25 * size)) if is_alone(at)], int)
+    strokes = np.flatnonzero(is_thin & (blots.height > 0.25 * size))
+    alone = strokes[np.array([is_alone(at) for at in strokes.tolist()], bool)]
     is_piece = np.zeros(len(x), bool)
     walls = np.array([rule.position for rule in rules if not rule.horizontal])
     for at in alone:

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from extractors.ocr.decoding import Readings, is_number, likely_readings, pooled
+from extractors.ocr.digit_steps import UNEVEN_STEP, widest_step
 from extractors.ocr.glyphs import Glyph
 from extractors.ocr.phrases import Phrase, Sheet, around
 from extractors.ocr.raised import add_raised, has_arm
@@ -83,9 +84,12 @@ def _unsure(phrase: Phrase, pieces: list[Piece], after_first: bool) -> list[Piec
     doubtful = []
     for index, piece in enumerate(pieces):
         text, chance = next(iter(piece.readings.items()))
-        # The first look is narrow, and may take 00 for 0. Its word does not count against the ink.
-        if after_first and is_number(text) and len(characters(piece.glyphs, phrase.size)) > len(text):
-            piece.looks.clear()
+        # The first look is narrow, and may take 00 for 0 or miss a point. Its word does not count against the ink.
+        if after_first and is_number(text):
+            letters = characters(piece.glyphs, phrase.size)
+            step = widest_step(text, letters, phrase)
+            if len(letters) > len(text) or (step and step.ratio > UNEVEN_STEP):
+                piece.looks.clear()
         # Where two looks agree on a word, a third changes only its confidence. A figure gets every look.
         is_settled = (
             len(piece.looks) > 1 and not is_number(text) and {next(iter(look), "") for look in piece.looks} == {text}

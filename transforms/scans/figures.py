@@ -13,7 +13,7 @@ from transforms.batch import Batch
 from transforms.reading.source import cell_place
 from transforms.records.cells import read_cell
 from transforms.scans.cells import ScannedCells
-from transforms.scans.checks import Average, Check, find_averages, find_outliers, find_ranges, find_ratios
+from transforms.scans.checks import OUTLYING, Average, Check, find_averages, find_outliers, find_ranges, find_ratios
 from transforms.scans.spelling import figures_in
 from transforms.vocabulary.numbers import Reading, parse_number
 
@@ -140,6 +140,8 @@ class Jury:
         cell, belief = self.cells[place], self._belief(place)
         if place in self._outliers and not self._is_confirmed(place):
             return f'"{cell.text}" is far from the other runs, so the scan may have lost or gained a point', None
+        if not self._is_confirmed(place) and self._may_have_lost_its_point(place):
+            return f'"{cell.text}" is the only whole number in its column, and the scan may have lost its point', None
         if not self._is_confirmed(place) and self._may_be_a_comma(place):
             return f'the point in "{cell.text}" may be a comma, as this scan hardly tells them apart', None
         if belief >= BEYOND_DOUBT:
@@ -153,6 +155,16 @@ class Jury:
     def _is_possible(self, place: int, reading: Reading) -> bool:
         least, most = self._ranges.get(place, (-math.inf, math.inf))
         return reading.kind != "number" or least <= reading.value <= most
+
+    def _may_have_lost_its_point(self, place: int) -> bool:
+        """A whole number that is far larger than the rest of its column, all of which have a point."""
+        cell, (table, _, column) = self.cells[place], cell_place(place)
+        if not cell.text.isdigit() or cell.reviewed is not None or not any("." in text[:-1] for text in cell.proposals):
+            return False
+        others = [each for each in self.figures if each != place and cell_place(each)[::2] == (table, column)]
+        return bool(others) and all(
+            "." in self.cells[each].text and OUTLYING * self.figures[each].value < int(cell.text) for each in others
+        )
 
     def _may_be_a_comma(self, place: int) -> bool:
         """Of a point before three digits. Not if a thousand times as much is impossible, or among fractions."""

@@ -10,7 +10,7 @@ from functools import cache
 from transforms.knowledge import Knowledge
 from transforms.reading.labels.cells import is_data
 from transforms.scans.cells import Proposals
-from transforms.scans.marks import with_marks_of_neighbours
+from transforms.scans.marks import MARKED, with_marks_of_neighbours
 from transforms.vocabulary.datafiles import DATA, read_toml
 from warehouse.grid import Grid
 
@@ -34,8 +34,9 @@ _MENDS = [
         (r"(?<![\w.:/#-])(?<!Run )(?<!RUN )(?<!No\. )(?<!Unit )(?<!Test )02(?![\w/-]|[.,:]\d)", "O2"),
         # What a raised or lowered character leaves behind.
         (r"(?<=\^[23]) (?=[/)\]])|(?<=[OH0])_(?=[2-4xX])", ""),
+        (r"(?<=\b[NSC]O)[zZ]\b", "2"),
         (r"(?<=[A-Za-z#] )[!|](?![\w|])", "1"),
-        (r"\+[1|l/] ?[-.]", "+/-"),
+        (r"(?<!\w)\+[1|l/] ?[-.]", "+/-"),
         (r"(?<=[A-Za-z]{2}),(?=[A-Za-z%°]{2}|%)|(?<=[a-z] \d\d),(?=(?:19|20)\d\d\b)", ", "),
     )
 ]
@@ -72,7 +73,7 @@ class Spelling:
 
     def __call__(self, grid: Grid, row: int, column: int, proposals: Proposals) -> Proposals:
         first = next(iter(proposals))
-        if is_data(first) and not (first == "02" and _is_no_serial(grid, row, column)):
+        if (is_data(first) or MARKED.fullmatch(first)) and not (first == "02" and _is_no_serial(grid, row, column)):
             return with_marks_of_neighbours(grid, row, column, proposals)
         merged: Proposals = defaultdict(float)
         for text, chance in proposals.items():

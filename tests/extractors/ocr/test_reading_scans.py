@@ -204,3 +204,12 @@ def test_typed_figures_on_a_printed_form_keep_their_points(tmp_path):
     pdf.lines(["0.763    11,088    1.9"])
     (grid,) = extract(simulate_scan(pdf.save(), tmp_path / "form.png", Wear(dpi=300, specks=0, threshold=175)))
     assert " ".join(filter(None, grid.rows()[-1])) == "0.763 11,088 1.9"
+
+
+def test_a_point_that_has_faded_is_found_by_the_room_that_it_leaves(tmp_path):
+    pdf = PdfBuilder(tmp_path / "faded.pdf", size=10, page=(300, 140)).lines(["Average emission factor", "Totals"])
+    pdf.text(150, 90, "6")
+    pdf.text(150 + pdf.measure("6."), 90, "95")
+    pdf.text(220, 90, "695")
+    grids = extract(simulate_scan(pdf.save(), tmp_path / "faded.png", Wear(dpi=300, specks=0, threshold=175)))
+    assert [text for text in grids[-1].rows()[-1] if text][-2:] in (["6.95", "695"], ["6 95", "695"])
