@@ -6,8 +6,8 @@ import re
 from collections import defaultdict
 from statistics import median
 
-from extractors.ocr.decoding import Readings, is_number
-from extractors.ocr.digit_steps import FOR_A_FADED_POINT, STEP_WITH_A_POINT, widest_step
+from extractors.ocr.decoding import LEAST_CHANCE, Readings, is_number
+from extractors.ocr.digit_steps import FOR_A_FADED_POINT, STEP_WITH_A_POINT, UNEVEN_STEP, widest_step
 from extractors.ocr.glyphs import Glyph
 from extractors.ocr.phrases import Phrase, around
 from extractors.structure import Box
@@ -64,10 +64,12 @@ def weighed(readings: Readings, glyphs: list[Glyph], phrase: Phrase) -> Readings
             # A comma often loses its tail, but a point seldom gains one.
             is_open = found[1] == "." or (len(tails) == 1 and tails[0] < POINT)
             weights[twin] = max(weights.get(twin, 0), weights[best] * (0.5 if is_open else 0.02))
-    elif (gap := widest_step(best, letters, phrase)) and gap.ratio > STEP_WITH_A_POINT:
+    elif (gap := widest_step(best, letters, phrase)) and gap.ratio > UNEVEN_STEP:
         dotted = f"{best[: gap.digits_before]}.{best[gap.digits_before :]}"
         # Before three digits, it may as well be a comma.
-        if len(best) - gap.digits_before != 3 or best.startswith("0"):
+        is_point = len(best) - gap.digits_before != 3 or best.startswith("0")
+        # A slightly longer step will do where the recogniser also thought of a point there.
+        if is_point and (gap.ratio > STEP_WITH_A_POINT or readings.get(dotted, 0) > LEAST_CHANCE):
             weights[dotted] = max(weights.get(dotted, 0), weights[best] * FOR_A_FADED_POINT)
     scale = sum(readings.values()) / (sum(weights.values()) or 1)
     return {text: weights[text] * scale for text in sorted(weights, key=lambda text: -weights[text])}
