@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from transforms.knowledge import load_knowledge
-from transforms.reading.layouts.formulas import evaluate
+from transforms.formulas import evaluate
 from warehouse.errors import UsageError
 
 RESULTS = "Job,Pass,Amt\nJ1,1,10\nJ1,2,30\nJ2,,5"

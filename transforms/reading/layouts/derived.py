@@ -10,7 +10,7 @@ import numpy as np
 from transforms.columns import Array
 from transforms.reading.layouts.column import Column
 from transforms.reading.layouts.descriptions import described_facts
-from transforms.reading.layouts.formulas import HEADER, evaluate
+from transforms.formulas import HEADER, evaluate
 from transforms.reading.layouts.join_spec import FACT_IN, Derived, RowFilter
 from transforms.reading.layouts.meaning import UNKNOWN, Meaning
 from transforms.reading.layouts.patterns import is_one_of, matches, tight

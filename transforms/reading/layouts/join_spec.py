@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from transforms.reading.layouts.descriptions import DESCRIBED_FACTS
-from transforms.reading.layouts.formulas import HEADER, check_formula
+from transforms.formulas import HEADER, check_formula
 from transforms.reading.layouts.key_checks import check_choice, check_keys
 
 # Headers, each with the cell texts that it looks for.

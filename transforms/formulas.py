@@ -1,11 +1,14 @@
-"""Arithmetic on columns, as a layout writes it: `({End} - {Start}) * 60`. It is walked, never executed."""
+"""Arithmetic on columns, as layouts and the equations of field data write it: `({End} - {Start}) * 60`.
+
+It is walked, never executed.
+"""
 
 from __future__ import annotations
 
 import ast
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -22,9 +25,13 @@ _OPERATORS: dict[type, Any] = {
     ast.Pow: np.power,
 }
 _OF_ONE: dict[str, Any] = {"sqrt": np.sqrt, "abs": np.abs}
-_OF_TWO: dict[str, Any] = {
-    "either": lambda first, second: np.where(np.isnan(first), second, first),
-    "least": np.minimum,
+_OF_TWO: dict[str, Any] = {"either": lambda first, second: np.where(np.isnan(first), second, first)}
+_OF_ANY: dict[str, Any] = {
+    "least": np.min,
+    "most": np.max,
+    "total": np.sum,
+    "average": np.mean,
+    "stdev": partial(np.std, ddof=1),
 }
 _TOTALS = ("mean", "sum", "min", "max")
 
@@ -55,10 +62,12 @@ def evaluate(formula: str, numbers: Callable[[str], Array], size: int, groups: A
                 return np.asarray(_OF_ONE[name](value(only)))
             case ast.Call(func=ast.Name(id=name), args=[first, second], keywords=[]) if name in _OF_TWO:
                 return np.asarray(_OF_TWO[name](value(first), value(second)))
+            case ast.Call(func=ast.Name(id=name), args=[_, *_] as several, keywords=[]) if name in _OF_ANY:
+                return np.asarray(_OF_ANY[name]([value(each) for each in several], axis=0))
             case ast.Call(func=ast.Name(id=name), args=[only], keywords=[]) if name in _TOTALS and groups is not None:
                 by_group = pd.Series(value(only)).groupby(groups)
                 return np.where(by_group.transform("count") > 0, by_group.transform(name), np.nan)
-        functions = ", ".join([*_OF_ONE, *_OF_TWO, *(_TOTALS if groups is not None else ())])
+        functions = ", ".join([*_OF_ONE, *_OF_TWO, *_OF_ANY, *(_TOTALS if groups is not None else ())])
         raise ValueError(f"`{formula}` may hold only numbers, {{headers}}, + - * / ** and the functions {functions}.")
 
     with np.errstate(all="ignore"):
@@ -66,7 +75,7 @@ def evaluate(formula: str, numbers: Callable[[str], Array], size: int, groups: A
     return np.where(np.isfinite(result), result, np.nan)
 
 
-@cache
+@lru_cache(maxsize=5000)
 def _parsed(formula: str) -> tuple[ast.expr, dict[str, str]]:
     names = {header: f"_{number}" for number, header in enumerate(HEADER.findall(formula))}
     text = " ".join(HEADER.sub(lambda found: f" {names[found[1]]} ", formula).split())
