@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 # Raise it when the same page would be read differently.
-VERSION = 8
+VERSION = 9
 GREYS = 8
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import cv2
@@ -9,6 +10,12 @@ import numpy as np
 
 # Grey levels below this are ink, once the page is levelled.
 INK = 150
+# The dark share of a row of pixels that is bare paper but for upright rules, and of one at a dark band's edge.
+PAPER_ROW, SOLID_ROW = 0.15, 0.85
+# The dark share of a band: a lighter one is heavy type, and a darker one has no letters.
+LIGHTEST_BAND, DARKEST_BAND = 0.66, 0.99
+# In pixels of the page at a quarter of its size. A lower band is a thick rule.
+LOWEST_BAND = 7
 
 
 class Blots(NamedTuple):
@@ -55,16 +62,24 @@ def with_dark_bands_reversed(grey: np.ndarray) -> np.ndarray:
     solid = cv2.morphologyEx(dark, cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8))
     solid = cv2.morphologyEx(solid, cv2.MORPH_OPEN, np.ones((9, 31), np.uint8), borderValue=(0,))
     for outline in cv2.findContours(solid, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
-        x, y, width, height = cv2.boundingRect(outline)
-        # Bold writing just above or below may have been taken in with the band.
-        rows = np.flatnonzero(dark[y : y + height, x : x + width].mean(axis=1) > 0.85)
-        y, height = (y + rows[0], rows[-1] - rows[0] + 1) if len(rows) > 1 else (y, height)
-        if 0.66 < dark[y : y + height, x : x + width].mean() < 0.99:
+        x, top, width, height = cv2.boundingRect(outline)
+        for start, stop in _bands(dark[top : top + height, x : x + width].mean(axis=1)):
             grey = grey.copy()
-            band = grey[4 * y + 2 : 4 * (y + height) - 4, 4 * x + 2 : 4 * (x + width) - 5]
+            band = grey[4 * (top + start) + 2 : 4 * (top + stop) - 4, 4 * x + 2 : 4 * (x + width) - 5]
             # The dark spreads into white letters, so their strokes are given back some width.
             band[:] = cv2.erode(255 - band, np.ones((2, 2), np.uint8))
     return grey
+
+
+def _bands(darkness: np.ndarray) -> Iterator[tuple[int, int]]:
+    """Where each band with letters in it starts and stops, given the dark share of each row of a solid patch."""
+    # Tight rows of a table, or bold writing, may have been taken in with a band. Bare paper parts them from it.
+    edges = np.flatnonzero(np.diff(np.r_[False, darkness > PAPER_ROW, False]))
+    for start, stop in edges.reshape(-1, 2).tolist():
+        solid = start + np.flatnonzero(darkness[start:stop] > SOLID_ROW)
+        first, last = (int(solid[0]), int(solid[-1]) + 1) if len(solid) > 1 else (start, stop)
+        if last - first >= LOWEST_BAND and LIGHTEST_BAND < darkness[first:last].mean() < DARKEST_BAND:
+            yield first, last
 
 
 def letter_like(blots: Blots) -> np.ndarray:

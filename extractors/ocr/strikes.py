@@ -44,6 +44,10 @@ STEEP_BESIDE = 0.35
 SWOLLEN = 1.15
 # Run over rise. A stroke that leans less is a table's rule.
 LEAST_LEAN = 0.05
+# A column of pixels with this share inked is an upright rule, whose ragged edge is this many pixels wide.
+RULE_INKED, RAGGED_EDGE = 0.9, 2
+# In ems: the longest line that the bars of heavy 4s make, and the width of a digit.
+LONGEST_FOURS, DIGIT_WIDTH = 2, 0.5
 # A cross has two strokes, and a bent one is found in pieces.
 MOST_PER_PATCH = 4
 
@@ -84,6 +88,8 @@ def with_struck_marked(
     """The words, with a problem on each struck one, and the rules that are no strikes."""
     # A rule may run through a heading that spans two rows, and heavy letters join up, but figures do neither.
     figures = [word.box for word in words if word.text == "?" or any(map(str.isdigit, word.text))]
+    bars = {line for word in words if "4" in word.text for line in _bars_of_fours(word.box, strikes)}
+    strikes = [line for line in strikes if line not in bars]
     as_strikes = {rule: Strike(rule.start, rule.position, rule.end, rule.position) for rule in rules if rule.horizontal}
     through_figures = {line for line in (*strikes, *as_strikes.values()) if any(map(line.crosses, figures))}
     slashed = {box for box in figures if _has_steep_strike(grey, _as_its_row(box, words))}
@@ -94,6 +100,18 @@ def with_struck_marked(
         for word in words
     ]
     return marked, [rule for rule in rules if as_strikes.get(rule) not in through_figures]
+
+
+def _bars_of_fours(box: Box, strikes: Sequence[Strike]) -> list[Strike]:
+    """A figure's only line, if it is short and level, stays within it and spares a digit. A pen strikes it whole."""
+    lines = [line for line in strikes if line.crosses(box)]
+    if len(lines) != 1:
+        return []
+    line, em = lines[0], box.height
+    length = line.right - line.left
+    is_level = abs(line.right_y - line.left_y) < WOBBLE * em
+    is_within = box.left - WOBBLE * em < line.left and line.right < box.right + WOBBLE * em
+    return lines if is_level and is_within and length < min(LONGEST_FOURS * em, box.width - DIGIT_WIDTH * em) else []
 
 
 def _as_its_row(box: Box, words: list[Word]) -> Box:
@@ -109,8 +127,11 @@ def _has_steep_strike(grey: np.ndarray, box: Box) -> bool:
     top, left = max(int(box.y - STEEP_SEARCH * em), 0), max(int(box.left - STEEP_BESIDE * em), 0)
     ink = grey[top : int(box.y + STEEP_SEARCH * em), left : int(box.right + STEEP_BESIDE * em)] < INK
     first, last = max(int(box.y - STEEP_REACH * em) - top, 0), int(box.y + STEEP_REACH * em) - top
-    ink &= ~ink.all(axis=0)  # upright rules
-    if not ink.size or not ink[first:last].any(axis=1).all():
+    if not ink.size:
+        return False
+    ruled = np.flatnonzero(ink.mean(axis=0) >= RULE_INKED)
+    ink &= ~(np.abs(np.arange(ink.shape[1])[:, None] - ruled) <= RAGGED_EDGE).any(axis=1)
+    if not ink[first:last].any(axis=1).all():
         return False
     # Room for wobble finds a bent stroke, but makes one that leans only a little seem upright.
     lines = (_longest_line(np.ascontiguousarray(ink.T), last - first, wobble) for wobble in (0, WOBBLE * em))

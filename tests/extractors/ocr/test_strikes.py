@@ -2,10 +2,14 @@
 
 from itertools import pairwise
 
+import cv2
+import numpy as np
 import pytest
 
 from extractors import extract
-from extractors.ocr.strikes import STRUCK_PROBLEM
+from extractors.ocr.ink import with_dark_bands_reversed
+from extractors.ocr.strikes import STRUCK_PROBLEM, Strike, with_struck_marked
+from extractors.structure import Box, Word
 from tests.builders.pdf import MARGIN, PdfBuilder
 from tests.builders.scans import Wear, simulate_scan
 
@@ -48,3 +52,45 @@ def test_struck_figures_are_marked_and_no_others(tmp_path, font, rules, wear):
     assert (grid.height, grid.width) == (6, 5)
     struck = {place for place, detail in grid.details.items() if STRUCK_PROBLEM in (detail.problem or "")}
     assert struck == {(1, 2), (1, 3), (4, 2), (5, 4), *((3, column) for column in range(5))}
+
+
+def struck_words(text, strikes=(), grey=None):
+    """For one figure 90 pixels wide and 34 high."""
+    grey = np.full((200, 300), 255, np.uint8) if grey is None else grey
+    words, _ = with_struck_marked([Word(text, Box(100, 80, 190, 114))], [], strikes, grey)
+    return [word.text for word in words if word.problem]
+
+
+@pytest.mark.parametrize(
+    ("text", "strikes", "is_struck"),
+    [
+        ("0.449", [Strike(135, 100, 188, 99)], False),
+        ("0.449", [Strike(100, 100, 190, 99)], True),
+        ("0.449", [Strike(150, 100, 205, 99)], True),
+        ("0.449", [Strike(100, 99, 142, 99), Strike(146, 100, 188, 99)], True),
+        ("0.238", [Strike(135, 100, 188, 99)], True),
+    ],
+)
+def test_the_joined_bars_of_heavy_fours_are_no_strike(text, strikes, is_struck):
+    assert bool(struck_words(text, strikes)) == is_struck
+
+
+def test_the_ragged_edge_of_a_rule_beside_a_figure_is_no_strike():
+    grey = np.full((200, 300), 255, np.uint8)
+    grey[:, 94:97] = 0
+    grey[72:100, 97] = grey[95:125, 98] = 0
+    assert not struck_words("39.2", grey=grey)
+    cv2.line(grey, (130, 125), (150, 70), 0, 3)
+    assert struck_words("39.2", grey=grey)
+
+
+def test_a_dark_header_over_tight_rows_is_reversed():
+    grey = np.full((400, 800), 255, np.uint8)
+    grey[40:96, 40:760] = 0
+    cv2.putText(grey, "Run 1", (300, 80), cv2.FONT_HERSHEY_SIMPLEX, 1, 255, 3)
+    for top in (96, 148, 200):
+        cv2.putText(grey, "0705-0809 8888", (280, top + 36), cv2.FONT_HERSHEY_SIMPLEX, 1.1, 0, 4)
+        grey[top + 48 : top + 52, 40:760] = 0
+    result = with_dark_bands_reversed(grey)
+    assert (result[48:88, 60:280] == 255).all()
+    assert (result[96:] == grey[96:]).all()
