@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
+    from stackfactor.audits import Audit
     from stackfactor.pipeline.finish import IngestResult
 
 Location = str | os.PathLike[str]
@@ -69,6 +70,31 @@ def explain(
     return trace(
         Path(warehouse), choose_factor(Path(warehouse), test=test, pollutant=pollutant, unit=unit, **filters)[0]
     )
+
+
+def audit(
+    file: Location | None = None,
+    *,
+    warehouse: Location | None = None,
+    test: str | None = None,
+    config: Location | None = None,
+    **settings: Any,
+) -> Audit:
+    """A file's tests, or one `test`, recomputed from the field data. With `warehouse`, `file` is a name in it.
+
+    The result has the `verdict`, the `steps` and `criteria`, and `text()`, `html()` and `workbook_bytes()`.
+    """
+    from stackfactor.audits import audit_file, audit_test
+    from stackfactor.settings import load_settings
+    from warehouse.errors import UsageError
+
+    if warehouse is None:
+        if file is None:
+            raise UsageError("Give a file to audit, or a warehouse and a test.")
+        return audit_file(file, load_settings(config, **settings), test)
+    if config or settings:
+        raise UsageError("A warehouse holds the audit made at ingest. Give the settings to `ingest`, or audit a file.")
+    return audit_test(warehouse, test, None if file is None else os.fspath(file))
 
 
 def tables(file: Location, *, config: Location | None = None, **settings: Any) -> list[dict[str, Any]]:

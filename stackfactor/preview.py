@@ -22,11 +22,15 @@ def _naming(file: Path) -> Iterator[None]:
         raise FileError(f"{file}: {error}") from error
 
 
+def require_file(file: Path) -> None:
+    if not file.is_file():
+        raise UsageError(f"{file} {'is not a file' if file.exists() else 'does not exist'}. Name one file.")
+
+
 def read_grids(file: Path, settings: Settings) -> list[Grid]:
     from extractors import extract
 
-    if not file.is_file():
-        raise UsageError(f"{file} {'is not a file' if file.exists() else 'does not exist'}. Name one file.")
+    require_file(file)
     with _naming(file):
         return extract(file, settings.read_options())
 

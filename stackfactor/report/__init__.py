@@ -6,7 +6,8 @@ from pathlib import Path
 from stackfactor.factors import FactorSet
 from warehouse.errors import UsageError
 
-__all__ = ["html_report", "save", "workbook_bytes"]
+__all__ = ["html_report", "output_paths", "save", "workbook_bytes"]
+_SUFFIXES = (".html", ".xlsx")
 
 
 def html_report(factor_set: FactorSet) -> str:
@@ -21,6 +22,12 @@ def workbook_bytes(factor_set: FactorSet) -> bytes:
     from stackfactor.report.workbook import build_workbook
 
     return build_workbook(factor_set)
+
+
+def output_paths(output: Path, name_in_folder: str) -> list[Path]:
+    """The page and the workbook that `--output` means, or the one of them whose ending it has."""
+    name = output / name_in_folder if output.is_dir() else output
+    return [name] if name.suffix.lower() in _SUFFIXES else [name.with_name(name.name + end) for end in _SUFFIXES]
 
 
 def save(path: Path, content: bytes) -> None:

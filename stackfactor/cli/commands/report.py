@@ -9,7 +9,6 @@ from stackfactor.output import printable
 from warehouse.errors import UsageError
 
 ORDER = 46
-_SUFFIXES = (".html", ".xlsx")
 
 
 def register(subparsers: Subparsers) -> None:
@@ -32,10 +31,9 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from stackfactor.report import html_report, save, workbook_bytes
+    from stackfactor.report import html_report, output_paths, save, workbook_bytes
 
-    name = args.output / "factor-report" if args.output.is_dir() else args.output
-    paths = [name] if name.suffix.lower() in _SUFFIXES else [name.with_name(name.name + end) for end in _SUFFIXES]
+    paths = output_paths(args.output, "factor-report")
     found = derive_factors(args.warehouse, selection_from_args(args))
     if found.factors.empty and found.excluded.empty:
         raise UsageError(f"No report was written. {' '.join(found.notes)}")

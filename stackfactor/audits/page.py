@@ -1,0 +1,71 @@
+"""The HTML page."""
+
+from __future__ import annotations
+
+from itertools import zip_longest
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from stackfactor.audits import wording
+from stackfactor.audits.arrangement import Section, arrange_criteria, arrange_steps
+from stackfactor.audits.result import Audit, Row
+from stackfactor.output import printable
+
+# As many as fit across a letter page. A relative accuracy test's further runs go on in a table below.
+RUNS_ACROSS = 3
+# One more than reports commonly print, so that their rounding shows.
+SIGNIFICANT_FIGURES = 5
+
+
+def render_page(audit: Audit) -> str:
+    environment = Environment(
+        loader=PackageLoader("stackfactor.audits", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else "" if value is None else value,
+    )
+    environment.filters |= {
+        "figure": _figure,
+        "as_printed": _as_printed,
+        "in_tables": _in_tables,
+        "across": lambda columns: zip_longest(*columns),
+        "name": wording.name,
+        "capitalized": wording.capitalized,
+        "limits": wording.limits,
+        "place": wording.place,
+    }
+    sections, traverses = arrange_steps(audit)
+    return environment.get_template("page.html").render(
+        audit=audit,
+        headline=wording.headline(audit),
+        facts=wording.facts(audit),
+        remarks=wording.remarks(audit),
+        criteria=arrange_criteria(audit),
+        sections=sections,
+        traverses=traverses,
+        meanings=wording.VERDICT_MEANINGS,
+        dagger=wording.DAGGER,
+    )
+
+
+def _in_tables(section: Section) -> list[list[str | None]]:
+    """The runs of each of the section's tables."""
+    runs: list[str | None] = [*section.runs] or [None]
+    return [runs[start : start + RUNS_ACROSS] for start in range(0, len(runs), RUNS_ACROSS)]
+
+
+def _figure(value: float | None) -> str:
+    if value is None:
+        return "–"
+    if 10 ** (SIGNIFICANT_FIGURES - 1) <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    return f"{value:.{SIGNIFICANT_FIGURES - 1}E}" if 0 < abs(value) < 0.001 else f"{value:.{SIGNIFICANT_FIGURES}g}"
+
+
+def _as_printed(step: Row) -> str:
+    """The document's text; where that is in another unit, with the unit and the figure in ours."""
+    if wording.is_converted(step):
+        return f"{step['text']} {step['unit_as_reported'] or ''} = {_figure(step['printed'])}"
+    return step["text"] or _figure(step["printed"])
