@@ -6,7 +6,7 @@ import pandas as pd
 
 from stackfactor.factors.anonymity import anonymize
 from stackfactor.factors.exclusions import OUTLIER, with_exclusions
-from stackfactor.factors.fetch import fetch
+from stackfactor.factors.fetch import Fetched, fetch
 from stackfactor.factors.grouping import number_groups, number_points, with_keys
 from stackfactor.factors.groups import average_points, flag_outliers, summarise_groups
 from stackfactor.factors.notes import write_notes
@@ -30,7 +30,7 @@ _TEST_COLUMNS = (
 def derive(warehouse: Path, selection: Selection) -> FactorSet:
     shares = read_weights(selection.weights) if selection.weights else []
     fetched = fetch(warehouse, selection)
-    results = _with_ratings(fetched.results, selection)
+    results = _with_ratings(fetched, selection)
     if selection.rating:
         results = results[results["rating"].isin(selection.rating)]
     results, keys = with_keys(results.assign(conversion=results["conversion"].replace("", None)), selection)
@@ -64,9 +64,10 @@ def derive(warehouse: Path, selection: Selection) -> FactorSet:
     return anonymize(found) if selection.anonymize else found
 
 
-def _with_ratings(results: pd.DataFrame, selection: Selection) -> pd.DataFrame:
+def _with_ratings(fetched: Fetched, selection: Selection) -> pd.DataFrame:
     """A user's rating, else the reported one, else the suggestion."""
-    suggested = suggest_ratings(results)
+    results = fetched.results
+    suggested = suggest_ratings(results, fetched.criteria)
     is_set, is_rated = results["rated_by"].notna(), results["rating"].notna()
     by_user = (
         "Set by a user." if selection.anonymize else "Set by " + results["rated_by"] + ": " + results["justification"]

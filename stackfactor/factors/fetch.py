@@ -10,7 +10,11 @@ import pyarrow as pa
 from stackfactor.factors.conversion import Route, find_routes
 from stackfactor.factors.filters import Filters, resolve_filters
 from stackfactor.factors.selection import Selection
+from stackfactor.settings import Settings
+from transforms.factors.field_support import MEASUREMENTS, RESULT_OF_UNIT
+from transforms.field_data.model import DILUENTS
 from transforms.ratings import rules
+from transforms.ratings.checks import Criteria, load_criteria
 from warehouse import reader
 from warehouse.errors import StackfactorError
 from warehouse.sqltext import literals
@@ -24,12 +28,13 @@ class Fetched:
     missing: pd.DataFrame  # rows of `missing_factors`
     files: pd.DataFrame
     notes: list[str]
+    criteria: Criteria
 
 
 def fetch(warehouse: Path, selection: Selection) -> Fetched:
     with reader.connect(warehouse) as connection:
         try:
-            return _fetch(connection, selection)
+            return _fetch(connection, selection, _criteria(connection, warehouse))
         except duckdb.CatalogException as error:
             raise StackfactorError(
                 f"{warehouse} was written before factors were added. Run `stackfactor rebuild --warehouse {warehouse}`."
@@ -38,7 +43,7 @@ def fetch(warehouse: Path, selection: Selection) -> Fetched:
             raise StackfactorError("The selection does not fit in memory. Narrow it with --pollutant.") from error
 
 
-def _fetch(connection: duckdb.DuckDBPyConnection, selection: Selection) -> Fetched:
+def _fetch(connection: duckdb.DuckDBPyConnection, selection: Selection, criteria: Criteria) -> Fetched:
     def frame(sql: str) -> pd.DataFrame:
         return connection.sql(sql).to_arrow_table().to_pandas(types_mapper={pa.int32(): pd.Int32Dtype()}.get)
 
@@ -49,7 +54,13 @@ def _fetch(connection: duckdb.DuckDBPyConnection, selection: Selection) -> Fetch
     missing = f"""SELECT test_key, pollutant, location, unit, min(reason) AS needs FROM missing_factors
         WHERE {filters.pollutant_sql} AND unit IN ('lb/MMBtu', 'lb/hp-hr', 'lb/hr') GROUP BY ALL"""
     files = "SELECT file, sha256, format, layout, ingested_at, status FROM files ORDER BY file"
-    return Fetched(frame(_results_sql(filters)), frame(missing), frame(files), filters.notes)
+    return Fetched(frame(_results_sql(filters)), frame(missing), frame(files), filters.notes, criteria)
+
+
+def _criteria(connection: duckdb.DuckDBPyConnection, warehouse: Path) -> Criteria:
+    """Those that the last batch was loaded with: the warehouse keeps a copy of the user's layouts folder."""
+    last = connection.execute("SELECT arg_max(settings, batch) FROM batches").fetchall()[0][0]
+    return load_criteria(warehouse / "layouts" if Settings().remembering(last).layouts else None)
 
 
 def _route_table(routes: list[Route]) -> pa.Table:
@@ -73,4 +84,9 @@ def _results_sql(filters: Filters) -> str:
         checks=literals(rules()["checks"]),
         check_ranges=", ".join(ranges),
         disagreements=literals(rules()["calculations"]["disagreements"]),
+        measurements=literals(MEASUREMENTS),
+        results=literals(list(RESULT_OF_UNIT.values())),
+        diluents=literals(DILUENTS),
+        lesser_criteria=literals(rules()["criteria"]["lesser"]),
+        ungraded_criteria=literals(rules()["criteria"]["not_graded"]),
     )

@@ -18,6 +18,9 @@ SOUND = {
     "has_comment": False,
     "is_recomputed": True,
     "disagrees": False,
+    "is_from_field_data": False,
+    **dict.fromkeys(["audited_criteria", "passed_criteria", "failed_criteria", "failed_lesser_criteria"]),
+    "disagreeing_steps": None,
     "isokinetic_percent_low": 90.0,
     "isokinetic_percent_high": 110.0,
 }
@@ -37,6 +40,14 @@ CASES = [
     ({"run_spread": 11, "has_comment": True}, "B", "Sampling and process data C"),
     ({"run_spread": 11}, "D", "over tenfold"),
     ({"disagrees": True}, "B", "Calculations C"),
+    ({"isokinetic_percent_low": 85.0, "method": "EPA Method 201A"}, "A", "within their limits"),
+    ({"isokinetic_percent_low": 79.0, "method": "EPA Method 201A"}, "C", "is outside 80 to 120%"),
+    (NO_CHECKS | {"passed_criteria": "drift"}, "A", "meet the criteria for drift"),
+    ({"failed_criteria": "post-test leak rate"}, "C", "fail the criteria for post-test leak rate"),
+    ({"failed_lesser_criteria": "sampling time"}, "B", "usual limits for sampling time"),
+    ({"isokinetic_percent_low": 89.0, "audited_criteria": "isokinetic_rate", "passed_criteria": "it"}, "A", "meet"),
+    ({"is_recomputed": False, "is_from_field_data": True}, "A", "Calculations A: the result was recomputed from the"),
+    ({"is_from_field_data": True, "disagreeing_steps": "velocity"}, "B", "C: the field readings do not give the"),
     (BARE, "C", "only an average"),
 ]
 
