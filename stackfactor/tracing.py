@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from stackfactor.field_tracing import add_field_steps
 from warehouse import reader
 from warehouse.errors import UsageError
 from warehouse.fields import tables
@@ -98,7 +99,10 @@ def listed(names: Sequence[str]) -> str:
 
 
 def trace(warehouse: Path, factor: Row) -> Row:
-    """The factor with its file, facts, runs, source records, conditions (used first), findings and corrections."""
+    """The factor with its file, facts, runs, source records, findings and corrections.
+
+    Each run has its `conditions`, the used first, and the `field_steps` that lead down to the field readings.
+    """
     series = {name: factor[name] for name in ("test_key", "pollutant", "location", "method")}
     test = {"test_key": factor["test_key"]}
     with reader.connect(warehouse) as connection:
@@ -121,6 +125,7 @@ def trace(warehouse: Path, factor: Row) -> Row:
         file = {"file": factor["file"]}
         # A later version that failed to read leaves the earlier one's rows in place.
         versions = rows("FROM file_history WHERE file = $file AND status <> 'failed' ORDER BY batch DESC LIMIT 1", file)
+        steps = {step["step"]: step for step in rows("FROM field_steps WHERE file = $file", file)}
         found = {
             "facts": rows("FROM test_facts WHERE test_key = $test_key", test),
             "findings": rows(f"FROM findings WHERE {about}", of_pollutant),
@@ -139,6 +144,7 @@ def trace(warehouse: Path, factor: Row) -> Row:
             if row["condition_set"] == record["condition_set"]
         ]
         run["conditions"] = sorted(own, key=lambda row: not row["is_used"])
+        add_field_steps(run, steps)
     of_records = [
         _placed(row, record)
         for record in records
@@ -159,6 +165,21 @@ def support_in_words(factor: Row) -> tuple[str, str] | None:
     if factor["value"] is None:
         return None
     return "not judged", "An earlier reader loaded its file. `stackfactor ingest --reread` reads it again."
+
+
+def unit_of(row: Row) -> str:
+    """A record's or condition's unit as printed; else the one that a condition was taken to be in."""
+    if row["unit_as_reported"]:
+        return str(row["unit_as_reported"])
+    return (row.get("unit") or "") if _is_plain(row) else ""
+
+
+def _is_plain(condition: Row) -> bool:
+    """Whether its text is its value, which a unit within the text or a conversion would change."""
+    try:
+        return float((condition["corrected_to"] or condition["text"] or "").replace(",", "")) == condition.get("value")
+    except ValueError:
+        return False
 
 
 def _fact_order(row: Row) -> tuple[int, str]:

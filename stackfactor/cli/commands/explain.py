@@ -1,4 +1,4 @@
-"""`stackfactor explain`: one factor's support, equations, inputs, defaults, source cells and facts."""
+"""`stackfactor explain`: one factor's support, equations, inputs, defaults, field readings, source cells and facts."""
 
 import argparse
 import json
@@ -77,6 +77,7 @@ def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
         for condition in run["conditions"]:
             if condition["is_used"] or with_unused:
                 yield _cell(condition["condition"], condition) + ("" if condition["is_used"] else " (not used)")
+        yield from _field_steps(run["field_steps"])
     used = {run["record_id"] for run in traced["runs"]}
     others = [record for record in traced["records"] if record["record_id"] not in used]
     if others:
@@ -107,9 +108,29 @@ def _value(row: Row) -> str:
     return f"{row.get('qualifier') or ''}{format_number(row['value'])} {row['unit']}"
 
 
+def _field_steps(steps: list[Row]) -> Iterator[str]:
+    from stackfactor.field_tracing import cells_in_words, value_in_words, verdict_in_words
+
+    if steps:
+        yield "  From the field readings, each step above its inputs:"
+    for step in steps:
+        indent, place = "  " * (step["depth"] + 2), cells_in_words(step)
+        name = step["step_name"] + (f" ({step['symbol']})" if step["symbol"] else "")
+        figure = " = ".join(filter(None, [name, value_in_words(step)]))
+        yield f"{indent}{figure}: {verdict_in_words(step)}" + (f" [{place}]" if place else "")
+        for title, remark in (("by", "equation"), ("assumed:", "assumed"), ("note:", "message")):
+            if step[remark]:
+                yield f"{indent}| {title} {step[remark]}"
+
+
 def _cell(name: str, row: Row) -> str:
+    from stackfactor.tracing import unit_of
+
+    if row.get("is_worked_out"):
+        figure = f"{format_number(row.get('reported_value') or row['value'])} {unit_of(row)}"
+        return f"  {name:<24} {figure:<28} worked out from the field readings, not printed"
     text = f'"{row["text"] or ""}"' + (f' corrected to "{row["corrected_to"]}"' if row["corrected_to"] else "")
-    unit = row["unit_as_reported"] if row["unit_as_reported"] and row["unit_as_reported"] not in text else None
+    unit = None if unit_of(row) in text else unit_of(row)
     limit = f"(limit {row['detection_limit']:g})" if row.get("detection") == "below_limit" else None
     return f"  {name:<24} {' '.join(filter(None, [text, row.get('flag'), unit, limit])):<28} {_place(row)}"
 

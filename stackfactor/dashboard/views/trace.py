@@ -8,11 +8,12 @@ import streamlit as st
 
 from stackfactor.dashboard import display
 from stackfactor.dashboard.display import amount, cell_link, choose, code, heading, joined, note, notice, table, tag
+from stackfactor.dashboard.field_steps import show_field_steps
 from stackfactor.dashboard.source_cell import show_cell, source_cell
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.review import Place
 from stackfactor.review.queue import describe_decision
-from stackfactor.tracing import find_factors, support_in_words, trace
+from stackfactor.tracing import find_factors, support_in_words, trace, unit_of
 from warehouse.errors import FileError
 from warehouse.fields import fields
 
@@ -37,10 +38,11 @@ def show(visit: Visit) -> None:
     _support(traced["factor"])
     left, right = st.columns([3, 2], gap="large")
     with left:
-        _source(visit, _inputs(traced))
+        _source(visit, _inputs(traced) + _field_cells(traced["runs"]))
     with right:
         _working(traced)
         _facts(traced["facts"])
+    show_field_steps(traced["runs"])
     _remarks(traced)
 
 
@@ -138,11 +140,12 @@ def _inputs(traced: Row) -> list[Row]:
     columns: display.Columns = {
         "Run": lambda row: row["run"] or "test",
         "Quantity": "name",
-        "As reported": lambda row: joined(code(row["text"]) if row["text"] else "", row.get("flag")),
+        "As reported": _as_reported,
+        "Worked out": lambda row: row.get("reported_value", row.get("value")) if row.get("is_worked_out") else None,
         "Used instead": lambda row: code(row["corrected_to"]) if row["corrected_to"] else "",
-        "Unit": "unit_as_reported",
+        "Unit": unit_of,
         "Limit": lambda row: row["detection_limit"] if row.get("detection") == "below_limit" else None,
-        "Source cell": lambda row: cell_link(row) or "supplied by the layout",
+        "Source cell": _origin,
         "Not loaded": lambda row: row.get("reason"),
     }
     if used:
@@ -154,7 +157,21 @@ def _inputs(traced: Row) -> list[Row]:
     if unused:
         with st.expander("Conditions that this value does not use"):
             table(unused, columns, "unused", 30)
-    return [*used, *others, *unused]
+    return [row for row in (*used, *others, *unused) if not row.get("is_worked_out")]
+
+
+def _as_reported(row: Row) -> str:
+    return "" if row.get("is_worked_out") else joined(code(row["text"]) if row["text"] else "", row.get("flag"))
+
+
+def _origin(row: Row) -> str:
+    if row.get("is_worked_out"):
+        return "not printed: from the field readings"
+    return cell_link(row) or "supplied by the layout"
+
+
+def _field_cells(runs: list[Row]) -> list[Row]:
+    return [step | {"name": step["step_name"]} for run in runs for step in run["field_steps"] if step["text"]]
 
 
 def _working(traced: Row) -> None:
