@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from transforms.columns import Array
+from transforms.formulas import HEADER, evaluate
 from transforms.reading.layouts.column import Column
 from transforms.reading.layouts.descriptions import described_facts
-from transforms.formulas import HEADER, evaluate
 from transforms.reading.layouts.join_spec import FACT_IN, Derived, RowFilter
 from transforms.reading.layouts.meaning import UNKNOWN, Meaning
 from transforms.reading.layouts.patterns import is_one_of, matches, tight
@@ -57,6 +57,7 @@ class Columns:
         """Its values stand in no cell. A row in which an input is not a number, nor empty, has none."""
         is_spoilt = np.zeros(self.size, bool)
 
+        @cache
         def numbers(header: str) -> Array:
             column = self.find(header) or self._empty(header)
             values = self._numbers(column)

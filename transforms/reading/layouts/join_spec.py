@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from transforms.reading.layouts.descriptions import DESCRIBED_FACTS
 from transforms.formulas import HEADER, check_formula
+from transforms.reading.layouts.descriptions import DESCRIBED_FACTS
 from transforms.reading.layouts.key_checks import check_choice, check_keys
+from transforms.reading.layouts.quantities import field_data_file, formula_for
 
 # Headers, each with the cell texts that it looks for.
 RowFilter = dict[str, tuple[str, ...]]
@@ -76,15 +77,26 @@ def read_join(data: Any, where: str) -> Join:
     )
 
 
-def read_derived(name: str, entry: Any, where: str) -> Derived:
+def read_quantities(data: dict[str, Any], where: str) -> dict[str, str]:
+    """The formula over headers that gives each quantity of field data."""
+    for quantity, formula in _texts(data, f"{where}`quantities`").items():
+        check_choice(quantity, field_data_file("quantities"), f"{where}quantities")
+        _check_formula(formula, False, f"{where}quantities.{quantity}: ")
+    return data
+
+
+def read_derived(name: str, entry: Any, quantities: Mapping[str, str], where: str) -> Derived:
     where = f'{where}derived "{name}": '
     data: Any = entry if isinstance(entry, dict) else {"first": entry if isinstance(entry, list) else [entry]}
-    makers = {"first": list, "largest": list, "formula": str} | dict.fromkeys(FROM_FREE_TEXT, list)
+    makers = {"first": list, "largest": list, "formula": str, "quantity": str} | dict.fromkeys(FROM_FREE_TEXT, list)
     check_keys(data, makers | dict.fromkeys(("values", "only_rows", "skip_rows"), dict), where)
     kinds = [kind for kind in makers if data.get(kind)]
     if len(kinds) != 1:
-        raise ValueError(f"{where}give one of `first`, `largest` and `formula`, or of {', '.join(FROM_FREE_TEXT)}.")
+        others = ", ".join(("quantity", *FROM_FREE_TEXT))
+        raise ValueError(f"{where}give one of `first`, `largest` and `formula`, or of {others}.")
     (kind,) = kinds
+    if kind == "quantity":
+        kind, data = "formula", data | {"formula": formula_for(data[kind], quantities, where)}
     parts = (data[kind],) if kind == "formula" else tuple(map(str, data[kind]))
     if kind == "formula":
         _check_formula(parts[0], False, where)

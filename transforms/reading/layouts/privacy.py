@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from transforms.reading.layouts.descriptions import digest
 from transforms.formulas import HEADER
+from transforms.reading.layouts.descriptions import digest
 from transforms.reading.layouts.join_spec import FACT_IN, Join
 from transforms.reading.layouts.patterns import matches, tight
 from transforms.reading.layouts.spec import Layout, TableSpec

@@ -9,7 +9,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from transforms.reading.layouts.join_spec import Derived, Join, RowFilter, read_derived, read_filter, read_join
+from transforms.reading.layouts.join_spec import (
+    Derived,
+    Join,
+    RowFilter,
+    read_derived,
+    read_filter,
+    read_join,
+    read_quantities,
+)
 from transforms.reading.layouts.key_checks import check_choice, check_keys
 from transforms.reading.layouts.meaning import UNKNOWN, Meaning, meaning_of
 from transforms.reading.layouts.patterns import compiled
@@ -29,7 +37,7 @@ _COLUMN_KEYS = (
     *("unit_column", "flag_column", "limit_column", "zero_if", "zero_held_if"),
 )
 # Keys of a table that may also stand at the top of the file, for all its tables.
-_SHARED_KEYS = {"columns": dict, "joins": list, "derived": dict, "skip_rows": dict}
+_SHARED_KEYS = {"columns": dict, "joins": list, "derived": dict, "quantities": dict, "skip_rows": dict}
 _SWITCHES = ("vendor_data", "share_conditions", "require_test", "zero_is_missing", "pair_inlets")
 
 
@@ -42,6 +50,7 @@ class TableSpec:
     constants: dict[str, str] = field(default_factory=dict)
     joins: tuple[Join, ...] = ()
     derived: tuple[Derived, ...] = ()
+    quantities: dict[str, str] = field(default_factory=dict)
     skip_rows: RowFilter = field(default_factory=dict)
     optional: bool = False
     synonyms: bool = True
@@ -129,7 +138,7 @@ def _layout(data: dict[str, Any], stem: str, headers: Headers) -> Layout:
     for fact in data.get("vendor_unless", ()):
         check_choice(fact, (*KEYS, *FACTS), "vendor_unless")
     re.compile(data.get("suspect_id", ""))
-    shared = _shared({name: data.pop(name) for name in _SHARED_KEYS if name in data}, headers, "")
+    shared = _shared({name: data.pop(name) for name in _SHARED_KEYS if name in data}, {}, headers, "")
     parsed = {
         "name": data.get("name", stem),
         "tables": tuple(_table(entry, shared, headers, f"table {n}: ") for n, entry in enumerate(data["tables"], 1)),
@@ -148,7 +157,7 @@ def _table(data: Any, shared: TableSpec, headers: Headers, where: str) -> TableS
     if not any(data.get(name) for name in ("name", "headers", "rows")):
         raise ValueError(f"{where}give `headers`, `rows` or `name`, so that the table can be recognised.")
     check_choice(data.get("runs", "labelled"), ("labelled", "in_order", "in_order_then_total"), f"{where}runs")
-    own = _shared(data, headers, where)
+    own = _shared(data, shared.quantities, headers, where)
     parsed = {
         "headers": tuple(map(str, data.get("headers", ()))),
         "rows": tuple(map(str, data.get("rows", ()))),
@@ -157,20 +166,23 @@ def _table(data: Any, shared: TableSpec, headers: Headers, where: str) -> TableS
         "columns": own.columns | {name: entry for name, entry in shared.columns.items() if name not in own.columns},
         "joins": shared.joins + own.joins,
         "derived": shared.derived + own.derived,
+        "quantities": own.quantities,
         "skip_rows": shared.skip_rows
         | {name: shared.skip_rows.get(name, ()) + texts for name, texts in own.skip_rows.items()},
     }
     return TableSpec(**data | parsed)
 
 
-def _shared(data: Mapping[str, Any], headers: Headers, where: str) -> TableSpec:
+def _shared(data: Mapping[str, Any], inherited: dict[str, str], headers: Headers, where: str) -> TableSpec:
+    quantities = inherited | read_quantities(data.get("quantities", {}), where)
     columns = data.get("columns", {})
     for pattern in columns:
         compiled(pattern)
     return TableSpec(
         columns={name: _column(entry, headers, f'{where}column "{name}": ') for name, entry in columns.items()},
         joins=tuple(read_join(join, f"{where}joins: ") for join in data.get("joins", ())),
-        derived=tuple(read_derived(name, entry, where) for name, entry in data.get("derived", {}).items()),
+        derived=tuple(read_derived(name, entry, quantities, where) for name, entry in data.get("derived", {}).items()),
+        quantities=quantities,
         skip_rows=read_filter(data.get("skip_rows", {})),
     )
 
