@@ -20,6 +20,7 @@ from transforms.factors.stack import Stack
 from transforms.factors.support import add_grounds
 from transforms.factors.traced import steps_of
 from transforms.factors.vote import vote
+from transforms.field_data.frames import Audits, combine_audits
 from transforms.knowledge import Knowledge
 from transforms.reading.entries import FileReading
 from transforms.records.combine import Places, combine
@@ -44,6 +45,7 @@ class Batch:
     routes: Routes
     places: Places
     facts: pd.DataFrame
+    audits: Audits
 
 
 @dataclass
@@ -89,7 +91,9 @@ def prepare(
     conditions["input_bit"] = Distinct(bits.get, conditions["field"]).array(int, np.int64)
     # A wrong O2 spoils its whole run, whichever equations happen to use it.
     records["input_bits"] = _inputs_used(len(records), routes, bits) | bits["o2_percent"]
-    return Batch(files, tests, records, sets, stated, conditions, stack, routes, combined.places, facts)
+    return Batch(
+        files, tests, records, sets, stated, conditions, stack, routes, combined.places, facts, combine_audits(readings)
+    )
 
 
 @quietly

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from transforms.field_data.definitions import Criterion, load_criteria
 from transforms.reading.layouts.spec import Layout, load_layouts
 from transforms.vocabulary.categories import Categories
 from transforms.vocabulary.headers import Headers
@@ -18,6 +20,7 @@ class Knowledge:
     categories: Categories
     headers: Headers
     layouts: tuple[Layout, ...]
+    criteria: Mapping[str, Criterion]
 
 
 @lru_cache(maxsize=4)
@@ -26,4 +29,4 @@ def load_knowledge(folder: Path | None = None, fingerprint: str = "") -> Knowled
     folders = [folder] if folder else []
     pollutants = Pollutants.load(folders)
     headers = Headers.load(pollutants, folders)
-    return Knowledge(pollutants, Categories.load(folders), headers, load_layouts(headers, folders))
+    return Knowledge(pollutants, Categories.load(folders), headers, load_layouts(headers, folders), load_criteria(folders))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_string_dtype
 
 from transforms.batch import Batch, Factors
 from transforms.columns import Array, Distinct, categorical, choose, constant, group, scatter, stack
@@ -16,7 +17,7 @@ from transforms.factors.traced import join_trails, steps_of
 from transforms.reading.model import FACTS
 from transforms.records.facts import facts_in_force
 from transforms.vocabulary.runs import AVERAGE, SUMMARY
-from warehouse.fields import fields
+from warehouse.fields import fields, tables
 
 _SERIES = ("file", "test_key", "test_id", "pollutant", "pollutant_as_reported", "method", "location")
 _UNITS_BY_KIND = {
@@ -236,6 +237,19 @@ class Tables:
                 "reason": nulled(rows["reason"]),
             }
         )
+
+    def audited(self, rows: pd.DataFrame, table: str, tests: Array) -> pd.DataFrame:
+        """The audit's rows for these tests, as `field_steps` or `method_checks`."""
+        names = [column.name for column in tables()[table].columns]
+        if rows.empty:
+            return pd.DataFrame(columns=names)
+        rows = rows[rows["test"].isin(tests)]
+        known = {
+            **{name: nulled(column) if is_string_dtype(column) else column.array for name, column in rows.items()},
+            **{name: self.of_test[name][rows["test"].to_numpy()] for name in ("file", "test_key", "test_id")},
+            **self.batch.places.columns(rows["cell"].to_numpy(np.int64)),
+        }
+        return pd.DataFrame({name: known[name] for name in names})
 
     def remarks(self, failures: pd.DataFrame, records: Array, *names: str) -> pd.DataFrame:
         """Failed rules as rows of `findings` or `quarantine`, each about one record."""

@@ -13,10 +13,12 @@ import pandas as pd
 from expectations.gate import Gate
 from expectations.rules import FILE_BLOCKED, NUMBER_NOT_USED, SCAN_UNCHECKED, TEST_HELD
 from expectations.split import Split, fold, split
+from stackfactor.pipeline.audit_findings import about_field_data, without_repeats
 from stackfactor.settings import Settings
 from transforms import evidence
 from transforms.batch import Batch, Factors, derive, prepare
 from transforms.columns import Array, categorical, scatter
+from transforms.factors.field_support import with_field_support
 from transforms.factors.support import Disputes
 from transforms.factors.unchecked import unchecked_figures
 from transforms.knowledge import Knowledge
@@ -51,7 +53,9 @@ def transform_and_gate(
         building = pool.submit(_tables, built, verdict, quarantine)
         findings, disputes = _findings(gate, built, factors, verdict, quarantine)
     tables = building.result() | {"findings": findings}
-    tables["test_factors"] = tables["test_factors"].assign(**built.support(disputes))
+    tables["test_factors"] = with_field_support(
+        tables["test_factors"].assign(**built.support(disputes)), tables["field_steps"]
+    )
     return Gated(tables, _counts(batch, verdict, tables["tests"]), gate.results)
 
 
@@ -68,6 +72,8 @@ def _tables(built: Tables, verdict: Split, quarantine: pd.DataFrame) -> dict[str
         "test_factors": built.test_factors(),
         "missing_factors": built.missing_factors(),
         "control_efficiencies": built.control_efficiencies(),
+        "field_steps": built.audited(built.batch.audits.steps, "field_steps", tests.index.to_numpy()),
+        "method_checks": built.audited(built.batch.audits.checks, "method_checks", tests.index.to_numpy()),
     }
 
 
@@ -86,12 +92,14 @@ def _findings(
     batch, records = built.batch, built.batch.records
     is_loaded = records["skip"].eq("").to_numpy() & ~verdict.is_held
 
-    doubts = gate.check("results", evidence.of_results(batch, factors, is_loaded))
+    audited_records, audited_tests = about_field_data(gate, batch, is_loaded)
+    doubts = without_repeats(gate.check("results", evidence.of_results(batch, factors, is_loaded)), batch)
     doubts = fold(doubts, *(records[name].to_numpy()[doubts["row"]] for name in ("series", "unit_id")))
     on_records = pd.concat(
         [
             _about_blocked_files(batch, verdict, quarantine),
             _about_quarantine(batch, factors, verdict, quarantine),
+            *audited_records,
             doubts,
             *_about_scans(batch, is_loaded),
         ],
@@ -103,7 +111,8 @@ def _findings(
     test, field = (batch.conditions[name].array[on_conditions["row"].to_numpy(np.int64)] for name in ("test", "field"))
     on_conditions = fold(on_conditions.assign(row=np.asarray(test)), test, field.codes)
     on_tests = pd.concat(
-        [on_conditions[on_conditions["row"].isin(tests.index)], gate.check("tests", tests)], ignore_index=True
+        [*audited_tests, on_conditions[on_conditions["row"].isin(tests.index)], gate.check("tests", tests)],
+        ignore_index=True,
     )
     findings = pd.concat(
         [

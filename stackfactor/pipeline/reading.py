@@ -188,6 +188,7 @@ def _hash_of(reading: FileReading, after_layouts: str) -> str:
                 marks.originals,
                 marks.doubts,
                 sorted(marks.confirmed),
+                reading.audit,
             )
         ).encode()
     )

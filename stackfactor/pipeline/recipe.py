@@ -20,7 +20,7 @@ READER_VERSION = 3
 
 _CORRECTION = ("source_table", "source_row", "source_column", "text", "action", "corrected_to")
 _USER_FILES = (".toml", ".csv")
-_NOT_LAYOUTS = ("headers.toml", "pollutants.csv", "fuels.csv")
+_NOT_LAYOUTS = ("headers.toml", "pollutants.csv", "fuels.csv", "criteria.toml")
 
 
 def digest(*parts: Any) -> str:

@@ -86,6 +86,8 @@ class FileReading:
     notes: list[str] = field(default_factory=list)
     # What a document that holds no test seems to be, such as "a test protocol".
     seems: str = ""
+    # The audit of its field data: rows of "steps", "checks" and "findings".
+    audit: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
 
     @property
     def size(self) -> int:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from transforms.field_data.document import audit_document
 from transforms.knowledge import Knowledge
 from transforms.reading import conventions
 from transforms.reading.assembly.assemble import Assembly, ReadTable, assemble, emit
@@ -18,6 +19,7 @@ from transforms.reading.assembly.context import (
     standard_temperature,
 )
 from transforms.reading.assembly.emit import Emitter
+from transforms.reading.assembly.evidence import Test
 from transforms.reading.assembly.figures import read_figures
 from transforms.reading.entries import FileReading, concatenate
 from transforms.reading.facts.gather import FactFinder
@@ -38,7 +40,7 @@ from transforms.reading.purposes.documents import DocumentKind, is_vendor_sheet,
 from transforms.reading.purposes.figures import mark_feeds, mark_fuel_oxygen, mark_monitor_rows, mark_monitors
 from transforms.reading.purposes.tables import purpose_of
 from transforms.reading.shapes import shape_of
-from transforms.reading.source import Correction, Source, cell_place
+from transforms.reading.source import Correction, Source, cell_id, cell_place
 from warehouse.grid import Grid
 
 # Reference conditions are stated early. This many lines are searched for them.
@@ -138,8 +140,6 @@ def entries_of(
     tests, numbers = identify_tests(tests, results, source.pool, file_stem, part_names)
     for part in (results, conditions, facts):
         part["test"] = numbers[part["test"]].astype(np.int32)
-    if not (results["skip"] == 0).any():
-        results = concatenate("results", [])
     places = [(grid.name, grid.page) for grid in source.grids]
     notes = notes_on(found.tables, found.by_layouts, source)
     reading = FileReading(
@@ -154,6 +154,27 @@ def entries_of(
         notes=notes,
         seems=found.kind.seems,
     )
+    if not (results["skip"] == 0).any():
+        reading.results = concatenate("results", [])
     if reading.size:
         conventions.settle(reading, source, found.document, decimal, date_order)
+
+    def open_test() -> int:
+        _add_lone_test(reading, found, knowledge, file_stem)
+        conventions.settle(reading, source, found.document, decimal, date_order)
+        return 0
+
+    reading.audit = vars(audit_document(reading, source, knowledge, open_test))
     return reading
+
+
+def _add_lone_test(reading: FileReading, found: Recognition, knowledge: Knowledge, file_stem: str) -> None:
+    """Make the document one test, with the facts that it states anywhere."""
+    emitter = Emitter(found.source, knowledge.headers, 0, 0)
+    facts = {fact.field: fact for fact in found.conditions} | found.finder.facts_of(Test([]), True)
+    emitter.add_test(facts, 0, cell_id(0, 0, 0), "", "", False)
+    reading.layouts = [BY_READER]
+    reading.facts, reading.conditions, tests = (
+        concatenate(kind, emitter.parts[kind]) for kind in ("facts", "conditions", "tests")
+    )
+    reading.tests, _ = identify_tests(tests, reading.results, found.source.pool, file_stem, {})

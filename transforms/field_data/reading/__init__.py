@@ -1,0 +1,1 @@
+"""Finding a document's field and laboratory figures, and telling which quantity each is."""
