@@ -4,32 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from math import isclose
 from typing import Any
 
+from stackfactor.audits.arrangement import FEWEST_POINTS
+from stackfactor.audits.wording import is_converted
 from stackfactor.output import format_number
 from transforms.factors.field_support import RESULT_OF_UNIT, input_numbers
 from transforms.field_data.model import AGREES, DISAGREES, INHERITS, NOT_CHECKABLE, READING, WORKED_OUT
 
 Row = dict[str, Any]
-# Fewer readings of one quantity, such as the two ends of a run, are as short to list as to sum up.
-_LEAST_POINTS = 3
-# Several of these are parts of a catch or of the water, each with its own name, and not points of a traverse.
-_PARTS = ("fraction", "weighing", "blank", "water_part")
-# A worked-out value is entered with about six significant figures.
-_SAME_VALUE = 1e-4
-_QUANTITY_OF_CONDITION = {
-    "o2_percent": "o2",
-    "co2_percent": "co2",
-    "moisture_percent": "moisture",
-    "gas_flow_cfm": "dry_flow",
-    "stack_temp_f": "stack_temp",
-    "stack_pressure_inhg": "stack_pressure",
-    "sample_volume_dscf": "sample_volume",
-    "heat_input_mmbtu_per_hr": "heat_input",
-    "isokinetic_percent": "isokinetic_rate",
-}
-_QUANTITIES_OF_RECORDS = ("catch", "dry_ppm", "wet_ppm")
+_PLACE = ("source_table", "source_row", "source_column")
 
 
 def add_field_steps(run: Row, steps: dict[int, Row]) -> None:
@@ -41,12 +25,10 @@ def add_field_steps(run: Row, steps: dict[int, Row]) -> None:
     record = run["record"]
     in_run = [step for step in steps.values() if _is_of_run(step, record)]
     of_pollutant = [step for step in in_run if step["pollutant"] == record["pollutant"]]
-    measured = [step for step in of_pollutant if step["quantity"] in _QUANTITIES_OF_RECORDS]
     roots = [step for step in of_pollutant if step["quantity"] == RESULT_OF_UNIT.get(run["unit"]) and step["formula"]]
-    roots += _behind(record, record["reported_value"], measured, of_pollutant)
+    roots += _behind(record, of_pollutant)
     for condition in run["conditions"]:
-        named = [step for step in in_run if step["quantity"] == _QUANTITY_OF_CONDITION.get(condition["condition"])]
-        behind = _behind(condition, condition["value"], named, in_run)
+        behind = _behind(condition, in_run)
         roots += behind if condition["is_used"] else []
     seen = set[int]()
     run["field_steps"] = [entry for root in roots if root["formula"] for entry in _descend(root, steps, seen, 0)]
@@ -94,16 +76,19 @@ def _is_of_run(step: Row, record: Row) -> bool:
     return is_of_train and step["run"] in (record["run"], None)
 
 
-def _behind(value: Row, number: float | None, named: Sequence[Row], in_run: Sequence[Row]) -> list[Row]:
-    """The steps that gave a record's or condition's value, or else those printed in its cell."""
-    worked = [
-        step
-        for step in named
-        if step["verdict"] == WORKED_OUT and number and isclose(step["recomputed"], number, rel_tol=_SAME_VALUE)
-    ]
-    value["is_worked_out"] = bool(worked)
-    place = ("source_table", "source_row", "source_column")
-    return worked or [step for step in in_run if step["text"] and all(step[name] == value[name] for name in place)]
+def _behind(value: Row, steps: Sequence[Row]) -> list[Row]:
+    """The step that gave a record's or condition's value, or else those printed in its cell."""
+    gave = [step for step in steps if _gave(step, value)]
+    value["is_worked_out"] = bool(gave)
+    return gave[:1] or [step for step in steps if step["text"] and all(step[name] == value[name] for name in _PLACE)]
+
+
+def _gave(step: Row, value: Row) -> bool:
+    """Whether the value is the step's, as transforms/field_data/supply.py enters it, and not its cell's own text."""
+    if step["recomputed"] is None or step["text"] == value["text"] or not (step["formula"] or is_converted(step)):
+        return False
+    is_in_unit = bool(step["unit"]) and (value["unit_as_reported"] or "").startswith(step["unit"])
+    return is_in_unit and (value["text"] or "").lstrip("<").replace(",", ".") == f"{step['recomputed']:.6g}"
 
 
 def _descend(step: Row, steps: dict[int, Row], seen: set[int], depth: int) -> Iterator[Row]:
@@ -113,13 +98,14 @@ def _descend(step: Row, steps: dict[int, Row], seen: set[int], depth: int) -> It
     yield step | {"depth": depth, "points": []}
     alike = defaultdict[tuple[Any, ...], list[Row]](list)
     for given in (steps[number] for number in input_numbers(step["formula"])):
-        is_point = given["verdict"] == READING and given["quantity"] not in _PARTS
+        is_point = given["verdict"] == READING
         kind = (given["quantity"], given["pollutant"], given["source_table"]) if is_point else (given["step"],)
         alike[kind].append(given)
     for inputs in alike.values():
-        if len(inputs) < _LEAST_POINTS:
+        if len(inputs) < FEWEST_POINTS:
             for given in inputs:
                 yield from _descend(given, steps, seen, depth + 1)
         elif inputs[0]["step"] not in seen:
             seen.update(point["step"] for point in inputs)
-            yield inputs[0] | {"depth": depth + 1, "points": inputs, "step_name": inputs[0]["step_name"].split(",")[0]}
+            name = inputs[0]["step_name"].partition(" (")[0]  # without its point
+            yield inputs[0] | {"depth": depth + 1, "points": inputs, "step_name": name}

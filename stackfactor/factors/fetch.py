@@ -12,9 +12,10 @@ from stackfactor.factors.filters import Filters, resolve_filters
 from stackfactor.factors.selection import Selection
 from stackfactor.settings import Settings
 from transforms.factors.field_support import MEASUREMENTS, RESULT_OF_UNIT
+from transforms.field_data.definitions import load_criteria
 from transforms.field_data.model import DILUENTS
 from transforms.ratings import rules
-from transforms.ratings.checks import Criteria, load_criteria
+from transforms.ratings.checks import Criteria
 from warehouse import reader
 from warehouse.errors import StackfactorError
 from warehouse.sqltext import literals
@@ -60,7 +61,7 @@ def _fetch(connection: duckdb.DuckDBPyConnection, selection: Selection, criteria
 def _criteria(connection: duckdb.DuckDBPyConnection, warehouse: Path) -> Criteria:
     """Those that the last batch was loaded with: the warehouse keeps a copy of the user's layouts folder."""
     last = connection.execute("SELECT arg_max(settings, batch) FROM batches").fetchall()[0][0]
-    return load_criteria(warehouse / "layouts" if Settings().remembering(last).layouts else None)
+    return load_criteria([warehouse / "layouts"] if Settings().remembering(last).layouts else [])
 
 
 def _route_table(routes: list[Route]) -> pa.Table:

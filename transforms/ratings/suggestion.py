@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from transforms.field_data.definitions import load_criteria
 from transforms.ratings import LETTERS, rules
-from transforms.ratings.checks import Criteria, load_criteria, stated_checks
+from transforms.ratings.checks import Criteria, stated_checks
 
 _NAMED_BY_AUDIT = ("passed_criteria", "failed_criteria", "failed_lesser_criteria", "disagreeing_steps")
 

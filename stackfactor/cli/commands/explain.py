@@ -127,8 +127,8 @@ def _cell(name: str, row: Row) -> str:
     from stackfactor.tracing import unit_of
 
     if row.get("is_worked_out"):
-        figure = f"{format_number(row.get('reported_value') or row['value'])} {unit_of(row)}"
-        return f"  {name:<24} {figure:<28} worked out from the field readings, not printed"
+        figure = f"{row['text']} {unit_of(row)}"
+        return f"  {name:<24} {figure:<28} worked out from the field readings, not read from a cell"
     text = f'"{row["text"] or ""}"' + (f' corrected to "{row["corrected_to"]}"' if row["corrected_to"] else "")
     unit = None if unit_of(row) in text else unit_of(row)
     limit = f"(limit {row['detection_limit']:g})" if row.get("detection") == "below_limit" else None

@@ -141,7 +141,7 @@ def _inputs(traced: Row) -> list[Row]:
         "Run": lambda row: row["run"] or "test",
         "Quantity": "name",
         "As reported": _as_reported,
-        "Worked out": lambda row: row.get("reported_value", row.get("value")) if row.get("is_worked_out") else None,
+        "Worked out": lambda row: display.Figure(row["text"] if row.get("is_worked_out") else ""),
         "Used instead": lambda row: code(row["corrected_to"]) if row["corrected_to"] else "",
         "Unit": unit_of,
         "Limit": lambda row: row["detection_limit"] if row.get("detection") == "below_limit" else None,
@@ -166,7 +166,7 @@ def _as_reported(row: Row) -> str:
 
 def _origin(row: Row) -> str:
     if row.get("is_worked_out"):
-        return "not printed: from the field readings"
+        return "none: from the field readings"
     return cell_link(row) or "supplied by the layout"
 
 
