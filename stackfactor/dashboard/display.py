@@ -22,6 +22,7 @@ Row = Mapping[str, Any]
 # By title: a row's key, or a function of the row.
 Columns = Mapping[str, str | Callable[[Any], Any]]
 ROWS_PER_PAGE = 15
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _TRACED = ("pollutant", "location", "method", "unit")
 
 

@@ -15,7 +15,7 @@ from stackfactor.dashboard.visit import Visit
 from warehouse.errors import StackfactorError
 from warehouse.layout import manifest_path
 
-PAGES = ("overview", "quality", "review", "factors", "trace")
+PAGES = ("overview", "quality", "review", "factors", "trace", "audits")
 SECONDS_BETWEEN_LOOKS = 3
 
 

@@ -30,7 +30,6 @@ _IN_THE_UNIT = {
     "mean", "weighted_mean", "sd", "median", "geometric_mean", "minimum", "maximum", "upper_bound", "upl", "km_mean",
     "km_se", "km_mean_restricted", "ros_mean", "ros_sd", "webfire_mean",
 }  # fmt: skip
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def show(visit: Visit) -> None:
@@ -110,7 +109,7 @@ def _downloads(visit: Visit, found: FactorSet) -> None:
     for label, make, name, kind in (
         ("Factors as CSV", lambda: csv_bytes(chosen().factors), "factors.csv", "text/csv"),
         ("Tests as CSV", lambda: csv_bytes(chosen().tests), "tests.csv", "text/csv"),
-        ("All as Excel", lambda: workbook_bytes(chosen()), "factors.xlsx", _XLSX),
+        ("All as Excel", lambda: workbook_bytes(chosen()), "factors.xlsx", display.XLSX),
     ):
         buttons.download_button(label, make, name, kind, on_click="ignore")
 
