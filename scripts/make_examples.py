@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from scripts.example_asphalt_report import write_asphalt_report
+from scripts.example_field_data import write_dryer_sheet, write_kiln_report
 from scripts.example_generator_report import write_generator_report
 from tests.builders.access import write_access
 from tests.builders.pdf import PdfBuilder
@@ -120,3 +121,5 @@ if __name__ == "__main__":
     heater_scan()
     write_asphalt_report(EXAMPLES / "asphalt_report.pdf")
     write_generator_report(EXAMPLES / "generator_report.docx")
+    write_dryer_sheet(EXAMPLES / "dryer_field_data.xlsx")
+    write_kiln_report(EXAMPLES / "kiln_report.pdf")

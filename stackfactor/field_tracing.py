@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from stackfactor.audits import wording
 from stackfactor.audits.arrangement import FEWEST_POINTS
-from stackfactor.audits.wording import is_converted
 from stackfactor.output import format_number
 from transforms.factors.field_support import RESULT_OF_UNIT, input_numbers
 from transforms.field_data.model import AGREES, DISAGREES, INHERITS, NOT_CHECKABLE, READING, WORKED_OUT
@@ -32,6 +32,9 @@ def add_field_steps(run: Row, steps: dict[int, Row]) -> None:
         roots += behind if condition["is_used"] else []
     seen = set[int]()
     run["field_steps"] = [entry for root in roots if root["formula"] for entry in _descend(root, steps, seen, 0)]
+    for entry in run["field_steps"]:
+        if entry["pollutant"] != record["pollutant"]:
+            entry["step_name"] = wording.name(entry)
 
 
 def value_in_words(step: Row, figure: str = "recomputed") -> str:
@@ -39,7 +42,9 @@ def value_in_words(step: Row, figure: str = "recomputed") -> str:
     values = [point[figure] for point in step["points"] or [step] if point[figure] is not None]
     if not values:
         return ""
-    span = " to ".join(dict.fromkeys(map(format_number, (min(values), max(values)))))
+    # Printed figures keep their digits: a meter's two readings differ only in the last few.
+    write = format_number if figure == "recomputed" and step["formula"] else "{:.7g}".format
+    span = " to ".join(dict.fromkeys(map(write, (min(values), max(values)))))
     return f"{'<' if step['is_nondetect'] else ''}{span} {step['unit'] or ''}".strip()
 
 
@@ -85,7 +90,11 @@ def _behind(value: Row, steps: Sequence[Row]) -> list[Row]:
 
 def _gave(step: Row, value: Row) -> bool:
     """Whether the value is the step's, as transforms/field_data/supply.py enters it, and not its cell's own text."""
-    if step["recomputed"] is None or step["text"] == value["text"] or not (step["formula"] or is_converted(step)):
+    if (
+        step["recomputed"] is None
+        or step["text"] == value["text"]
+        or not (step["formula"] or wording.is_converted(step))
+    ):
         return False
     is_in_unit = bool(step["unit"]) and (value["unit_as_reported"] or "").startswith(step["unit"])
     return is_in_unit and (value["text"] or "").lstrip("<").replace(",", ".") == f"{step['recomputed']:.6g}"

@@ -49,7 +49,7 @@ wrong_steps AS (
 judged AS (
     SELECT
         a.test_key, a.pollutant, a.location, criterion, criterion IN ({lesser_criteria}) AS is_lesser,
-        rtrim(min(step_name), ',') AS name, bool_or(verdict = 'failed') AS has_failed
+        regexp_replace(min(step_name), ' at the \w+ gas$', '') AS name, bool_or(verdict = 'failed') AS has_failed
     FROM (SELECT DISTINCT test_key, pollutant, location FROM choices) a
     JOIN method_checks m ON m.test_key = a.test_key AND coalesce(m.location, a.location) = a.location
     WHERE verdict IN ('passed', 'failed') AND criterion NOT IN ({ungraded_criteria})

@@ -115,7 +115,7 @@ def _field_steps(steps: list[Row]) -> Iterator[str]:
         yield "  From the field readings, each step above its inputs:"
     for step in steps:
         indent, place = "  " * (step["depth"] + 2), cells_in_words(step)
-        name = step["step_name"] + (f" ({step['symbol']})" if step["symbol"] else "")
+        name = step["step_name"] + (f" ({step['symbol']})" if step["symbol"] not in (None, step["step_name"]) else "")
         figure = " = ".join(filter(None, [name, value_in_words(step)]))
         yield f"{indent}{figure}: {verdict_in_words(step)}" + (f" [{place}]" if place else "")
         for title, remark in (("by", "equation"), ("assumed:", "assumed"), ("note:", "message")):

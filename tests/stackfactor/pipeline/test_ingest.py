@@ -58,7 +58,9 @@ def test_the_demo_reads_each_format_and_its_counts_reconcile(demo_warehouse):
 
 def test_every_run_factor_leads_to_a_cell_with_its_text(demo_warehouse):
     cells = query(demo_warehouse, "SELECT DISTINCT r.* FROM run_factors JOIN records r USING (file, record_id)")
-    for file in (path.name for path in stackfactor.api.EXAMPLES.iterdir() if path.suffix != ".tif"):
+    # The dryer's sheet prints no results: test_field_tracing.py follows those to their readings.
+    printed = (path for path in stackfactor.api.EXAMPLES.iterdir() if path.stem != "dryer_field_data")
+    for file in (path.name for path in printed if path.suffix != ".tif"):
         tables = {table["name"]: table["rows"] for table in stackfactor.tables(stackfactor.api.EXAMPLES / file)}
         mine = [cell for cell in cells if cell["file"] == file]
         assert mine
