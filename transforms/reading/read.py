@@ -27,6 +27,7 @@ from transforms.reading.facts.phrases import Sentence
 from transforms.reading.identity import identify_tests
 from transforms.reading.inspection.notes import notes_on
 from transforms.reading.layouts.apply import Applied, apply_layouts, lookup_grids
+from transforms.reading.layouts.audits import audit_layouts
 from transforms.reading.layouts.claims import claim_blocks
 from transforms.reading.layouts.column_tests import split_by_column
 from transforms.reading.layouts.melt import Melter
@@ -165,6 +166,7 @@ def entries_of(
         return 0
 
     reading.audit = vars(audit_document(reading, source, knowledge, open_test))
+    audit_layouts(reading, melter.to_audit, numbers, source, knowledge)
     return reading
 
 

@@ -49,5 +49,5 @@ def apply_layouts(blocks: Sequence[Block], source: Source, headers: Headers) -> 
 def lookup_grids(blocks: Sequence[Block], grids: Sequence[Grid], layouts: Sequence[Layout]) -> set[int]:
     """The tables that a layout joins. They are not read a second time by their own headers."""
     used = {block.header.layout for block in blocks} | set(private_layouts(grids, layouts))
-    names = {name for layout in used for spec in layout.tables for name in joined_tables(spec.joins)}
+    names = {name for layout in used for spec in layout.tables for name in joined_tables(spec.all_joins)}
     return {at for at, grid in enumerate(grids) if any(matches(name, grid.name) for name in names)}

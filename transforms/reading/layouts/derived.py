@@ -53,6 +53,12 @@ class Columns:
                 found |= self.pool.test(partial(is_one_of, texts), column.codes)
         return found
 
+    def rows_kept(self, only_rows: RowFilter, skip_rows: RowFilter) -> Array:
+        is_kept = ~self.rows_with_any(skip_rows)
+        for header, texts in only_rows.items():
+            is_kept &= self.rows_with_any({header: texts})
+        return is_kept
+
     def calculated(self, label: str, formula: str, groups: Array | None = None) -> Column:
         """Its values stand in no cell. A row in which an input is not a number, nor empty, has none."""
         is_spoilt = np.zeros(self.size, bool)
@@ -84,9 +90,7 @@ class Columns:
         column = self._made(entry)
         if not entry.only_rows and not entry.skip_rows:
             return column
-        is_kept = ~self.rows_with_any(entry.skip_rows)
-        for header, texts in entry.only_rows.items():
-            is_kept &= self.rows_with_any({header: texts})
+        is_kept = self.rows_kept(entry.only_rows, entry.skip_rows)
         return column.take(np.where(is_kept, np.arange(self.size), -1))
 
     def _made(self, entry: Derived) -> Column:

@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from transforms.field_data import definitions
 from transforms.formulas import HEADER, check_formula
 from transforms.reading.layouts.descriptions import DESCRIBED_FACTS
 from transforms.reading.layouts.key_checks import check_choice, check_keys
-from transforms.reading.layouts.quantities import field_data_file, formula_for
+from transforms.reading.layouts.quantities import formula_for
 
 # Headers, each with the cell texts that it looks for.
 RowFilter = dict[str, tuple[str, ...]]
@@ -60,7 +61,7 @@ def read_join(data: Any, where: str) -> Join:
     if "table" not in data:
         raise ValueError(f"{where}each join needs `table`.")
     where = f"{where}{data['table']}: "
-    on, totals = (_texts(data.get(name, {}), f"{where}`{name}`") for name in ("on", "totals"))
+    on, totals = (read_texts(data.get(name, {}), f"{where}`{name}`") for name in ("on", "totals"))
     several = data.get("several", "each" if on and not totals else "first")
     check_choice(several, ("each", "first", "agreed", "list"), f"{where}several")
     for formula in totals.values():
@@ -79,8 +80,8 @@ def read_join(data: Any, where: str) -> Join:
 
 def read_quantities(data: dict[str, Any], where: str) -> dict[str, str]:
     """The formula over headers that gives each quantity of field data."""
-    for quantity, formula in _texts(data, f"{where}`quantities`").items():
-        check_choice(quantity, field_data_file("quantities"), f"{where}quantities")
+    for quantity, formula in read_texts(data, f"{where}`quantities`").items():
+        check_choice(quantity, definitions.quantities(), f"{where}quantities")
         _check_formula(formula, False, f"{where}quantities.{quantity}: ")
     return data
 
@@ -102,7 +103,7 @@ def read_derived(name: str, entry: Any, quantities: Mapping[str, str], where: st
         _check_formula(parts[0], False, where)
     elif not any(map(HEADER.search, parts)):
         raise ValueError(f'{where}write headers in braces, as in "{{{parts[0]}}}".')
-    values = _texts(data.get("values", {}), f"{where}`values`")
+    values = read_texts(data.get("values", {}), f"{where}`values`")
     only_rows, skip_rows = read_filter(data.get("only_rows", {})), read_filter(data.get("skip_rows", {}))
     return Derived(name, kind, parts, values, only_rows, skip_rows)
 
@@ -111,7 +112,7 @@ def read_filter(data: Mapping[str, Any]) -> RowFilter:
     return {name: tuple(map(str, texts if isinstance(texts, list) else [texts])) for name, texts in data.items()}
 
 
-def _texts(data: dict[str, Any], where: str) -> dict[str, str]:
+def read_texts(data: dict[str, Any], where: str) -> dict[str, str]:
     for name, value in data.items():
         if not isinstance(value, str):
             raise ValueError(f"{where}: `{name}` must be text in quotes. A name with a full stop needs quotes too.")

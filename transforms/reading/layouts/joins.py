@@ -58,10 +58,7 @@ class Joiner:
                 if len(filled) > 1:
                     labels = self.source.line(table, filled[0], slice(None))
                     whole = self.joined(self.columns(table, labels, 0, filled[1], filled[-1] + 1), join.joins)
-                    is_kept = ~whole.rows_with_any(join.skip_rows)
-                    for header, texts in join.only_rows.items():
-                        is_kept &= whole.rows_with_any({header: texts})
-                    at = np.flatnonzero(is_kept)
+                    at = np.flatnonzero(whole.rows_kept(join.only_rows, join.skip_rows))
                     return Columns([column.take(at) for column in whole.columns], self.pool) if len(at) else None
         return None
 

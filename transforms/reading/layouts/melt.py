@@ -10,6 +10,7 @@ import numpy as np
 from transforms.columns import Array, group
 from transforms.reading.entries import Entries, entries
 from transforms.reading.labels.cells import is_data
+from transforms.reading.layouts.figures import PlacedRows
 from transforms.reading.layouts.meaning import VALUE
 from transforms.reading.layouts.row_labels import Quantities, RowLabels, join_texts, quantities_of
 from transforms.reading.layouts.table import Column, Table
@@ -31,10 +32,14 @@ class Melter:
         self.source, self.headers = source, headers
         self.parts: dict[str, list[Entries]] = defaultdict(list)
         self.tests = self.sets = 0
+        # The tables that hold field data.
+        self.to_audit: list[PlacedRows] = []
 
     def add(self, table: Table, layout: int) -> dict[str, list[Entries]]:
         melted = _TableMelter(table, layout, self)
         self.tests, self.sets = int(melted.test.max()) + 1, int(melted.set.max()) + 1
+        if table.block.header.spec.figures:
+            self.to_audit.append(PlacedRows(table, melted.test, melted.run, melted.location))
         return melted.parts
 
     def keep(self, parts: dict[str, list[Entries]]) -> None:

@@ -82,6 +82,7 @@ def _free_text(spec: TableSpec, table: str, labels: Sequence[str]) -> Iterator[t
 def _named(spec: TableSpec, table: str, labels: Sequence[str]) -> Iterator[int]:
     """The columns of this table that a layout's table uses, as its own or through a join."""
     patterns = [*spec.headers, *spec.skip_rows, *(header for entry in spec.derived for header in entry.headers)]
+    patterns += [header for figures in spec.figures for header in figures.headers]
     for pattern, meaning in spec.columns.items():
         if meaning.field != "ignore":
             patterns += filter(None, (pattern, meaning.unit_column, meaning.flag_column, meaning.limit_column))
@@ -91,7 +92,7 @@ def _named(spec: TableSpec, table: str, labels: Sequence[str]) -> Iterator[int]:
 
 def _fitting(spec: TableSpec, table: str, labels: Sequence[str], patterns: list[str]) -> Iterator[int]:
     """The columns that these patterns name, and the keys and filters of the joins."""
-    for name, prefix, wanted in _uses(spec.name if spec.fits(table, labels) else "", "", patterns, spec.joins):
+    for name, prefix, wanted in _uses(spec.name if spec.fits(table, labels) else "", "", patterns, spec.all_joins):
         if name and not spec.rows and matches(name, table):
             exact, loose = set(map(tight, wanted)), [each for each in wanted if "*" in each or "{" in each]
             for index, label in enumerate(labels):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from transforms.reading.layouts.figure_spec import FigureSpec, read_figure_spec
 from transforms.reading.layouts.join_spec import (
     Derived,
     Join,
@@ -30,14 +31,14 @@ from warehouse.errors import UsageError
 
 FORMAT_VERSION = 1
 BUILTIN = Path(__file__).with_name("builtin")
-VOCABULARY_FILES = ("headers.toml", "categories.toml", "stackfactor.toml")
+VOCABULARY_FILES = ("headers.toml", "categories.toml", "criteria.toml", "stackfactor.toml")
 FLAG_MEANINGS = ("detected", "estimated", "above", "partly_detected", "below_limit", "substituted", "absent")
 _COLUMN_KEYS = (
     *("field", "pollutant", "unit", "run", "test", "location", "method"),
     *("unit_column", "flag_column", "limit_column", "zero_if", "zero_held_if"),
 )
 # Keys of a table that may also stand at the top of the file, for all its tables.
-_SHARED_KEYS = {"columns": dict, "joins": list, "derived": dict, "quantities": dict, "skip_rows": dict}
+_SHARED_KEYS = {"columns": dict, "joins": list, "derived": dict, "quantities": dict, "figures": list, "skip_rows": dict}
 _SWITCHES = ("vendor_data", "share_conditions", "require_test", "zero_is_missing", "pair_inlets")
 
 
@@ -51,10 +52,15 @@ class TableSpec:
     joins: tuple[Join, ...] = ()
     derived: tuple[Derived, ...] = ()
     quantities: dict[str, str] = field(default_factory=dict)
+    figures: tuple[FigureSpec, ...] = ()
     skip_rows: RowFilter = field(default_factory=dict)
     optional: bool = False
     synonyms: bool = True
     runs: str = "labelled"
+
+    @property
+    def all_joins(self) -> tuple[Join, ...]:
+        return (*self.joins, *(join for figures in self.figures for join in figures.joins))
 
     def fits(self, table_name: str, labels: Sequence[str]) -> bool:
         return bool(matches(self.name, table_name)) and all(
@@ -167,6 +173,7 @@ def _table(data: Any, shared: TableSpec, headers: Headers, where: str) -> TableS
         "joins": shared.joins + own.joins,
         "derived": shared.derived + own.derived,
         "quantities": own.quantities,
+        "figures": shared.figures + own.figures,
         "skip_rows": shared.skip_rows
         | {name: shared.skip_rows.get(name, ()) + texts for name, texts in own.skip_rows.items()},
     }
@@ -183,6 +190,7 @@ def _shared(data: Mapping[str, Any], inherited: dict[str, str], headers: Headers
         joins=tuple(read_join(join, f"{where}joins: ") for join in data.get("joins", ())),
         derived=tuple(read_derived(name, entry, quantities, where) for name, entry in data.get("derived", {}).items()),
         quantities=quantities,
+        figures=tuple(read_figure_spec(entry, f"{where}figures: ") for entry in data.get("figures", ())),
         skip_rows=read_filter(data.get("skip_rows", {})),
     )
 

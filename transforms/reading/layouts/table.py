@@ -11,6 +11,7 @@ from transforms.columns import Array, group
 from transforms.reading.labels.names import is_whole
 from transforms.reading.layouts.claims import Block
 from transforms.reading.layouts.column import Column as Column
+from transforms.reading.layouts.derived import Columns
 from transforms.reading.layouts.header import LoadPoint
 from transforms.reading.layouts.joins import Joiner
 from transforms.reading.layouts.meaning import UNKNOWN, VALUE, Meaning
@@ -30,6 +31,8 @@ class Table:
     size: int
     # Rows that the layout says to leave out.
     excluded: Array
+    # Every column by its name, the empty ones too.
+    named: Columns
 
     def all(self, *fields: str) -> list[Column]:
         return [column for column in self.columns if column.field in fields]
@@ -72,7 +75,7 @@ def table_of(block: Block, source: Source, headers: Headers) -> Table:
         restore_zeros(column, found, source)
     # Of the added columns, most are empty.
     columns = [column for column in columns if not column.is_joined or column.meaning.is_result or column.codes.any()]
-    table = Table(block, columns, found.size, found.rows_with_any(spec.skip_rows))
+    table = Table(block, columns, found.size, found.rows_with_any(spec.skip_rows), found)
     for column in columns:
         if any(matches(pattern, column.label) for pattern in layout.own_units):
             column.codes = source.pool.map(as_process_unit, column.codes)
