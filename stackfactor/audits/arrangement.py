@@ -7,9 +7,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from stackfactor.audits.result import Audit, Row
+from transforms.factors.field_support import input_numbers
 from transforms.field_data.model import READING
-from transforms.formulas import HEADER
 
+# As many as fit across a sheet of paper. A relative accuracy test's further runs go on in another table.
+RUNS_ACROSS = 3
 # The fewest points of a traverse are 8. A train has up to 7 vessels to weigh, and those stay among the steps.
 FEWEST_POINTS = 8
 
@@ -47,10 +49,6 @@ class Traverse:
     columns: list[list[Row]]
 
 
-def inputs_of(row: Row) -> list[int]:
-    return [int(number) for number in HEADER.findall(row["formula"] or "")]
-
-
 def runs_of(rows: Iterable[Row]) -> list[str]:
     """In their order as numbers: 2 before 10."""
     return sorted({row["run"] for row in rows if row["run"]}, key=lambda run: (len(run), run))
@@ -66,7 +64,7 @@ def arrange_steps(audit: Audit) -> tuple[list[Section], list[Traverse]]:
             traverses[title].setdefault(f"{step['pollutant']} {step['quantity']}", []).append(step)
         else:
             sections[scope(audit, step, step["pollutant"] or "Sampling and stack gas")].append(step)
-    ordered = sorted(sections.items(), key=lambda entry: _section_order(entry[1][0]))
+    ordered = sorted(sections.items(), key=lambda entry: _section_order(entry[1]))
     return (
         [Section(title, _lines(steps, "quantity")) for title, steps in ordered],
         [Traverse(title, list(columns.values())) for title, columns in traverses.items()],
@@ -88,8 +86,11 @@ def scope(audit: Audit, row: Row, name: str) -> str:
     return " · ".join(filter(None, [test, "Inlet" if row["location"] == "inlet" else "", name]))
 
 
-def _section_order(first: Row) -> tuple[str, int, bool, bool]:
-    return first["test_id"] or "", first["test_key"], first["location"] != "inlet", first["pollutant"] is not None
+def _section_order(steps: list[Row]) -> tuple[object, ...]:
+    """The train comes first, then what the report prints a step for: a TEQ stands before its 17 congeners."""
+    first, is_compared = steps[0], any(step["formula"] and step["printed"] is not None for step in steps)
+    test = first["test_id"] or "", first["test_key"]
+    return test, first["location"] != "inlet", first["pollutant"] is not None, not is_compared
 
 
 def _points(steps: list[Row]) -> set[int]:
@@ -97,7 +98,7 @@ def _points(steps: list[Row]) -> set[int]:
     readings = {step["step"]: step for step in steps if step["verdict"] == READING}
     points = set()
     for step in steps:
-        taken = [readings[number] for number in set(inputs_of(step)) if number in readings]
+        taken = [readings[number] for number in input_numbers(step["formula"]) if number in readings]
         kinds = Counter((row["run"], row["pollutant"], row["quantity"]) for row in taken)
         points |= {
             row["step"] for row in taken if kinds[row["run"], row["pollutant"], row["quantity"]] >= FEWEST_POINTS

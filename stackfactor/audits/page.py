@@ -7,14 +7,10 @@ from itertools import zip_longest
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from stackfactor.audits import wording
-from stackfactor.audits.arrangement import Section, arrange_criteria, arrange_steps
+from stackfactor.audits.arrangement import RUNS_ACROSS, Section, arrange_criteria, arrange_steps
 from stackfactor.audits.result import Audit, Row
+from stackfactor.audits.wording import SIGNIFICANT_FIGURES, SMALLEST_PLAIN
 from stackfactor.output import printable
-
-# As many as fit across a letter page. A relative accuracy test's further runs go on in a table below.
-RUNS_ACROSS = 3
-# One more than reports commonly print, so that their rounding shows.
-SIGNIFICANT_FIGURES = 5
 
 
 def render_page(audit: Audit) -> str:
@@ -28,14 +24,15 @@ def render_page(audit: Audit) -> str:
     )
     environment.filters |= {
         "figure": _figure,
-        "as_printed": _as_printed,
         "in_tables": _in_tables,
         "across": lambda columns: zip_longest(*columns),
         "name": wording.name,
         "capitalized": wording.capitalized,
         "limits": wording.limits,
         "place": wording.place,
+        "places": _places,
     }
+    environment.tests["converted"] = wording.is_converted
     sections, traverses = arrange_steps(audit)
     return environment.get_template("page.html").render(
         audit=audit,
@@ -56,16 +53,19 @@ def _in_tables(section: Section) -> list[list[str | None]]:
     return [runs[start : start + RUNS_ACROSS] for start in range(0, len(runs), RUNS_ACROSS)]
 
 
+def _places(readings: list[Row]) -> str:
+    """From the first to the last, with a sheet's name said once."""
+    first, last = wording.place(readings[0]), wording.place(readings[-1])
+    return first if first == last else f"{first} to {last.removeprefix(readings[0]['source_table'] or '').strip()}"
+
+
 def _figure(value: float | None) -> str:
     if value is None:
         return "–"
     if 10 ** (SIGNIFICANT_FIGURES - 1) <= abs(value) < 1e15:
         return f"{value:,.0f}"
-    return f"{value:.{SIGNIFICANT_FIGURES - 1}E}" if 0 < abs(value) < 0.001 else f"{value:.{SIGNIFICANT_FIGURES}g}"
-
-
-def _as_printed(step: Row) -> str:
-    """The document's text; where that is in another unit, with the unit and the figure in ours."""
-    if wording.is_converted(step):
-        return f"{step['text']} {step['unit_as_reported'] or ''} = {_figure(step['printed'])}"
-    return step["text"] or _figure(step["printed"])
+    return (
+        f"{value:.{SIGNIFICANT_FIGURES - 1}E}"
+        if 0 < abs(value) < SMALLEST_PLAIN
+        else f"{value:.{SIGNIFICANT_FIGURES}g}"
+    )

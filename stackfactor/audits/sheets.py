@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from stackfactor.audits.wording import SIGNIFICANT_FIGURES, SMALLEST_PLAIN
 from stackfactor.output import printable
 
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -15,6 +16,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "section": {"bold": True, "bg_color": "#F2F5F8", "top": 1},
     "wrapped": {"text_wrap": True},
     "quiet": {"font_color": "#57606A"},
+    "indented": {"align": "left", "indent": 1},
     "fitted": {"shrink": True},
     "right": {"align": "right"},
     "edge": {"left": 1, "left_color": "#9AA5B1"},
@@ -25,8 +27,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "inherits": {"font_color": "#7A5200"},
 }
 _POINTS_PER_LINE = 15
-# As on the page.
-_SIGNIFICANT_FIGURES = 5
+_MARGIN_INCHES = 0.4
+_MOST_TYPED_DIGITS = 8
 
 
 class Sheet:
@@ -37,6 +39,7 @@ class Sheet:
         for column, width in enumerate(widths):
             self.worksheet.set_column(column, column, width)
         self.worksheet.set_landscape()
+        self.worksheet.set_margins(left=_MARGIN_INCHES, right=_MARGIN_INCHES)
         self.worksheet.fit_to_pages(1, 0)
         self.worksheet.set_footer("&L&A&RPage &P of &N")
 
@@ -54,9 +57,9 @@ class Sheet:
         self.text(row, column, text, "wrapped", *looks)
         self.worksheet.set_row(row, _POINTS_PER_LINE * max(1, math.ceil(len(text) / self.widths[column])))
 
-    def header(self, row: int, names: Sequence[str]) -> None:
+    def header(self, row: int, names: Sequence[str], over_numbers: Sequence[str] = ()) -> None:
         for column, name in enumerate(names):
-            self.text(row, column, name, "header")
+            self.text(row, column, name, "header", "right" if name in over_numbers else "")
 
     def band(self, row: int, title: str) -> None:
         for column in range(len(self.widths)):
@@ -66,11 +69,11 @@ class Sheet:
         if value is None:
             self.text(row, column, None, *looks)
         else:
-            self.worksheet.write_number(row, column, value, self._format(looks, num_format=_digits(value, looks)))
+            self.worksheet.write_number(row, column, value, self._format(looks, num_format=_as_typed(value)))
 
     def formula(self, row: int, column: int, formula: str, result: float | str | None, *looks: str) -> None:
         """The result is stored too, for viewers that do not calculate."""
-        digits = _digits(result, looks) if isinstance(result, float) else "General"
+        digits = _rounded(result) if isinstance(result, float) else "General"
         stored = "#N/A" if result is None else result
         self.worksheet.write_formula(row, column, formula, self._format(looks, num_format=digits), stored)
 
@@ -87,11 +90,17 @@ class Sheet:
         return self._formats[key]
 
 
-def _digits(value: float, looks: Sequence[str]) -> str:
-    """A number format that shows a short figure as it is, and rounds a long one."""
-    if value and abs(value) < 0.001:
-        return f"0.{'0' * (_SIGNIFICANT_FIGURES - 1)}E+00"
-    if not value or ("input" in looks and value == float(f"{value:.8g}")):
+def _rounded(value: float) -> str:
+    """The number format of a figure that is worked out."""
+    if not value:
         return "General"
-    decimals = max(0, _SIGNIFICANT_FIGURES - 1 - math.floor(math.log10(abs(value))))
-    return "General" if "right" in looks and value == round(value, decimals) else f"#,##0.{'0' * decimals}".rstrip(".")
+    if abs(value) < SMALLEST_PLAIN:
+        return f"0.{'0' * (SIGNIFICANT_FIGURES - 1)}E+00"
+    decimals = max(0, SIGNIFICANT_FIGURES - 1 - math.floor(math.log10(abs(value))))
+    return f"#,##0.{'0' * decimals}".rstrip(".")
+
+
+def _as_typed(value: float) -> str:
+    """A printed figure shows all of its digits. One that a change of unit has made endless is rounded."""
+    is_typed = math.isclose(value, float(f"{value:.{_MOST_TYPED_DIGITS}g}"), rel_tol=1e-12)
+    return "General" if is_typed and abs(value) >= SMALLEST_PLAIN else _rounded(value)

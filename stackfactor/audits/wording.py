@@ -14,6 +14,9 @@ from stackfactor.output import format_number, printable
 from transforms.field_data.model import AGREES, DISAGREES, FAILED, INHERITS, NOT_CHECKABLE, PASSED, READING, WORKED_OUT
 
 COLUMNS = 120
+# One more than reports commonly print, so that their rounding shows.
+SIGNIFICANT_FIGURES = 5
+SMALLEST_PLAIN = 0.001  # a smaller figure is written with an exponent
 # Of each list in a terminal. The page and the workbook have every entry.
 _MOST_PRINTED = 12
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
@@ -26,6 +29,7 @@ VERDICT_MEANINGS = {
     WORKED_OUT: "The document does not print this step, so there is nothing to compare it with.",
     NOT_CHECKABLE: "An input is missing or impossible. Later steps take the printed figure, if there is one.",
 }
+_RESULTS = ("rate", "per_heat", "per_ton", "per_work", "concentration", "dry_ppm", "wet_ppm")
 _FACTS = {
     "facility": "Facility",
     "source_id": "Source",
@@ -63,7 +67,10 @@ def _on_arithmetic(audit: Audit) -> str:
         )
     if compared:
         figures = f"all {compared} printed figures that were recomputed" if compared > 1 else "the one printed figure"
-        return f"The report's arithmetic holds: {figures} {_verb(compared, 'agree')}.{unchecked}"
+        extent = " as far as it can be checked" if unchecked else ""
+        is_of_results = any(step["verdict"] == AGREES and step["quantity"] in _RESULTS for step in audit.steps)
+        caveat = "" if is_of_results else " No emission result is among them."
+        return f"The report's arithmetic holds{extent}: {figures} {_verb(compared, 'agree')}.{caveat}{unchecked}"
     if counts[WORKED_OUT]:
         worked_out = _counted(counts[WORKED_OUT], "step")
         return f"The readings give {worked_out}, and the document prints none of them to compare.{unchecked}"
@@ -80,8 +87,8 @@ def remarks(audit: Audit) -> dict[str, list[str]]:
     """The lists of what is wrong, missing or assumed, by their titles. An empty list is left out."""
     assumed = [step | {"message": step["assumed"]} for step in audit.steps if step["assumed"]]
     lists = {
-        "First steps that disagree": [_remark(audit, [step]) for step in audit.disagreements],
-        "Failed criteria": [_remark(audit, [check]) for check in audit.failed_criteria],
+        "First steps that disagree": [_finding(audit, step) for step in audit.disagreements],
+        "Failed criteria": [_finding(audit, check) for check in audit.failed_criteria],
         "What is missing": _over_runs(audit, audit.missing),
         "Figures held in quarantine": list(dict.fromkeys(f"{row['message']} ({place(row)})" for row in audit.held)),
         "Assumed": list(dict.fromkeys(_sentence(step["message"]) for step in assumed)),
@@ -89,17 +96,22 @@ def remarks(audit: Audit) -> dict[str, list[str]]:
     return {title: entries for title, entries in lists.items() if entries}
 
 
+def _finding(audit: Audit, row: Row) -> str:
+    """The message names its own run and location. The meaning of † is given once, below the lists."""
+    return scope(audit, row | {"location": None}, row["message"].partition(" †This")[0])
+
+
 def _over_runs(audit: Audit, rows: list[Row]) -> list[str]:
     alike = defaultdict(list)
     for row in rows:
         alike[row["test_key"], row["location"], row["pollutant"], row["step_name"], row["message"]].append(row)
-    return [_remark(audit, same) for same in alike.values()]
+    return [_unchecked(audit, same) for same in alike.values()]
 
 
-def _remark(audit: Audit, rows: list[Row]) -> str:
+def _unchecked(audit: Audit, rows: list[Row]) -> str:
     first, runs = rows[0], runs_of(rows)
     subject = f"Run{'s' * (len(runs) > 1)} {', '.join(runs)}, {name(first)}" if runs else capitalized(name(first))
-    return f"{scope(audit, first, subject)}: {first['message'] or first['verdict']}"
+    return f"{scope(audit, first, subject)}: {re.sub('^Missing:', 'needs', first['message'] or first['verdict'])}"
 
 
 def verdict_text(audit: Audit) -> str:

@@ -40,12 +40,12 @@ def made_up():
         if run == "1":
             volume = step("sample volume", run, 38.0, formula, 38.0, "agrees")
         else:
-            volume = step("sample volume", run, 47.5, formula, 50.0, "disagrees", message="Y was not applied.")
+            volume = step("sample volume", run, 47.5, formula, 50.0, "disagrees", message="Run 2: Y was not applied.")
         rate = step("isokinetic rate", run, isokinetic, f"100 * {volume} / (50 - 10)")
-        verdict, message = ("passed", None) if run == "1" else ("failed", "It is 118.8%, and the limit is 110%.")
+        verdict, message = ("passed", None) if run == "1" else ("failed", "Run 2: the limit is 110%†. †This is unsure.")
         limits = {"least": 90.0, "most": 110.0, "is_limit_confirmed": False}
         check("isokinetic rate", run, verdict, formula=rate, value=isokinetic, message=message, **limits)
     step("rate", "2", 4.75, f"{volume} / 10", 5.0, "inherits", pollutant=HOSTILE)
-    check("leak rate", "2", "not checkable", message="No leak check is given.")
+    check("leak rate", "2", "not checkable", message="Missing: a leak check.")
     check("allowance", "1", "passed", formula=f"{factor} * 4", value=3.8, most=3.0)
     return Audit("kiln.xlsx", "0" * 64, [row_of("tests", facility=HOSTILE)], steps, criteria, [])

@@ -11,9 +11,9 @@ def test_the_verdict_names_the_first_step_the_failed_criterion_and_what_is_missi
     text = made_up.text()
     assert "of 3 printed figures, 1 disagrees, and 1 more inherits the error" in text
     assert "Acceptance criteria: 1 failed, 2 passed, 1 not checkable." in text
-    assert "Run 2, sample volume: Y was not applied." in text
-    assert "Run 2, isokinetic rate†: It is 118.8%" in text and "† This limit was not checked" in text
-    assert "Run 2, leak rate: No leak check is given." in text
+    assert "- Run 2: Y was not applied." in text
+    assert "- Run 2: the limit is 110%†.\n" in text and "† This limit was not checked" in text
+    assert "Run 2, leak rate: needs a leak check." in text
 
 
 def test_long_text_is_wrapped_and_cannot_drive_a_terminal(made_up):
