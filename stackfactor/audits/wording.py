@@ -67,10 +67,10 @@ def _on_arithmetic(audit: Audit) -> str:
         )
     if compared:
         figures = f"all {compared} printed figures that were recomputed" if compared > 1 else "the one printed figure"
-        extent = " as far as it can be checked" if unchecked else ""
+        opening = "The check is incomplete, and finds no error" if unchecked else "The report's arithmetic holds"
         is_of_results = any(step["verdict"] == AGREES and step["quantity"] in _RESULTS for step in audit.steps)
         caveat = "" if is_of_results else " No emission result is among them."
-        return f"The report's arithmetic holds{extent}: {figures} {_verb(compared, 'agree')}.{caveat}{unchecked}"
+        return f"{opening}: {figures} {_verb(compared, 'agree')}.{caveat}{unchecked}"
     if counts[WORKED_OUT]:
         worked_out = _counted(counts[WORKED_OUT], "step")
         return f"The readings give {worked_out}, and the document prints none of them to compare.{unchecked}"

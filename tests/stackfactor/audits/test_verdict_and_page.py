@@ -64,3 +64,11 @@ def test_the_page_has_runs_side_by_side_and_the_traverse_last(made_up):
 )
 def test_a_figure_in_another_unit_is_told_from_one_as_printed(text, printed, expected):
     assert is_converted({"text": text, "printed": printed}) is expected
+
+
+def test_arithmetic_is_not_said_to_hold_while_a_step_is_unchecked(made_up):
+    checked = [step for step in made_up.steps if step["run"] != "2"]
+    unchecked = checked[-1] | {"verdict": "not checkable", "formula": None, "message": "Missing: nozzle area."}
+    assert "arithmetic holds" in replace(made_up, steps=checked).text()
+    text = replace(made_up, steps=[*checked, unchecked]).text()
+    assert "The check is incomplete" in text and "holds" not in text
