@@ -32,7 +32,7 @@ class FigureSpec:
 
 
 def read_figure_spec(data: Any, where: str) -> FigureSpec:
-    kinds = dict.fromkeys(("columns", "only_rows", "skip_rows"), dict) | {"joins": list}
+    kinds: dict[str, type] = dict.fromkeys(("columns", "only_rows", "skip_rows"), dict) | {"joins": list}
     kinds |= dict.fromkeys(("part", "unit_column", "nondetect_if", "zero_if"), str)
     check_keys(data, kinds | {"are_points": bool}, where)
     if not data.get("columns"):
