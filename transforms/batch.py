@@ -82,7 +82,8 @@ def prepare(
     records["is_catch"] = is_sampled & records["unit_kind"].eq("mass").to_numpy()
     records = share_nondetects(records)
     routes = close_arithmetic(records, Arithmetic(units, stack, gas_volumes(records, sets, stack)))
-    verdicts = vote(records, routes, combined.places.is_confirmed(records["cell"].to_numpy()))
+    audits, cells = combine_audits(readings), records["cell"].to_numpy()
+    verdicts = vote(records, routes, combined.places.is_confirmed(cells) | audits.bear_out(cells))
     records["is_overruled"], records["contradicted_by"] = verdicts.is_overruled, verdicts.contradicted_by
     settled = keep_printed(records, routes, tolerance_percent)
     records["is_kept"], records["outvoted_by"] = settled.is_kept, settled.outvoted_by
@@ -91,9 +92,7 @@ def prepare(
     conditions["input_bit"] = Distinct(bits.get, conditions["field"]).array(int, np.int64)
     # A wrong O2 spoils its whole run, whichever equations happen to use it.
     records["input_bits"] = _inputs_used(len(records), routes, bits) | bits["o2_percent"]
-    return Batch(
-        files, tests, records, sets, stated, conditions, stack, routes, combined.places, facts, combine_audits(readings)
-    )
+    return Batch(files, tests, records, sets, stated, conditions, stack, routes, combined.places, facts, audits)
 
 
 @quietly

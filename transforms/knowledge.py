@@ -29,4 +29,6 @@ def load_knowledge(folder: Path | None = None, fingerprint: str = "") -> Knowled
     folders = [folder] if folder else []
     pollutants = Pollutants.load(folders)
     headers = Headers.load(pollutants, folders)
-    return Knowledge(pollutants, Categories.load(folders), headers, load_layouts(headers, folders), load_criteria(folders))
+    return Knowledge(
+        pollutants, Categories.load(folders), headers, load_layouts(headers, folders), load_criteria(folders)
+    )

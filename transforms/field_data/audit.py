@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from transforms.field_data.comparisons import destruction_efficiencies, relative_accuracies
 from transforms.field_data.criteria import Check, check_fuel, check_runs, check_sheet
-from transforms.field_data.definitions import Criterion, quantities
+from transforms.field_data.definitions import Criterion, equations, is_for, quantities
 from transforms.field_data.judging import in_order, judge
 from transforms.field_data.model import (
     AGREES,
@@ -27,6 +27,7 @@ from transforms.field_data.reading.settling import RESPONSES
 from transforms.field_data.reading.weighings import congener_of
 from transforms.field_data.trains import split_trains
 from transforms.field_data.worksheet import Worksheet
+from transforms.formulas import HEADER
 from transforms.reading.labels.names import TEQ
 
 USUAL_STANDARD_F = 68.0
@@ -161,13 +162,14 @@ def _steps_of(sheet: Worksheet, analyte: str) -> list[Step]:
         and each.quantity not in ("destruction_efficiency", "relative_accuracy")
     ]
     is_pollutant = analyte not in ("", *DILUENTS, *_ACIDS) or (analyte == "Fluoride" and "26" not in sheet.words)
-    goals = (
+    goals: tuple[str, ...] = (
         ("catch", "rate", "per_heat", "per_ton", "per_work")
         if is_pollutant
         else ("dry_ppm",)
         if analyte
         else ("dry_flow", "isokinetic_rate")
     )
+    goals += ("dry_ppm",) * bool(sheet.all_of("raw_dry", analyte))
     wanted = dict.fromkeys([*printed, *((name, "") for name in goals)])
     found = (sheet.step(name, run, analyte, part) for name, part in wanted for run in sheet.runs)
     return [step for step in found if step and (step.equation or step.verdict == NOT_CHECKABLE)]
@@ -216,7 +218,7 @@ def _compare(trains: Sequence[Train]) -> None:
 def _check_the_test(trains: Sequence[Train], setting: Setting) -> None:
     main = next((train for train in trains if train.location != "inlet"), trains[0])
     is_whole = any(step.verdict in (AGREES, WORKED_OUT) and step.quantity in _RESULTS for step in main.steps)
-    has_monitor = any(each.quantity == "monitor_reading" for each in main.sheet.figures)
+    has_monitor = any(step.quantity == "relative_accuracy" for step in main.steps)
     if is_whole:
         main.checks += check_runs(setting.criteria, setting.run_count or len(main.sheet.runs), has_monitor)
     main.checks += check_fuel(main.sheet, setting.criteria, setting.fuel, setting.adds_co2)
@@ -226,7 +228,9 @@ def _say_what_is_missing(train: Train) -> None:
     sheet = train.sheet
     for step in train.steps:
         if step.verdict == NOT_CHECKABLE and not step.remark:
-            step.remark = ", ".join(sheet.missing_for(step.quantity, step.run, step.analyte)) or "its inputs"
+            step.remark = ", ".join(
+                sheet.missing_for(step.quantity, step.run, step.analyte) or _lacking_inputs(step, sheet)
+            )
     for analyte in (each for each in train.analytes if each not in (*DILUENTS, *_ACIDS)):
         for run in (
             run for run in sheet.runs if any(each.run == run and each.analyte == analyte for each in sheet.figures)
@@ -234,3 +238,11 @@ def _say_what_is_missing(train: Train) -> None:
             if sheet.step("rate", run, analyte) is None and sheet.step("per_heat", run, analyte) is None:
                 lacks = ", ".join(sheet.missing_for("rate", run, analyte))
                 train.steps.append(Step("rate", run, analyte, verdict=NOT_CHECKABLE, remark=lacks))
+
+
+def _lacking_inputs(step: Step, sheet: Worksheet) -> list[str]:
+    """Of a step's first equation, the inputs that have no value."""
+    formula = next((each.formula for each in equations().get(step.quantity, ()) if is_for(step.analyte, each)), "")
+    names = [name.partition("@")[0] for name in dict.fromkeys(HEADER.findall(formula))]
+    lacking = [quantities()[name].name for name in names if not sheet.step(name, step.run, step.analyte)]
+    return lacking or ["the readings that it is worked out from"]

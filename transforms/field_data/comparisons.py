@@ -51,7 +51,8 @@ def relative_accuracies(sheet: Worksheet, analyte: str) -> Iterator[Step]:
             for run in sheet.runs
         ]
         whole = [(first, second) for first, second in pairs if first and first.ours and second and second.ours]
-        if len(whole) < _FEWEST_RUNS:
+        # A few readings of the plant's monitor beside the runs are a comparison, and no relative accuracy test.
+        if len(whole) < (_FEWEST_RUNS if printed else _USUAL_RUNS):
             continue
         inputs: dict[str, Step] = {}
         for number, (reference, monitor) in enumerate(whole):

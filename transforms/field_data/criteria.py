@@ -116,6 +116,9 @@ def _checked(check: Check, sheet: Worksheet) -> Check:
         ]
         check.remark = ", ".join(quantities()[name.partition("@")[0]].name for name in names)
         return check
+    if not criterion.believable[0] <= worked[2].number <= criterion.believable[1]:
+        check.remark = f"believable inputs, since those that were read give {digits(worked[2].number)} {criterion.unit}"
+        return check
     check.formula, check.inputs, value = worked
     least, most = (limit[2] if limit else None for limit in limits)
     check.value, check.least, check.most = value.number, least and least.number, most and most.number

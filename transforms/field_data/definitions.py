@@ -49,6 +49,7 @@ class Criterion:
     least: float | str | list[str] | None = None
     most: float | str | list[str] | None = None
     or_within: tuple[str, float] | None = None
+    believable: Sequence[float] = (-float("inf"), float("inf"))
     once: bool = False
     analytes: str = ""
     not_analytes: str = ""

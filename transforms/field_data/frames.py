@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from transforms.columns import Array
+from transforms.field_data.model import AGREES, DISAGREES
 from transforms.reading.entries import FileReading
 from transforms.reading.source import cell_id
 
@@ -19,6 +22,14 @@ class Audits:
     steps: pd.DataFrame
     checks: pd.DataFrame
     findings: pd.DataFrame
+
+    def bear_out(self, cells: Array) -> Array:
+        """Which cells follow from the field readings, in a test where another figure does not."""
+        steps = self.steps
+        if steps.empty:
+            return np.zeros(len(cells), bool)
+        faulty = steps.loc[steps["verdict"] == DISAGREES, "test"]
+        return np.isin(cells, steps.loc[(steps["verdict"] == AGREES) & steps["test"].isin(faulty), "cell"])
 
 
 def combine_audits(readings: Sequence[FileReading]) -> Audits:

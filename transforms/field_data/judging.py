@@ -46,7 +46,9 @@ def judge(steps: Sequence[Step], sheet: Worksheet, is_only_train: bool) -> None:
             take(step, (step.equation, step.inputs), step.verdict)
         if is_spoiled.intersection(step.inputs.values()):
             is_spoiled.add(step)
-            if (step.verdict == DISAGREES and not step.remark) or (step.verdict == AGREES and not agree(step.ours, step.shown)):
+            if (step.verdict == DISAGREES and not step.remark) or (
+                step.verdict == AGREES and not agree(step.ours, step.shown)
+            ):
                 step.verdict = INHERITS
         if step.verdict == DISAGREES:
             is_spoiled.add(step)

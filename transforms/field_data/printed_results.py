@@ -91,7 +91,7 @@ class PrintedResults:
             )
 
     def live(self, test: int) -> list[Result]:
-        return [each for each in self.results if each.test == test and not each.skip]
+        return [each for each in self.results if each.test == test and not self.reading.results["skip"][each.at]]
 
     def runs(self, test: int) -> dict[str, str]:
         """The test's own name for each run's number."""

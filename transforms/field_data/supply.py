@@ -11,14 +11,13 @@ from transforms.field_data.judging import in_order
 from transforms.field_data.model import CONDENSABLE, DILUENTS, FILTERABLE, ORGANICS, TOTAL_PM, FieldFigure, Step
 from transforms.field_data.printed_results import PrintedResults
 from transforms.field_data.reading.figures import Condition
-from transforms.field_data.reading.settling import RESPONSES
+from transforms.field_data.reading.sheets import FIELD_READING
 from transforms.knowledge import Knowledge
 from transforms.reading.entries import FileReading, concatenate, entries, select
 from transforms.reading.labels.names import family_of
 from transforms.reading.source import NO_CELL, Source, cell_place
 from transforms.vocabulary.runs import AVERAGE
 
-FIELD_READING = "a field or laboratory reading, from which a result is worked out"
 # Each quantity as a run condition, with its unit.
 _CONDITIONS = {
     "sample_volume": ("sample_volume_dscf", "dscf"),
@@ -40,21 +39,7 @@ _OF_THE_PROCESS = {
 _NAMES = {FILTERABLE: "PM (filterable)", CONDENSABLE: "PM (condensable)", TOTAL_PM: "PM (total)"}
 # Each is a result only as its acid.
 _IONS = {"Chloride": "HCl", "Fluoride": "HF"}
-_INPUTS = (
-    *RESPONSES,
-    "raw_dry",
-    "raw_wet",
-    "fraction",
-    "blank",
-    "blank_correction",
-    "span",
-    "cylinder",
-    "direct_response",
-    "upscale_gas",
-    "solution_strength",
-    "mean_zero",
-    "mean_upscale",
-)
+_INPUTS = ("raw_dry", "raw_wet", "fraction")
 
 
 def has_results_to_give(trains: Sequence[Train]) -> bool:
@@ -86,6 +71,7 @@ class Supplier:
 
     def supply(self, trains: Sequence[Train], stated: Sequence[Condition], standard: Sequence[FieldFigure]) -> None:
         for train in trains:
+            self._set_catches_aside(train)
             readings = {each.cell for each in train.sheet.figures if each.quantity in _INPUTS}
             wanted = [each for each in train.analytes if each not in DILUENTS and _IONS.get(each) not in train.analytes]
             given = {
@@ -93,21 +79,23 @@ class Supplier:
                 for analyte in wanted
                 if not self._is_printed(analyte, train, readings) and (steps := list(self._amounts(analyte, train)))
             }
-            if not given:
+            # Where a train's results are printed, what they leave out is more likely our misreading than a result.
+            if not given or any(self._is_printed(each, train, readings) for each in wanted):
                 continue
-            used = {figure.cell for steps in given.values() for step in in_order(steps) for figure in step.printed}
-            raw = {
-                each.cell
-                for each in train.sheet.figures
-                if each.quantity in _INPUTS and (each.analyte in given or each.analyte in DILUENTS)
-            }
-            self._set_aside(used | raw, given)
+            self._set_aside({each.cell for each in train.sheet.figures}, given)
             number = (
                 int(max(self.reading.results["set"].max(initial=0), self.reading.conditions["set"].max(initial=0))) + 1
             )
             for analyte, steps in given.items():
                 self._add_results(analyte, steps, train.location, number)
             self._add_conditions(train, number, stated, standard)
+
+    def _set_catches_aside(self, train: Train) -> None:
+        """A filter's or a rinse's catch is no result of another pollutant, such as one named in the row above."""
+        cells = {each.cell for each in train.sheet.all_of("fraction", FILTERABLE)}
+        for each in self.printed.live(self.test):
+            if each.cell in cells and family_of(each.pollutant) != "PM":
+                self.reading.results["skip"][each.at] = self.pool.id(FIELD_READING)
 
     def _is_printed(self, analyte: str, train: Train, readings: set[int]) -> bool:
         """Whether the test has a result of its own for the analyte: a rate, or a concentration run by run."""
@@ -149,13 +137,12 @@ class Supplier:
         results, conditions = self.reading.results, self.reading.conditions
         families = {family_of(each) for each in analytes}
         for each in self.printed.live(self.test):
-            if each.cell in cells or (
-                family_of(each.pollutant.split(" (")[0]) in families
-                and each.unit
-                and each.unit.kind in ("mass", "fraction", "mass_concentration")
-                and each.run != AVERAGE
-            ):
+            is_repeat = family_of(each.pollutant.split(" (")[0]) in families and each.run != AVERAGE
+            kinds = ("mass", "fraction", "mass_concentration") if is_repeat else ("mass",)
+            if each.cell in cells or not each.unit_text or (each.unit and each.unit.kind in kinds):
                 results["skip"][each.at] = self.pool.id(FIELD_READING)
+        if not self.printed.live(self.test):
+            self.reading.tests["doubt"][self.test] = 0  # it was about the figures that are now set aside
         self.reading.conditions = select(
             conditions,
             ~(
@@ -207,7 +194,9 @@ class Supplier:
         """The train's own, which hold only for what is supplied from it; and those of the process that the test lacks."""
         known = self.reading.conditions
         has = {self.pool.texts[code] for code in known["field"][known["test"] == self.test].tolist()}
-        of_process = [each for each in stated if each.field not in has]
+        of_process = list(
+            {(each.field, each.figure.run): each for each in stated[::-1] if each.field not in has}.values()
+        )
         rows = [
             (
                 each.field,

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from transforms.field_data.document import audit_document
+from transforms.field_data.reading.sheets import FIELD_READING, Sheets, read_sheets
 from transforms.knowledge import Knowledge
 from transforms.reading import conventions
 from transforms.reading.assembly.assemble import Assembly, ReadTable, assemble, emit
@@ -33,12 +35,18 @@ from transforms.reading.layouts.column_tests import split_by_column
 from transforms.reading.layouts.melt import Melter
 from transforms.reading.layouts.privacy import withhold
 from transforms.reading.layouts.spec import BY_READER, DATA_SHEET
-from transforms.reading.model import Fact, Scope, Table
+from transforms.reading.model import KEYS, Fact, Scope, Table
 from transforms.reading.outline.document import Document, outline
 from transforms.reading.outline.forms import Form
 from transforms.reading.outline.sentences import pairs_in
 from transforms.reading.purposes.documents import DocumentKind, is_vendor_sheet, kind_of
-from transforms.reading.purposes.figures import mark_feeds, mark_fuel_oxygen, mark_monitor_rows, mark_monitors
+from transforms.reading.purposes.figures import (
+    mark_feeds,
+    mark_field_readings,
+    mark_fuel_oxygen,
+    mark_monitor_rows,
+    mark_monitors,
+)
 from transforms.reading.purposes.tables import purpose_of
 from transforms.reading.shapes import shape_of
 from transforms.reading.source import Correction, Source, cell_id, cell_place
@@ -60,6 +68,7 @@ class Recognition:
     assembly: Assembly
     finder: FactFinder
     conditions: list[Fact]
+    sheets: Sheets | None
 
 
 def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence[Correction] = ()) -> Recognition:
@@ -75,6 +84,8 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
     statements = [*finder.sentences, *(Sentence(line.text, line.cells[0]) for line in keyed)]
     basis = reference_conditions(each.text for each in statements)
     pollutant = pollutant_of_document(finder.sentences, headers)
+    sheets = None if kind.seems else read_sheets(source, headers)
+    readings = sheets.readings() if sheets else []
 
     def read_table(table: Table, is_prose: bool = False) -> ReadTable:
         shape = shape_of(table, source, headers)
@@ -82,6 +93,7 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
         caption = caption_tags(table, shape, headers, pollutant)
         figures = read_figures(table, shape, caption, source, headers)
         mark_monitor_rows(figures, kind)
+        mark_field_readings(figures, readings, source.pool.id(FIELD_READING) if readings else 0)
         mark_feeds(figures)
         mark_fuel_oxygen(figures)
         apply_bases(figures, basis)
@@ -101,9 +113,8 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
         tables.append(read_table(Form(cell_place(pairs[0].cell)[0], scope, [], "", pairs).finish(source), True))
     conditions = standard_temperature(statements)
     by_layouts = apply_layouts(blocks, source, headers)
-    return Recognition(
-        source, document, kind, by_layouts, tables, assemble(tables, finder, source, knowledge), finder, conditions
-    )
+    assembly = assemble(tables, finder, source, knowledge)
+    return Recognition(source, document, kind, by_layouts, tables, assembly, finder, conditions, sheets)
 
 
 def read_file(
@@ -165,7 +176,7 @@ def entries_of(
         conventions.settle(reading, source, found.document, decimal, date_order)
         return 0
 
-    reading.audit = vars(audit_document(reading, source, knowledge, open_test))
+    reading.audit = vars(audit_document(reading, found.sheets, source, knowledge, open_test))
     audit_layouts(reading, melter.to_audit, numbers, source, knowledge)
     return reading
 
@@ -173,7 +184,9 @@ def entries_of(
 def _add_lone_test(reading: FileReading, found: Recognition, knowledge: Knowledge, file_stem: str) -> None:
     """Make the document one test, with the facts that it states anywhere."""
     emitter = Emitter(found.source, knowledge.headers, 0, 0)
-    facts = {fact.field: fact for fact in found.conditions} | found.finder.facts_of(Test([]), True)
+    values = Counter(field for field, _ in {(fact.field, fact.text) for fact in found.document.facts})
+    keys = [fact for fact in found.document.facts if values[fact.field] == 1 and fact.field in (*KEYS, "heating_value")]
+    facts = {fact.field: fact for fact in (*found.conditions, *keys)} | found.finder.facts_of(Test([]), True)
     emitter.add_test(facts, 0, cell_id(0, 0, 0), "", "", False)
     reading.layouts = [BY_READER]
     reading.facts, reading.conditions, tests = (

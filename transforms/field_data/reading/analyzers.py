@@ -68,7 +68,7 @@ def checks_named(figure: Labelled) -> Iterator[Check]:
         r"(?:(?:calibration|analy[sz]er|instrument|full scale) )?(?:span|range)(?: value)?|full scale",
         read_label(figure.column).words,
     ):
-        yield Check("span")
+        yield Check("" if re.match(r"(?i)%|pct|percent", figure.column) else "span")
         return
     is_corrected = word("corrected").search(words) and not word("raw").search(words)
     for piece in pieces if not is_corrected else ():

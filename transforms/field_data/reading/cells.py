@@ -10,7 +10,7 @@ from transforms.field_data.reading.headers import Header, is_header, read_header
 from transforms.field_data.reading.labels import read_label, word
 from transforms.field_data.reading.numbers import Number, number_in
 from transforms.field_data.reading.phrases import meter_factors_in, phrases_in
-from transforms.reading.labels.cells import is_blank, is_when
+from transforms.reading.labels.cells import PERIOD, TIME, is_blank, is_when
 from transforms.reading.labels.tags import METHOD, key_of, location_of
 from transforms.reading.outline.captions import is_heading, is_sentence, opens_caption
 from transforms.reading.source import Source, cell_id
@@ -117,7 +117,7 @@ class Walker:
     def _is_within_table(self, texts: list[str], filled: list[int], below: list[list[str]]) -> bool:
         """A row of dates or words among a table's rows, or a heading with more of its rows under it."""
         if len(filled) > 1:
-            return True
+            return not run_in(texts[filled[0]])
         following = next((row for row in below[:2] if any(row)), [])
         figures = {at: found for at, text in enumerate(following) if (found := number_in(text))}
         is_title = opens_caption(texts[filled[0]]) or bool(run_in(texts[filled[0]])) or is_sentence(texts[filled[0]])
@@ -156,7 +156,7 @@ class Walker:
         self.context = replace(
             context,
             titles=(text, *context.titles[:5]),
-            location=(location_of(text) if not re.search(r"(?i)meter|temp|°", text) else "") or context.location,
+            location=_location_in(text, context.location),
             method=" ".join(_OTHER_TRAIN.findall(method[0])) or context.method if method else context.method,
             is_example=context.is_example or bool(len(text) < 80 and word("example").search(text.lower())),
         )
@@ -172,6 +172,8 @@ class Walker:
         keys = {at: text for at, text in self.above.items() if not number_in(text) or at in header.keys} | keys
         words = {at: text for at, text in sorted(keys.items()) if text and not is_when(text) and not is_blank(text)}
         run = header.run_of_row(words)
+        if not (run or header.runs or header.is_traverse or self.context.run) and any(map(PERIOD.search, texts)):
+            run = header.run_of_period(next(filter(PERIOD.search, texts)))
         for at, number in figures.items():
             if at in header.keys or at in header.summaries:
                 continue
@@ -185,7 +187,7 @@ class Walker:
                 words.get(header.symbols, ""),
                 header.runs.get(at) or run or ("" if header.runs else self.context.run),
                 is_tabled=True,
-                is_point=header.is_traverse or (not header.runs and any(map(is_when, texts))),
+                is_point=header.is_traverse or (not header.runs and _is_one_moment(texts)),
             )
 
     def _after_keys(
@@ -230,3 +232,16 @@ class Walker:
                     yield Labelled(
                         number._replace(after=after), cell, (label,), self.context, run=run, is_from_prose=True
                     )
+
+
+def _location_in(title: str, before: str) -> str:
+    """A meter has an inlet too. After the inlet's sheets, a short title that names the stack begins the outlet's."""
+    if re.search(r"(?i)meter|temp|°", title):
+        return before
+    is_of_stack = before == "inlet" and len(title.split()) < 6 and re.search(r"(?i)\bstack\b(?! gas)\D*$", title)
+    return location_of(title) or ("outlet" if is_of_stack else before)
+
+
+def _is_one_moment(texts: list[str]) -> bool:
+    """A row of a log has one time. A row with a start and an end is a whole run."""
+    return sum(len(TIME.findall(text)) for text in texts) == 1 and not any(PERIOD.search(text) for text in texts)

@@ -84,7 +84,7 @@ class FieldReader:
         return read_label(
             " ".join(
                 text
-                for text in (*texts, figure.column, figure.number.after)
+                for text in (*texts, split_named_run(figure.column)[0].strip(), figure.number.after)
                 if text.lower() not in ("value", "result", "data", "entry")
             )
         )
@@ -214,8 +214,12 @@ class FieldReader:
             " ".join(text for text in texts if text not in units and not _OF_ROWS.fullmatch(text)).replace("_", " "),
             self.headers,
         )
+        # A row may be about a gas, and one of its columns about the process.
+        of_column = tag(labelled.column.replace("_", " "), self.headers)
         if labelled.is_point:
-            tags = tag(labelled.column.replace("_", " "), self.headers)
+            tags = of_column
+        elif of_column.unit and condition_of(of_column, of_column.unit, self.headers):
+            tags, units = of_column, []
         unit = unit_tags(units[-1], self.headers).unit if units else tags.unit
         if tags.role == "monitor" and (parsed := parse_unit(unit)) and figure.run:
             value = Value(figure.value.number * parsed.scale, figure.value.error * parsed.scale)

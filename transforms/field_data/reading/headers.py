@@ -22,6 +22,7 @@ _RUN_KEY = re.compile(r"(?i)(?:test |sample )?(?:run|test|repetition|replicate)s
 _SYMBOL = re.compile(r"(?i)vm|tm|ts|pb|pbar|cp|dn|y|yd|as|vs|qsd?|md|ms|bws|vlc|ps|pg|theta|vm ?\(?std\)?|mn|qa")
 _KEY_COLUMN = re.compile(r"(?i)\b(?:no|number|#|impinger|container|trial|item|line|sample|id|minute)\b|^$")
 _REMARK = re.compile(r"(?i)remarks?|notes?|comments?|status|pass.*|result|source|basis|equation|formula|reference")
+_GAS = re.compile(r"\b(?:[CNS]?O2|N2|H2O|NH3|CH4)\b")
 _FEWEST_SYMBOLS = 3
 # Any other key, such as "Plant", opens a line of facts.
 _HEADS_A_TABLE = ("", "run", "parameter", "pollutant", "test_id", "test_date", "ignore")
@@ -39,6 +40,7 @@ class Header:
     run_column: int = -1
     symbols: int = -1
     is_traverse: bool = False
+    periods: dict[str, str] = field(default_factory=dict)
     # No row of figures has come yet, so another row of words is more of the header.
     is_open: bool = True
 
@@ -57,6 +59,10 @@ class Header:
         is_lone_pair = len(values) == 1 and sum(map(bool, texts)) == 2 and len(self.labels) > 3 and values[0] == 1
         is_headed = all(self.labels.get(at) for at in values[1:]) and bool(values)
         return is_in_a_table and is_headed and not has_second_key and not is_lone_pair
+
+    def run_of_period(self, period: str) -> str:
+        """Rows that give only their times are runs in their order."""
+        return self.periods.setdefault(period, str(len(self.periods) + 1))
 
     def run_of_row(self, words: Mapping[int, str]) -> str:
         own = words.get(self.run_column, "")
@@ -88,6 +94,7 @@ def runs_across(texts: Sequence[str]) -> dict[int, str]:
     if len(set(named.values())) > 1:
         return named
     bare = {at: number_of(without_asides(text)) for at, text in enumerate(texts) if at and text and is_bare_run(text)}
+    bare = {at: run for at, run in bare.items() if not _GAS.search(texts[at]) and not read_label(texts[at]).kind}
     others = [text for at, text in enumerate(texts) if text and at not in bare]
     numbers = [int(run) for run in bare.values() if run.isdigit()]
     is_counted = (

@@ -59,7 +59,7 @@ def weighing_named(figure: Labelled, label: Label, headers: Headers) -> Weighing
         return _volume(words, is_blank)
     if analyte and family_of(analyte) != "PM":
         return _of_analyte(analyte, words, unit, is_blank) if not stage else None
-    if not analyte and figure.is_tabled and (above := _analyte([figure.heading.split(" | ")[0]], headers)):
+    if not analyte and figure.is_tabled and (above := _analyte(figure.heading.split(" | "), headers)):
         if family_of(above) != "PM":
             return _of_analyte(above, words, unit, is_blank)
         words = f"{words} {read_label(above).words}" if above == CONDENSABLE else words
@@ -73,9 +73,14 @@ def _analyte(texts: list[str], headers: Headers) -> str:
     if congener := congener_of(whole):
         return congener
     for text in texts:
+        # Mn is also the symbol of the particulate's mass.
+        if re.search(r"(?i)particulate|\bPM\b|catch|total|mass|weight", whole) and "anganese" not in whole:
+            text = re.sub(r"\b[Mm][Nn]\b", " ", text)
         # "3C HCl rinse" is a fraction of the mercury, and "HNO3/H2O2" an impinger's.
         text = re.sub(
-            r"(?i)HCl rinse|acetone|hexane|methylene chloride|MeCl2|\bin (?:acid|caustic).*|H2SO4 (?=imp)", " ", text
+            r"\b[NC]O\b|(?i:HCl rinse|acetone|hexane|methylene chloride|MeCl2|\bin (?:acid|caustic).*|H2SO4 (?=imp))",
+            " ",
+            text,
         )
         if re.search(r"(?i)\bchlorides?\b|\bCl-", text) and not re.search(r"(?i)hydrogen|as HCl|^HCl", text):
             return "Chloride"

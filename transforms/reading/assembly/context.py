@@ -36,6 +36,7 @@ _STATES_REFERENCE = re.compile(
     r"(?i)reference|corrected|normali[sz]ed|expressed|standardi[sz]ed|referenced|adjusted|\bSTP\b|\bNTP\b"
     r"|standard (?:cond|temp)|std\.? (?:cond|temp)|basis|\bNm[3³]|\b760 ?mm|\b101[.,]3"
 )
+_STANDARD_TEMPERATURES_F = (32, 59, 60, 68, 70, 77)
 _TEMPERATURE = re.compile(r"(?i)(?<![\d.])(\d{1,3}(?:[.,]\d+)?) ?(?:[°º˚o]|deg(?:rees?)?\.? ?)? ?([FCK])\b")
 
 
@@ -195,10 +196,10 @@ def reference_conditions(texts: Iterable[str]) -> dict[str, Any]:
             word("limit").search(text) and not re.search(r"(?i)result|concentration|reference cond", text)
         ):
             continue
-        for degrees, scale in _TEMPERATURE.findall(text):
+        for degrees, scale in _TEMPERATURE.findall(METHOD.sub(" ", text)):
             value = float(degrees.replace(",", "."))
             fahrenheit = {"F": value, "C": value * 1.8 + 32, "K": round(value - 273.15) * 1.8 + 32}[scale.upper()]
-            if 32 <= fahrenheit <= 80:
+            if any(abs(fahrenheit - usual) < 0.5 for usual in _STANDARD_TEMPERATURES_F):
                 basis.setdefault("standard_temp_f", round(fahrenheit, 1))
         is_negated = re.search(r"(?i)\b(?:no|not|without|un)[ -]?(?:\w+ ){0,2}correct", text)
         levels = {float((first or second).replace(",", ".")) for first, second in _REFERENCE_O2.findall(text)}

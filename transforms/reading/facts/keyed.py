@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 
 from transforms.reading.labels.cells import DATE, is_blank
-from transforms.reading.labels.runs import is_bare_run
+from transforms.reading.labels.runs import is_bare_run, split_named_run
 from transforms.reading.labels.tags import key_of, location_of, tag
-from transforms.reading.model import FACTS, KEYS, Fact, Scope
+from transforms.reading.model import FACTS, KEYS, Fact, Line, Scope
 from transforms.reading.outline.pairs import BOX, Pair
 from transforms.vocabulary.headers import Headers, key
 from transforms.vocabulary.values import split_value, unit_with_basis
@@ -24,6 +24,13 @@ _TICKED = re.compile(r"(?:[\[(] ?[xX✓✔] ?[\])]|[☒☑■])\s*([^\[☐☒☑
 
 def facts_of(pairs: Sequence[Pair], headers: Headers) -> list[Fact]:
     return [fact for pair in pairs if (fact := _fact(pair, headers))]
+
+
+def run_of_page(title: Line) -> list[Fact]:
+    """The run that a page's title sets apart, as in a printout with one page for each run."""
+    named = [(split_named_run(text), cell) for text, cell in zip(title.texts, title.cells, strict=True)]
+    runs = [Fact("run", "", run, "", cell) for (rest, run), cell in named if run and not rest.strip()]
+    return runs if len(runs) == 1 and "run" in title.text.lower() else []
 
 
 def _fact(pair: Pair, headers: Headers) -> Fact | None:

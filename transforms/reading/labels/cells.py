@@ -22,6 +22,7 @@ DATE = re.compile(
     re.I,
 )
 DAY = re.compile(rf"(?<![\w-])(?:{_MONTH} {_DAY}|{_DAY}-{_MONTH})(?![\w,])", re.I)
+PERIOD = re.compile(r"\d{1,2}:\d\d ?(?:[ap]m ?)?(?:[-–]|to) ?\d{1,2}:\d\d(?: ?[ap]m)?", re.I)
 TIME = re.compile(
     r"(?<![\d.])(?:\d{1,2}:\d\d(?::\d\d)?(?: ?[ap]\.?m\.?)?|[0-2]\d[0-5]\d ?[-–] ?[0-2]\d[0-5]\d)(?!\d)", re.I
 )

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from transforms.columns import Array
 from transforms.field_data.audit import Setting, audit_test
-from transforms.field_data.document import _place_of
+from transforms.field_data.document import place_of
 from transforms.field_data.model import DILUENTS, ORGANICS, FieldFigure
 from transforms.field_data.rows import AuditRows, RowWriter
 from transforms.knowledge import Knowledge
@@ -40,7 +40,7 @@ def audit_layouts(
         ]
         trains = audit_test(named, _setting(method, set(analytes.values()), knowledge))
         names = {analyte: pollutant for pollutant, analyte in analytes.items() if analyte not in DILUENTS}
-        RowWriter(rows, test, lambda cell: _place_of(cell, source), names, {}).add(trains)
+        RowWriter(rows, test, lambda cell: place_of(cell, source), names, {}).add(trains)
     reading.audit = vars(rows)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from transforms.reading.cues import cues, word
-from transforms.reading.facts.keyed import Scopes, facts_of
+from transforms.reading.facts.keyed import Scopes, facts_of, run_of_page
 from transforms.reading.labels.cells import is_figure
 from transforms.reading.labels.tags import key_of
 from transforms.reading.layouts.claims import Block
@@ -27,6 +27,9 @@ from transforms.reading.outline.rows import rows_of, split_running_heads
 from transforms.reading.outline.tables import Item, SheetStart, find_tables
 from transforms.reading.source import Source, cell_place
 from transforms.vocabulary.headers import Headers
+
+# A page's title stands within its first lines.
+_TITLE_LINES = 2
 
 
 @dataclass
@@ -106,6 +109,7 @@ class _Walker:
         self.section, self.open_key = "", ""
         self.form: Form | None = None
         self.page: int | None = None
+        self.page_start = 0
 
     def start_sheet(self, grid: int) -> None:
         self.end_form()
@@ -123,7 +127,7 @@ class _Walker:
         if page != self.page:
             self.end_form()
             self.scopes.end_page()
-            self.page = page
+            self.page, self.page_start = page, len(self.document.lines)
         self.document.lines.append(line)
         is_title = opens_caption(line.text) or (
             is_heading(line.text) and len(line.texts) < 3 and not is_figure(line.texts[-1])
@@ -173,6 +177,8 @@ class _Walker:
             self.form.add_heading(line)
         if is_heading(line.text) and (not facts or is_title):
             self._enter_section(line, neighbours)
+        if page is not None and len(self.document.lines) - self.page_start <= _TITLE_LINES and not figures:
+            self.scopes.add(run_of_page(line))
         self.since_table.append(line)
 
     def _enter_section(self, line: Line, neighbours: Sequence[object]) -> None:

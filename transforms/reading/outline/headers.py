@@ -58,6 +58,7 @@ def heads_runs(row: Row, headers: Headers) -> bool:
         corner == "run"
         or (corner == "test_id" and (counts_up or has_average))
         or (counts_up and corner in ("", *_NAMING_KEYS))
+        or (counts_up and len(bare) > 2 and any(key_of(text, headers) == "parameter" for text in words))
         or has_average
     )
 

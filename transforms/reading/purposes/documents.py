@@ -54,6 +54,9 @@ def kind_of(document: Document, source: Source, headers: Headers) -> DocumentKin
             seems, title = name, text
             break
     text = " ".join(line.text for line in (*document.lines[:400], *document.running_heads))
+    # A printout of an analyzer test opens with its calibration, and goes on to its results.
+    if seems == "a calibration record" and re.search(r"(?i)\blbs?/(?:hr|MMBtu)", text):
+        seems = title = ""
     if (
         not seems
         and not has_runs

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from transforms.reading.assembly.figures import Figures
 from transforms.reading.cues import compile_cues, cues, word
 from transforms.reading.labels.measures import NOT_AN_EMISSION, REASONS
@@ -54,6 +56,14 @@ def mark_monitor_rows(figures: Figures, kind: DocumentKind) -> None:
         for at, name in enumerate(names):
             if word("monitor").search(name) and not word("reference").search(name) and not figures.measures[at].skip:
                 figures.measures[at] = replace(figures.measures[at], skip=REASONS["monitor"])
+
+
+def mark_field_readings(figures: Figures, cells: list[int], reason: int) -> None:
+    """Skip these cells for that reason. An analyzer's bias and drift stay, as the conditions that they are."""
+    if cells and len(figures["row"]):
+        is_of_analyzer = np.array([each.field.startswith("analyzer") for each in figures.measures])[figures["measure"]]
+        is_reading = np.isin(figures.table.cells(figures["row"], figures["column"]), cells) & ~is_of_analyzer
+        figures["skip"][is_reading & (figures["skip"] == 0)] = reason
 
 
 def mark_fuel_oxygen(figures: Figures) -> None:

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from transforms.reading.cues import plain_words, word
-from transforms.reading.labels.cells import is_when
+from transforms.reading.labels.cells import PERIOD, is_when
 from transforms.reading.labels.runs import COUNTED, is_bare_run, run_number, tidy_run, without_asides
 from transforms.reading.labels.tags import tag
 from transforms.reading.model import UNUSED, VALUE, Column, Shape, Table
@@ -19,6 +19,7 @@ from transforms.vocabulary.runs import AVERAGE
 
 ORDER = 30
 # More rows of times than this are a logger's readings.
+_MOST_PERIODS = 4
 _MOST_TIMED_RUNS = 6
 
 
@@ -60,6 +61,8 @@ def _evidence(column: Column, shape: Shape, table: Table, has_average: bool, hea
             if column.role == "test_date"
             else set()
         )
+        if is_alone and 1 < table.height <= _MOST_PERIODS and all(PERIOD.fullmatch(text) for text in texts):
+            return "each row is a period of sampling"
         return (
             "rows of dates or times end in their average"
             if has_average and is_alone and table.height <= _MOST_TIMED_RUNS and len(years) < 2
