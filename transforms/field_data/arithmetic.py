@@ -10,7 +10,7 @@ import numpy as np
 from transforms.field_data.model import Value
 from transforms.formulas import evaluate
 
-# Reports differ in their constants, such as 17.64 or 17.647, and in where they round. A gap within this share is no gap.
+# Reports differ in their constants, such as 17.64 or 17.647, and in where they round. A smaller share is no gap.
 SLACK = 0.006
 # With more inputs than this, as in the mean of a log, their errors cancel, and only the first are tried.
 _MOST_VARIED = 60

@@ -170,6 +170,7 @@ def _steps_of(sheet: Worksheet, analyte: str) -> list[Step]:
         else ("dry_flow", "isokinetic_rate")
     )
     goals += ("dry_ppm",) * bool(sheet.all_of("raw_dry", analyte))
+    goals += ("concentration",) * bool(is_pollutant and sheet.step("catch", sheet.runs[0], analyte))
     wanted = dict.fromkeys([*printed, *((name, "") for name in goals)])
     found = (sheet.step(name, run, analyte, part) for name, part in wanted for run in sheet.runs)
     return [step for step in found if step and (step.equation or step.verdict == NOT_CHECKABLE)]
@@ -219,7 +220,7 @@ def _check_the_test(trains: Sequence[Train], setting: Setting) -> None:
     main = next((train for train in trains if train.location != "inlet"), trains[0])
     is_whole = any(step.verdict in (AGREES, WORKED_OUT) and step.quantity in _RESULTS for step in main.steps)
     has_monitor = any(step.quantity == "relative_accuracy" for step in main.steps)
-    if is_whole:
+    if is_whole or has_monitor:
         main.checks += check_runs(setting.criteria, setting.run_count or len(main.sheet.runs), has_monitor)
     main.checks += check_fuel(main.sheet, setting.criteria, setting.fuel, setting.adds_co2)
 
@@ -238,6 +239,9 @@ def _say_what_is_missing(train: Train) -> None:
             if sheet.step("rate", run, analyte) is None and sheet.step("per_heat", run, analyte) is None:
                 lacks = ", ".join(sheet.missing_for("rate", run, analyte))
                 train.steps.append(Step("rate", run, analyte, verdict=NOT_CHECKABLE, remark=lacks))
+    if TEQ in train.analytes and not any(step.analyte == TEQ for step in train.steps):
+        lacks = "the name of the scheme of toxic equivalency factors, or the mass of one of the 17 congeners"
+        train.steps.append(Step("catch", "", TEQ, verdict=NOT_CHECKABLE, remark=lacks))
 
 
 def _lacking_inputs(step: Step, sheet: Worksheet) -> list[str]:

@@ -63,7 +63,8 @@ def relative_accuracies(sheet: Worksheet, analyte: str) -> Iterator[Step]:
             }
         differences, references = (", ".join(f"{{{stem}{at}}}" for at in range(len(whole))) for stem in "dr")
         t = float(stdtrit(len(whole) - 1, 0.975))
-        formula = f"100 * (abs(average({differences})) + {t:.3f} * stdev({differences}) / sqrt({len(whole)})) / average({references})"
+        confidence = f"{t:.3f} * stdev({differences}) / sqrt({len(whole)})"
+        formula = f"100 * (abs(average({differences})) + {confidence}) / average({references})"
         slips = (
             Slip(
                 "the confidence coefficient was left out", f"100 * abs(average({differences})) / average({references})"

@@ -151,12 +151,14 @@ def check_fuel(sheet: Worksheet, criteria: Mapping[str, Criterion], fuel: str, a
         other = [
             name for name, number in quantities()["fd"].mistaken_for.items() if agree(stated.ours, Value(number), 0.004)
         ]
-        check.verdict = check.verdict if other else PASSED
-        check.remark = (
-            f"The fuel is {fuel.lower()}, but that is the F factor of {other[0]}, so lb/MMBtu is off by {100 * (stated.ours.number / kind['fd'][0] - 1):+.0f}%."
-            if other
-            else ""
-        )
+        if other:
+            gap = 100 * (stated.ours.number / kind["fd"][0] - 1)
+            check.remark = (
+                f"The fuel is {fuel.lower()}, but that is the F factor of {other[0]}, "
+                f"so lb/MMBtu is off by {gap:+.0f}%."
+            )
+        else:
+            check.verdict = PASSED
         yield check
     for run in sheet.runs if (criterion := criteria.get("fuel_factor")) and not adds_co2 else ():
         fo = sheet.step("fuel_factor", run)

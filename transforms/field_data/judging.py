@@ -88,7 +88,7 @@ def _judge_runs(steps: Sequence[Step], sheet: Worksheet, is_only_train: bool) ->
             or (is_lone and of_pen and not agree(figure.value, step.expected, LEAST_GAP))
             or (is_plain_gap and (not is_loose or (is_lone and step.quantity in ALWAYS_WORKED_OUT)))
         ):
-            step.verdict, step.remark = DISAGREES, next(iter([*common * has_slip, *of_pen, same_share]))
+            step.verdict, step.remark = DISAGREES, "; or ".join([*common * has_slip, *of_pen][:2]) or same_share
             step.printed = [figure, *(each for each in step.printed if each is not figure)]
         elif step.verdict == DISAGREES and agree(figure.value, step.expected, LEAST_GAP):
             step.verdict = AGREES

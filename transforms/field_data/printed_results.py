@@ -152,7 +152,7 @@ class PrintedResults:
             for each in self.live(test)
             if each.run != AVERAGE and each.cell not in self.taken and each.cell not in self.marks.doubts
         ]
-        has_condensables = any(each.analyte == CONDENSABLE for each in (*own, *live))
+        has_condensables = CONDENSABLE in {each.analyte for each in own} | {each.analyte for each in live}
         names = self.names(test)
         found: list[FieldFigure] = []
         references: dict[str, float] = {}

@@ -33,7 +33,7 @@ class AuditRows:
 
 
 class RowWriter:
-    """`place_of` words a cell's place. `names` gives an analyte or a run the name that the test's results have for it."""
+    """`place_of` words a cell's place. `names` and `runs` give the test's own names for analytes and runs."""
 
     def __init__(
         self, rows: AuditRows, test: int, place_of: Callable[[int], str], names: dict[str, str], runs: dict[str, str]
@@ -120,9 +120,10 @@ class RowWriter:
         printed = f"{digits(figure.value.number, 5)}{unit}"
         is_as_printed = figure.text.replace(",", "").lstrip("<") in f"{figure.value.number:.10f}"
         gap = f" ({100 * (figure.value.number / step.expected.number - 1):+.1f}%)" if step.expected.number else ""
+        shown = f"{figure.text}{unit}" if is_as_printed else f"{figure.text} {figure.unit}".strip() + f" ({printed})"
         parts = [
             f"{self._subject(train.location, step.run, step.analyte)} {_name(step)} is printed as "
-            f"{f'{figure.text}{unit}' if is_as_printed else f'{figure.text} {figure.unit}'.strip() + f' ({printed})'} {self.place_of(figure.cell)}, "
+            f"{shown} {self.place_of(figure.cell)}, "
             f"but its inputs give {digits(step.expected.number, 5)}{unit}{gap}.",
             f"Likely cause: {step.remark}."
             if step.remark
@@ -147,7 +148,8 @@ class RowWriter:
         assert result.ours
         change = 100 * (result.shown.number / result.ours.number - 1)
         return (
-            f"The {self.names.get(result.analyte, result.analyte)} result is {abs(change):.1f}% too {'high' if change > 0 else 'low'}: "
+            f"The {self.names.get(result.analyte, result.analyte)} result is "
+            f"{abs(change):.1f}% too {'high' if change > 0 else 'low'}: "
             f"{digits(result.shown.number)} {_unit(result)}, where the field data give {digits(result.ours.number)}."
         )
 
@@ -161,7 +163,10 @@ class RowWriter:
         )
         level = f" at the {check.part} gas" if check.part else ""
         mark = "" if criterion.is_confirmed else " †This limit was not checked against EPA's text."
-        said = f"{self._subject(location, check.run, check.analyte)} {criterion.name}{level} is {digits(check.value)}{unit}; the limit is {allowed}{unit}{'†' if mark else ''}."
+        said = (
+            f"{self._subject(location, check.run, check.analyte)} {criterion.name}{level} "
+            f"is {digits(check.value)}{unit}; the limit is {allowed}{unit}{'†' if mark else ''}."
+        )
         return " ".join(filter(None, (said, check.remark, criterion.advice))) + mark
 
     def _add_findings(self, train: Train, messages: dict[Step, str]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from transforms.field_data.arithmetic import agree, digits, solve, work_out
 from transforms.field_data.definitions import quantities, with_inputs
@@ -93,7 +94,7 @@ def slips_of_the_pen(step: Step, figure: FieldFigure, sheet: Worksheet) -> list[
             and agree(other.expected, figure.value, 0.001)
             and agree(other.shown, step.expected, 0.001)
         ):
-            found.append(f"runs {step.run} and {run} were swapped")
+            found.append(f"runs {' and '.join(sorted((step.run, run)))} were swapped")
     for name, each in step.inputs.items():
         if not each.printed or quantities()[each.quantity].is_exact:
             continue
@@ -124,7 +125,7 @@ def _swapped(figure: FieldFigure) -> Iterator[tuple[str, Value]]:
     text = figure.text.replace(",", "")
     mantissa = text.upper().partition("E")[0]
     places = [at for at, character in enumerate(mantissa) if character.isdigit()]
-    for first, second in zip(places, places[1:], strict=False):
+    for first, second in pairwise(places):
         characters = list(text)
         characters[first], characters[second] = characters[second], characters[first]
         try:

@@ -351,10 +351,12 @@ def _level_nearest(value: Value, step: Step, sheet: Worksheet) -> str:
 
 
 def _upscale_gas(step: Step, sheet: Worksheet) -> Iterator[Worked]:
-    response = sheet.step("mean_upscale", step.run, step.analyte)
-    if not step.printed and response and (level := _level_nearest(response.shown, step, sheet)):
-        if gas := sheet.step("cylinder", step.run, step.analyte, level):
-            yield Equation("{gas}"), {"gas": gas}
+    # One gas serves all runs, so a run whose responses are far off takes that of the others.
+    responses = [sheet.step("mean_upscale", run, step.analyte) for run in (step.run, *sheet.runs)]
+    levels = (_level_nearest(each.shown, step, sheet) for each in responses if each)
+    level = next(filter(None, levels), "") if not step.printed and responses[0] else ""
+    if level and (gas := sheet.step("cylinder", step.run, step.analyte, level)):
+        yield Equation("{gas}"), {"gas": gas}
 
 
 def _direct(step: Step, sheet: Worksheet) -> Iterator[Worked]:

@@ -14,6 +14,7 @@ from transforms.field_data.reading.figures import Condition
 from transforms.field_data.reading.sheets import FIELD_READING
 from transforms.knowledge import Knowledge
 from transforms.reading.entries import FileReading, concatenate, entries, select
+from transforms.reading.labels.measures import CONCENTRATIONS
 from transforms.reading.labels.names import family_of
 from transforms.reading.source import NO_CELL, Source, cell_place
 from transforms.vocabulary.runs import AVERAGE
@@ -105,15 +106,10 @@ class Supplier:
                 or family_of(each.pollutant) == family_of(analyte) == "PM"
                 or (analyte == "Fluoride" and each.analyte == "HF")
             )
-            if (
-                is_same
-                and each.location == train.location
-                and each.cell not in readings
-                and each.unit
-                and each.unit.kind != "mass"
-            ):
-                if each.unit.kind not in ("fraction", "mass_concentration") or self._has_flow():
-                    return True
+            if not (is_same and each.unit and each.location == train.location) or each.cell in readings:
+                continue
+            if each.unit.kind != "mass" and (each.unit.kind not in CONCENTRATIONS or self._has_flow()):
+                return True
         return False
 
     def _has_flow(self) -> bool:
@@ -191,7 +187,7 @@ class Supplier:
     def _add_conditions(
         self, train: Train, number: int, stated: Sequence[Condition], standard: Sequence[FieldFigure]
     ) -> None:
-        """The train's own, which hold only for what is supplied from it; and those of the process that the test lacks."""
+        """The train's own, for what is supplied from it; and those of the process that the test lacks."""
         known = self.reading.conditions
         has = {self.pool.texts[code] for code in known["field"][known["test"] == self.test].tolist()}
         of_process = list(

@@ -26,6 +26,8 @@ from transforms.formulas import HEADER
 Key = tuple[str, str, str, str]  # quantity, run, analyte and part
 Worked = tuple[Equation, dict[str, Step]]
 LOOSE_USES = ("loosely", "to_confirm")
+# How many equations down the search for a missing reading goes.
+_DEEPEST = 8
 
 
 class Worksheet:
@@ -55,7 +57,7 @@ class Worksheet:
             found = [each for each in stated if each.run == run]
             if not found and (is_shared or len(self.runs) == 1 or quantity in sums.STATED_ONCE):
                 found = [each for each in stated if not each.run]
-            if not found and is_shared and len({each.value.number for each in stated}) == 1:
+            if not found and is_shared and len({(each.value.number, each.run) for each in stated}) == 1:
                 found = stated[:1]
             if found:
                 return found[:1] if is_from_prose else found
@@ -81,12 +83,12 @@ class Worksheet:
             inputs[name] = found
         return inputs
 
-    def missing_for(self, quantity: str, run: str, analyte: str = "", depth: int = 8) -> list[str]:
+    def missing_for(self, quantity: str, run: str, analyte: str = "", depth: int = _DEEPEST) -> list[str]:
         """In words, the fewest readings whose lack leaves a quantity without a value."""
         found = self.step(quantity, run, analyte)
         if found and found.ours is None:
             return [found.remark]
-        if found and depth < 8:
+        if found and depth < _DEEPEST:
             return []
         lacks = []
         for equation in self._equations(quantity, run, analyte) if depth else ():
@@ -94,7 +96,7 @@ class Worksheet:
                 names = [name.partition("@") for name in dict.fromkeys(HEADER.findall(equation.formula))]
                 of_inputs = [self.missing_for(each, run, other or analyte, depth - 1) for each, _, other in names]
                 # Where every input is missing, the quantity itself is what the report lacks.
-                if not all(
+                if depth == _DEEPEST or not all(
                     lack for lack, (each, _, _) in zip(of_inputs, names, strict=True) if each not in sums.CONSTANTS
                 ):
                     lacks.append(list(dict.fromkeys(each for lack in of_inputs for each in lack)))

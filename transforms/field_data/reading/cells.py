@@ -1,4 +1,4 @@
-"""Walk a document's rows, and give each number the labels of its row and column and the headings that it stands under."""
+"""Walk a document's rows, and give each number the labels of its row and column and the headings above it."""
 
 from __future__ import annotations
 

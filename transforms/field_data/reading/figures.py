@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from transforms.field_data.definitions import quantities
 from transforms.field_data.model import DILUENTS, ORGANICS, FieldFigure, Value
 from transforms.field_data.reading.analyzers import AVERAGE, checks_named, gas_of
-from transforms.field_data.reading.cells import Labelled, MeterFactors, Walker
+from transforms.field_data.reading.cells import MOST_ROWS, Labelled, MeterFactors, Walker
 from transforms.field_data.reading.headers import NO_RUN
 from transforms.field_data.reading.labels import Label, in_unit_of, quantities_named, read_label, word
 from transforms.field_data.reading.numbers import number_in
@@ -58,6 +58,11 @@ class FieldReader:
         self.labelled = [each for each in walker.walk() if not each.context.is_example and each.run != NO_RUN]
         self.meter_factors = walker.meter_factors
         self.conditions: list[Condition] = []
+        self.compares_monitors = any(
+            re.search(r"(?i)relative accuracy|\bRATA\b", text)
+            for grid in source.grids
+            for text in grid.texts[:MOST_ROWS]
+        )
         self.doubtful = source.marks.doubts
         labels = [self._label(each) for each in self.labelled]
         # The unit that the document mostly uses for each kind, for a column that states none.
@@ -177,7 +182,8 @@ class FieldReader:
                 continue
             is_possible = quantities()[quantity].allows(value.number)
             # With no unit, a figure that cannot be this quantity is something else.
-            if is_possible or (label.kind and quantity == named[-1] and not figure.is_from_prose):
+            is_plain = label.kind or (not quantities()[quantity].unit and labelled.is_tabled and figure.run)
+            if is_possible or (is_plain and quantity == named[-1] and not figure.is_from_prose):
                 is_point = labelled.is_point and not any(map(_OF_ROWS.search, labelled.row))
                 analyte = gas_of(labelled, self.headers) if quantity == "relative_accuracy" else ""
                 return [
@@ -221,7 +227,12 @@ class FieldReader:
         elif of_column.unit and condition_of(of_column, of_column.unit, self.headers):
             tags, units = of_column, []
         unit = unit_tags(units[-1], self.headers).unit if units else tags.unit
-        if tags.role == "monitor" and (parsed := parse_unit(unit)) and figure.run:
+        is_of_monitor = self.compares_monitors and re.search(r"\bCEMS?\b", figure.label) and "RM" not in figure.label
+        if (
+            (tags.role == "monitor" or (is_of_monitor and not tags.role))
+            and (parsed := parse_unit(unit))
+            and figure.run
+        ):
             value = Value(figure.value.number * parsed.scale, figure.value.error * parsed.scale)
             return [
                 replace(
@@ -233,6 +244,8 @@ class FieldReader:
                 )
             ]
         found = condition_of(tags, unit, self.headers) if not tags.role and not figure.is_from_prose else None
+        if not found and re.match(r"(?i)HHV\b", figure.label):
+            found = self.headers.condition("higher heating value", unit, False)
         if not found or found[0] not in _OF_THE_PROCESS or math.isnan(figure.value.number):
             return []
         is_point = labelled.is_point and not any(map(_OF_ROWS.search, labelled.row))
@@ -254,7 +267,7 @@ class FieldReader:
         )
 
     def _meter_factors(self, found: list[FieldFigure]) -> Iterator[FieldFigure]:
-        """A sentence gives the factor before and after the test in any order, so the one in use tells which is which."""
+        """A sentence gives the factor before and after the test in any order, so the one in use tells them apart."""
         in_use = {each.value.number for each in found if each.quantity == "meter_factor" and not each.is_from_prose}
         in_use = in_use or {
             each.value.number

@@ -184,7 +184,10 @@ def read_header(grid: Grid, rows: Sequence[Sequence[str]], row: int, above: Head
         elif at == first and at not in runs and _KEY_COLUMN.search(label) and not read_label(label).kind:
             header.keys.add(at)
     for at in range(min(3, len(texts))):
-        if sum(bool(_SYMBOL.fullmatch(each[at])) for each in rows[row + 1 : row + 60]) >= _FEWEST_SYMBOLS:
+        if (
+            sum(bool(_SYMBOL.fullmatch(each[at])) and each[at] != "pg" for each in rows[row + 1 : row + 60])
+            >= _FEWEST_SYMBOLS
+        ):
             is_described = any(
                 len(each[other].split()) > 2
                 for each in rows[row + 1 : row + 9]
@@ -204,6 +207,6 @@ def _spread(above: Header, labels: Mapping[int, str]) -> dict[int, int]:
 
 
 def _without_facts(text: str) -> str:
-    """The words after the last figure or time: "O2 PCT" of "09:15 TO 10:15 O2 PCT", but nothing of "FLOW 21180 DSCFM"."""
+    """The words after the last figure or time: "O2 PCT" of "09:15 TO 10:15 O2 PCT", none of "FLOW 21180 DSCFM"."""
     *before, after = re.split(r"\d\d:\d\d|\d+\.\d+|\d{4,}", text)
     return after.strip() if not before or read_label(after).words.split()[:1] not in ([], ["standard"], ["at"]) else ""

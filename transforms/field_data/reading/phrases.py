@@ -75,6 +75,6 @@ def _unit_at_start(text: str) -> str:
 def meter_factors_in(text: str) -> Iterator[tuple[list[str], bool]]:
     """For each sentence about the meter's calibration, its factors, and whether it speaks of a check after the test."""
     for sentence in _SENTENCE_END.split(text):
-        if _OF_THE_METER.search(sentence) and not re.search(r" [x×*] ", sentence):
-            if factors := _METER_FACTOR.findall(sentence):
-                yield factors, bool(_AFTER_THE_TEST.search(sentence))
+        factors = _METER_FACTOR.findall(sentence)
+        if factors and _OF_THE_METER.search(sentence) and not re.search(r" [x×*] ", sentence):
+            yield factors, bool(_AFTER_THE_TEST.search(sentence))

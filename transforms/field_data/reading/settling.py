@@ -32,6 +32,9 @@ def settled(figures: list[FieldFigure]) -> list[FieldFigure]:
     figures = _with_water_told(_with_one_gas_named(figures))
     if not any(each.analyte == CONDENSABLE for each in figures):
         figures = [replace(each, analyte=FILTERABLE) if each.analyte == TOTAL_PM else each for each in figures]
+    # With no volume of sample, mg/L is more likely a loading rack's result.
+    if not any(each.quantity == "solution_volume" for each in figures):
+        figures = [each for each in figures if each.quantity != "solution_strength"]
     return [each for each in figures if each.quantity in quantities()]
 
 
@@ -49,7 +52,7 @@ def _with_lone_points_plain(figures: list[FieldFigure]) -> list[FieldFigure]:
 
 
 def _with_averages_told(figures: list[FieldFigure]) -> list[FieldFigure]:
-    """A plain average among an analyzer's checks is uncorrected. Elsewhere it is a result, which another reader takes."""
+    """A plain average among an analyzer's checks is uncorrected. Elsewhere it is a result."""
     checked = {(each.block, each.analyte) for each in figures if each.quantity in RESPONSES}
     has_raw = {
         (each.run, each.analyte) for each in figures if each.quantity in ("raw_dry", "raw_wet") and not each.stage
