@@ -15,7 +15,15 @@ from stackfactor.dashboard.visit import Visit
 from warehouse.errors import StackfactorError
 from warehouse.layout import manifest_path
 
-PAGES = ("overview", "quality", "review", "factors", "trace", "audits")
+# By its module in `views`, which is also its address: each page's title.
+PAGES = {
+    "overview": "Overview",
+    "quality": "Quality",
+    "review": "Review",
+    "factors": "Factors",
+    "trace": "Trace",
+    "audits": "Audits",
+}
 SECONDS_BETWEEN_LOOKS = 3
 
 
@@ -23,8 +31,8 @@ def show_dashboard(visit: Visit) -> None:
     st.set_page_config(page_title="stackfactor", layout="wide")
     st.html(f"<style>{(files(__package__) / 'style.css').read_text(encoding='utf-8')}</style>")
     pages = [
-        st.Page(_named(partial(show_page, name, visit), name), title=name.title(), default=name == PAGES[0])
-        for name in PAGES
+        st.Page(_named(partial(show_page, name, visit), name), title=title, default=name == "overview")
+        for name, title in PAGES.items()
     ]
     st.session_state["pages"] = dict(zip(PAGES, pages, strict=True))
     st.navigation(pages, position="top").run()

@@ -114,7 +114,7 @@ def test_from_an_empty_warehouse_to_a_corrected_factor(tmp_path):
         page.get_by_role("link", name="table, row 5, column 6").first.click()
         wait_until_drawn(page, "review")
         assert page.locator(".excerpt .here").inner_text() == "300"
-        assert {name.title() for name in PAGES} <= set(page.locator("header a").all_inner_texts())
+        assert set(PAGES.values()) <= set(page.locator("header a").all_inner_texts())
 
     assert [url for url in requests if not url.startswith((address, "data:", "blob:")) or "planted." in url] == []
     assert not log.exists()

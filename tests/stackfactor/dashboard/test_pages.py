@@ -60,7 +60,7 @@ def test_each_page_shows_on_the_demo_and_with_no_test_loaded(name, demo_warehous
     for warehouse in (demo_warehouse, tmp_path / "bare"):
         app = opened(name, warehouse)
         assert "Warehouse:" in words(app)
-        assert [header.value for header in app.header] == [name.title()]
+        assert [header.value for header in app.header] == [PAGES[name]]
         assert not any("failure" in element.proto.body for element in app.get("html"))
     assert "stackfactor ingest FOLDER" in words(opened(name, tmp_path / "absent"))
 
