@@ -21,10 +21,10 @@ def commit(warehouse: Path, generation: int) -> None:
     disk.write_atomically(_ready_mark(warehouse, generation), "")
     new, current = parquet_folder(work), parquet_folder(warehouse)
     if not current.exists():
-        new.rename(current)
+        disk.once_closed(new, lambda: new.rename(current))
     elif not disk.exchange(new, current):
-        current.rename(work / "previous")
-        new.rename(current)
+        disk.once_closed(current, lambda: current.rename(work / "previous"))
+        disk.once_closed(new, lambda: new.rename(current))
     disk.sync(warehouse)
 
 
@@ -43,7 +43,8 @@ def settle(warehouse: Path) -> None:
 def install_database(warehouse: Path) -> None:
     # A log left by a client that wrote to the old file would be replayed on the new one.
     Path(f"{database_path(warehouse)}.wal").unlink(missing_ok=True)
-    database_path(work_folder(warehouse)).replace(database_path(warehouse))
+    new, current = database_path(work_folder(warehouse)), database_path(warehouse)
+    disk.once_closed(current, lambda: new.replace(current))
     disk.sync(warehouse)
 
 

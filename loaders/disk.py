@@ -5,14 +5,19 @@ import hashlib
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from warehouse.errors import PassingError
+from warehouse.system import AWAY_FROM_WINDOWS, IS_POSIX
 
 _AT_FDCWD = -100
 _EXCHANGE = 2  # RENAME_EXCHANGE on Linux and RENAME_SWAP on macOS
+# Longer than a dashboard's query or a virus scanner keeps a file open.
+_SECONDS_FOR_READERS = 10
+_SECONDS_BETWEEN_TRIES = 0.05
 
 
 def sha256_of(path: Path) -> str:
@@ -22,7 +27,10 @@ def sha256_of(path: Path) -> str:
 
 def sync(path: Path) -> None:
     """Have a file's bytes, or a folder's names, reach the disk."""
-    descriptor = os.open(path, os.O_RDONLY)
+    if not IS_POSIX and path.is_dir():
+        return
+    # Windows syncs only a file that is open for writing.
+    descriptor = os.open(path, os.O_RDONLY if IS_POSIX else os.O_RDWR)
     try:
         os.fsync(descriptor)
     except OSError as error:
@@ -37,10 +45,28 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     try:
         unfinished.write_bytes(content.encode() if isinstance(content, str) else content)
         sync(unfinished)
-        unfinished.replace(path)
+        once_closed(path, lambda: unfinished.replace(path))
     finally:
         unfinished.unlink(missing_ok=True)
     sync(path.parent)
+
+
+def once_closed(path: Path, move: Callable[[], object]) -> None:
+    """Call `move`, which renames or replaces `path`. Windows refuses that while it is open, so wait for its readers."""
+    deadline = time.monotonic() + _SECONDS_FOR_READERS
+    while True:
+        try:
+            move()
+            return
+        except PermissionError as error:
+            if IS_POSIX:
+                raise
+            if time.monotonic() >= deadline:
+                raise PassingError(
+                    f"Windows cannot replace {path} while another program has it open. Nothing is lost: close that "
+                    f"program, then run again. To write while others read: {AWAY_FROM_WINDOWS}"
+                ) from error
+        time.sleep(_SECONDS_BETWEEN_TRIES)
 
 
 def link_or_copy(source: Path, target: Path) -> None:
@@ -53,6 +79,8 @@ def link_or_copy(source: Path, target: Path) -> None:
 
 def exchange(first: Path, second: Path) -> bool:
     """Swap two folders in one step. False, with nothing changed, where the system cannot."""
+    if not IS_POSIX:
+        return False
     import ctypes
 
     libc = ctypes.CDLL(None)

@@ -1,11 +1,16 @@
-"""One writer at a time. Readers take no lock."""
+"""One writer at a time. Readers take no lock.
 
-import fcntl
+The lock is the system's own, so it ends with its holder: flock on POSIX, as in every release, and LockFileEx on
+Windows. filelock's FileLock is not used, since it can fall back to a marker file, which other releases do not heed.
+"""
+
 import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from filelock import lock_descriptor
 
 from loaders.disk import disk_faults
 from warehouse.errors import UsageError
@@ -30,23 +35,19 @@ def writer_lock(warehouse: Path, on_wait: Callable[[], None] | None = None) -> I
         descriptor = os.open(warehouse / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
     _held[holder] = descriptor
     try:
-        if not _take(warehouse, descriptor, fcntl.LOCK_NB):
+        if not _take(warehouse, descriptor, wait=False):
             if on_wait:
                 on_wait()
-            _take(warehouse, descriptor, 0)
+            _take(warehouse, descriptor, wait=True)
         yield
     finally:
         if holder in _held:
             os.close(_held.pop(holder))
 
 
-def _take(warehouse: Path, descriptor: int, flags: int) -> bool:
+def _take(warehouse: Path, descriptor: int, wait: bool) -> bool:
     with disk_faults(warehouse):
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | flags)
-        except BlockingIOError:
-            return False
-    return True
+        return lock_descriptor(descriptor, blocking=wait)
 
 
 def _drop_inherited_locks() -> None:
@@ -55,4 +56,5 @@ def _drop_inherited_locks() -> None:
         os.close(_held.popitem()[1])
 
 
-os.register_at_fork(after_in_child=_drop_inherited_locks)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_drop_inherited_locks)

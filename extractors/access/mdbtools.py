@@ -2,14 +2,15 @@
 
 import os
 import selectors
-import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 from extractors.options import Limits
+from extractors.processes import was_killed
 from warehouse.errors import FileError, PassingError
+from warehouse.system import AWAY_FROM_WINDOWS, IS_POSIX
 
 # mdb-export has a buffer of 200,000 bytes for each value.
 LONGEST_TEXT_BYTES = 199_990
@@ -30,6 +31,8 @@ def export(database: Path, table: str, limits: Limits, header: bool = True) -> b
 
 
 def run(program: list[str], database: Path, table: str, limits: Limits) -> bytes:
+    if not IS_POSIX:
+        raise PassingError(f"Access 97 and later cannot be read on Windows, for want of mdbtools. {AWAY_FROM_WINDOWS}")
     command = [*program, COPY_NAME if table.startswith("-") else str(database), table]
     environment = {name: value for name, value in os.environ.items() if not name.startswith("MDB")}
     environment["LC_ALL"] = "en_US.UTF-8" if sys.platform == "darwin" else "C.UTF-8"
@@ -55,7 +58,7 @@ def run(program: list[str], database: Path, table: str, limits: Limits) -> bytes
         except BaseException:
             process.kill()
             raise
-    if process.returncode == -signal.SIGKILL:
+    if was_killed(process.returncode):
         raise PassingError("mdbtools was killed, perhaps for lack of memory. Try again.")
     if process.returncode:
         raise damaged("mdbtools stopped while reading it")

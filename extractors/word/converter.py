@@ -2,21 +2,30 @@
 
 import os
 import shutil
-import signal
 import subprocess
 import time
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from extractors.detect import detect_format
 from extractors.faults import GET_ANOTHER_COPY
 from extractors.options import Limits
+from extractors.processes import kill_with_children, was_killed
 from extractors.word.copies import make_copy
 from warehouse.errors import FileError, PassingError
+from warehouse.system import IS_POSIX
 
-PROGRAMS = ("soffice", "libreoffice", "/Applications/LibreOffice.app/Contents/MacOS/soffice")
-INSTALL = "Install it with `sudo apt-get install libreoffice-writer` or `brew install --cask libreoffice`"
+PROGRAMS = (
+    "soffice",
+    "libreoffice",
+    "/Applications/LibreOffice.app/Contents/MacOS/soffice",
+    r"C:\Program Files\LibreOffice\program\soffice.exe",
+)
+INSTALL = (
+    "Install it with `sudo apt-get install libreoffice-writer` or `brew install --cask libreoffice`"
+    if IS_POSIX
+    else "Install LibreOffice"
+)
 # Named, so that a damaged file is refused rather than read as plain text.
 FILTERS = {"doc": "MS Word 97", "rtf": "Rich Text Format", "odt": "writer8"}
 # A report takes seconds, so a converter that is still running after this many has hung.
@@ -29,7 +38,7 @@ SETTINGS = (
     ("Common/Security/Scripting", "BlockUntrustedRefererLinks", "true"),
 )
 # Holds even if the process that watches the clock is killed first.
-PROCESSOR_LIMIT = ("sh", "-c", f'ulimit -t {MOST_SECONDS}; exec "$@"', "sh")
+PROCESSOR_LIMIT = ("sh", "-c", f'ulimit -t {MOST_SECONDS}; exec "$@"', "sh") if IS_POSIX else ()
 # Runs a program with no network at all, where Linux lets a user do that.
 ISOLATION = ("unshare", "--user", "--map-current-user", "--net")
 
@@ -58,7 +67,8 @@ def _profile(folder: Path) -> Path:
     )
     (folder / "profile" / "user").mkdir(parents=True)
     (folder / "profile" / "user" / "registrymodifications.xcu").write_text(
-        f'<?xml version="1.0"?><oor:items xmlns:oor="http://openoffice.org/2001/registry">{items}</oor:items>'
+        f'<?xml version="1.0"?><oor:items xmlns:oor="http://openoffice.org/2001/registry">{items}</oor:items>',
+        encoding="utf-8",
     )
     return folder / "profile"
 
@@ -71,6 +81,8 @@ def _isolation() -> tuple[str, ...]:
 
 def _run(command: list[str], folder: Path, limits: Limits) -> None:
     environment = {"PATH": os.environ.get("PATH", os.defpath), "HOME": str(folder), "TMPDIR": str(folder)}
+    if not IS_POSIX:
+        environment |= {"SYSTEMROOT": os.environ.get("SYSTEMROOT", ""), "TEMP": str(folder), "TMP": str(folder)}
     quiet, start = subprocess.DEVNULL, time.monotonic()
     # In a group of its own, since soffice is a script that starts the real program.
     with subprocess.Popen(
@@ -83,7 +95,6 @@ def _run(command: list[str], folder: Path, limits: Limits) -> None:
             raise FileError(f"LibreOffice had not read it after {MOST_SECONDS} seconds. Save it as .docx.") from None
         finally:
             if process.poll() is None:
-                with suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGKILL)
-    if process.returncode in (-signal.SIGKILL, 128 + signal.SIGKILL):
+                kill_with_children(process.pid)
+    if was_killed(process.returncode):
         raise PassingError("LibreOffice was killed, perhaps for lack of memory. Try again.")

@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 from stackfactor.cli import commands
 from stackfactor.output import printable
 from warehouse.errors import StackfactorError, UsageError
+from warehouse.system import IS_POSIX
 
 # As a shell reports death by SIGINT and SIGPIPE.
 INTERRUPTED = 130
@@ -21,7 +22,8 @@ PIPE_CLOSED = 141
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # Windows would write a redirected table in its code page, which lacks signs such as ≤ and ₂.
+        sys.stdout.reconfigure(encoding=None if IS_POSIX else "utf-8", errors="backslashreplace")
     try:
         code = _run(arguments)
         sys.stdout.flush()

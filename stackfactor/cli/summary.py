@@ -48,8 +48,10 @@ class _Progress:
             "; checking and loading" if done == count else f": {printable(name)}"
         )
         if sys.stderr.isatty():
+            # Spaces cover the last line, since the older console of Windows prints an erasing code as text.
+            width = shutil.get_terminal_size().columns - 1
             print(
-                f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}",
+                f"\r{line[:width]:<{width}}",
                 end="\n" * (done == count),
                 file=sys.stderr,
                 flush=True,

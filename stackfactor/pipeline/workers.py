@@ -8,18 +8,16 @@ from __future__ import annotations
 import gc
 import os
 import pickle
-import select
-import signal
 import subprocess
 import sys
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from extractors.processes import OWN_GROUP_FLAGS, die_with, kill_with_children
 from stackfactor.pipeline.plan import Job, Plan
 from stackfactor.pipeline.reading import Outcome, read_job
 
@@ -37,28 +35,50 @@ def core_count() -> int:
 class _Worker:
     def __init__(self, plan: Plan, work: Work) -> None:
         # -P keeps a folder named `warehouse` in the working directory from shadowing the package.
-        command = [sys.executable, "-P", "-m", __name__]
-        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+        command = [sys.executable, "-P", "-m", __name__, str(os.getpid())]
+        self.process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            creationflags=OWN_GROUP_FLAGS,
+        )
+        self.is_late = False
         self.seconds = plan.settings.limits.seconds_per_file
         self._send((plan.narrowed([]), work))
 
     def read(self, job: Job) -> Any:
-        assert self.process.stdout
-        try:
-            self._send(job)
-            if select.select([self.process.stdout], [], [], self.seconds)[0]:
-                return pickle.load(self.process.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            self.stop()
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            reply = self._ask(job)
+            if not self.is_late:
+                return reply
+        self.stop()
+        if not self.is_late:
             message = (
                 f"the process that read it died (exit code {self.process.returncode}), perhaps for want of memory."
             )
             return Outcome(job, "failed", f"{message} The next ingest tries again.", is_passing=True)
-        self.stop()
         advice = "Split the file, or raise `seconds_per_file` under [limits] in stackfactor.toml."
         return Outcome(
             job, "failed", f"reading it took longer than the limit of {self.seconds:g} s. {advice}", is_passing=True
         )
+
+    def _ask(self, job: Job) -> Any:
+        """Windows cannot wait on a pipe for a set time, so a timer ends the wait by ending the worker."""
+        assert self.process.stdout
+        self._send(job)
+        timer = threading.Timer(min(self.seconds, threading.TIMEOUT_MAX), self._give_up)
+        timer.daemon = True
+        timer.start()
+        try:
+            return pickle.load(self.process.stdout)
+        finally:
+            timer.cancel()
+            timer.join()
+
+    def _give_up(self) -> None:
+        self.is_late = True
+        kill_with_children(self.process.pid)
 
     def _send(self, message: object) -> None:
         assert self.process.stdin
@@ -67,8 +87,7 @@ class _Worker:
 
     def stop(self) -> None:
         if self.process.returncode is None:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self.process.pid, signal.SIGKILL)
+            kill_with_children(self.process.pid)
             self.process.wait()
         for pipe in (self.process.stdin, self.process.stdout):
             with suppress(OSError):
@@ -113,15 +132,9 @@ def read_jobs(plan: Plan, jobs: Sequence[Job], work: Work = read_job) -> Iterato
             worker.stop()
 
 
-def _exit_with_parent(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os.killpg(0, signal.SIGKILL)
-
-
-def _serve() -> None:
+def _serve(parent: int) -> None:
     gc.set_threshold(200_000)
-    threading.Thread(target=_exit_with_parent, args=[os.getppid()], daemon=True).start()
+    threading.Thread(target=die_with, args=[parent], daemon=True).start()
     # Whatever a library prints must not land among the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -133,4 +146,4 @@ def _serve() -> None:
 
 
 if __name__ == "__main__":
-    _serve()
+    _serve(int(sys.argv[1]))

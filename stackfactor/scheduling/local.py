@@ -21,6 +21,7 @@ from typing import Any, Self
 
 from stackfactor.api import EXAMPLES
 from warehouse.errors import StackfactorError, UsageError
+from warehouse.system import AWAY_FROM_WINDOWS, IS_POSIX
 
 LOOPBACK = "127.0.0.1"
 START_SECONDS = 600
@@ -143,6 +144,8 @@ def is_listening(port: int) -> bool:
 
 def start(home: Path, port: int) -> None:
     """Run until interrupted. Without STACKFACTOR_INBOX, the inbox is a new folder that holds the examples."""
+    if not IS_POSIX:
+        raise UsageError(f"Airflow does not run on Windows. {AWAY_FROM_WINDOWS}")
     home = home.absolute()
     environment = airflow_environment(home, port)
     if not shutil.which("airflow", path=environment["PATH"]):
