@@ -32,12 +32,14 @@ def find_browser() -> str | None:
 
 
 @contextmanager
-def dashboard(warehouse: Path, python_arguments: Sequence[str] = ("-m", "stackfactor")) -> Iterator[str]:
+def dashboard(
+    warehouse: Path, python_arguments: Sequence[str] = ("-m", "stackfactor"), options: Sequence[str] = ()
+) -> Iterator[str]:
     """Run `stackfactor dashboard` on a free loopback port, and give its address."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, *python_arguments, "dashboard", "--warehouse", str(warehouse), "--port", str(port)]
-    server = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    server = subprocess.Popen([*command, *options], stdout=subprocess.DEVNULL)
     try:
         deadline = time.monotonic() + SECONDS_ALLOWED
         while not _is_listening(port):

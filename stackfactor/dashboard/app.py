@@ -3,10 +3,11 @@
 import sys
 from pathlib import Path
 
+from stackfactor.dashboard.access import READ_ONLY, WRITABLE
 from stackfactor.dashboard.frame import show_dashboard
-from stackfactor.dashboard.server import WRITABLE
 from stackfactor.dashboard.visit import Visit
 
 if __name__ == "__main__":
     _, warehouse, mode, webfire = sys.argv
-    show_dashboard(Visit(Path(warehouse), mode == WRITABLE, Path(webfire) if webfire else None).now())
+    visit = Visit(Path(warehouse), mode != READ_ONLY, Path(webfire) if webfire else None, may_upload=mode == WRITABLE)
+    show_dashboard(visit.now())

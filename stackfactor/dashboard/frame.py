@@ -10,14 +10,14 @@ from importlib.resources import files
 
 import streamlit as st
 
-from stackfactor.dashboard.display import code, html, notice, paragraph
+from stackfactor.dashboard.display import code, go_to, html, link, notice, paragraph
 from stackfactor.dashboard.visit import Visit
 from warehouse.errors import StackfactorError
-from warehouse.layout import manifest_path
 
 # By its module in `views`, which is also its address: each page's title.
 PAGES = {
     "overview": "Overview",
+    "add": "Add files",
     "quality": "Quality",
     "review": "Review",
     "factors": "Factors",
@@ -41,11 +41,13 @@ def show_dashboard(visit: Visit) -> None:
 
 def show_page(name: str, visit: Visit) -> None:
     try:
-        is_absent = not visit.stamp and not manifest_path(visit.warehouse).exists()
-        if is_absent or not visit.rows("SELECT 1 FROM files LIMIT 1"):
-            _show_empty(visit)
-        else:
+        is_empty = visit.is_empty()
+        if is_empty and name == "overview" and visit.may_upload:
+            go_to("add")
+        if name == "add" or not is_empty:
             import_module(f"stackfactor.dashboard.views.{name}").show(visit)
+        if is_empty:
+            _show_empty(name, visit)
     except StackfactorError as error:
         notice("bad failure", str(error))
     paragraph(f"Warehouse: {visit.warehouse}", kind=f"footer end-of-{name}")
@@ -61,11 +63,12 @@ def _follow(visit: Visit) -> None:
         st.rerun()
 
 
-def _show_empty(visit: Visit) -> None:
+def _show_empty(name: str, visit: Visit) -> None:
     where = f"--warehouse {shlex.quote(str(visit.warehouse))}"
-    st.header("This warehouse is empty", anchor=False)
-    paragraph("Load a folder of test reports, spreadsheets and Access databases:")
+    st.subheader("This warehouse is empty", anchor=False)
+    if visit.may_upload and name != "add":
+        paragraph(link("Add files", "add"), "to fill it.")
+    paragraph("In a terminal, this loads a whole folder of test reports, spreadsheets and Access databases:")
     html(code(f"stackfactor ingest FOLDER {where}"))
     paragraph("Or look around with the made-up examples. They stay in the warehouse, so use a spare folder for them:")
     html(code(f"stackfactor demo {where}"))
-    paragraph("This page fills in by itself when the first batch is published.")

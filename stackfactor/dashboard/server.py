@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-import ipaddress
+import math
 import socket
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from extractors.options import Limits
+from stackfactor.dashboard.access import Access, host_name, read_secret
 from stackfactor.output import printable
+from stackfactor.settings import load_settings
 from warehouse.errors import StackfactorError, UsageError
 
-WRITABLE, READ_ONLY = "writable", "read-only"
 # These outrank any config.toml of the user's.
 _OPTIONS: dict[str, Any] = {
     "browser.gatherUsageStats": False,
@@ -38,24 +43,23 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def is_loopback(host: str) -> bool:
-    """Any name but localhost counts as beyond loopback, since it may resolve to anything."""
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
-
-
-def streamlit_options(host: str, port: int) -> dict[str, Any]:
-    options = _OPTIONS | {"server.address": host, "server.port": port}
-    if is_loopback(host):
-        # Else a web page could reach the dashboard under a name of its own that resolves to this machine.
-        options["server.allowedHosts"] = ["localhost", "127.0.0.1", "::1", host]
-    return options
+def streamlit_options(access: Access, port: int) -> dict[str, Any]:
+    return _OPTIONS | {
+        "server.address": access.host,
+        "server.port": port,
+        "server.maxUploadSize": math.ceil(_limits().file_megabytes),
+        **({"server.allowedHosts": access.allowed_hosts} if access.allowed_hosts else {}),
+    }
 
 
 def serve(
-    warehouse: Path, host: str = "127.0.0.1", port: int = 8501, allow_writes: bool = False, webfire: Path | None = None
+    warehouse: Path,
+    host: str = "127.0.0.1",
+    port: int = 8501,
+    allow_writes: bool = False,
+    webfire: Path | None = None,
+    secret_file: Path | None = None,
+    allow_hosts: Sequence[str] = (),
 ) -> None:
     """Serve until interrupted. The warehouse need not exist yet."""
     if find_spec("streamlit") is None:
@@ -66,16 +70,20 @@ def serve(
         raise UsageError("--host is empty. Give an address, such as 127.0.0.1.")
     if webfire and not webfire.is_file():
         raise UsageError(f"{webfire} is not a file. --webfire takes a WebFIRE table of factors.")
+    access = Access(host, allow_writes, tuple(map(host_name, allow_hosts)), read_secret(secret_file))
     _check_address(host, port)
-    may_write = allow_writes or is_loopback(host)
     address = f"[{host}]" if ":" in host else host
     print(printable(f"The dashboard of {warehouse} is at http://{address}:{port}. Ctrl-C stops it."), flush=True)
-    if not is_loopback(host):
-        reach = "read the warehouse and correct it" if may_write else "read the warehouse"
-        advice = "" if may_write else " Corrections are off; `--allow-writes` turns them on."
-        print(f"It has no login: whoever can reach this address can {reach}.{advice}", flush=True)
-    arguments = [str(warehouse.absolute()), WRITABLE if may_write else READ_ONLY, str(webfire or "")]
-    _run_streamlit(arguments, streamlit_options(host, port))
+    for line in access.notices():
+        print(line, flush=True)
+    _run_streamlit([str(warehouse.absolute()), access.mode, str(webfire or "")], access, port)
+
+
+def _limits() -> Limits:
+    try:
+        return load_settings().limits
+    except UsageError:  # reading needs no settings, and adding a file reports the slip
+        return Limits()
 
 
 def _check_address(host: str, port: int) -> None:
@@ -88,11 +96,15 @@ def _check_address(host: str, port: int) -> None:
         ) from error
 
 
-def _run_streamlit(arguments: list[str], options: dict[str, Any]) -> None:
-    from streamlit import net_util
-    from streamlit.web import bootstrap
+def _run_streamlit(arguments: list[str], access: Access, port: int) -> None:
+    from starlette.middleware import Middleware
+    from streamlit import App, net_util
+
+    from stackfactor.dashboard.guard import Guard
 
     # To judge a browser's origin, Streamlit asks outside hosts for this machine's addresses. No option stops that.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None
-    bootstrap.load_config_options(options)
-    bootstrap.run(str(Path(__file__).with_name("app.py")), False, arguments, options)
+    script = Path(__file__).with_name("app.py")
+    sys.argv = [str(script), *arguments]  # Streamlit hands these to the script
+    with suppress(KeyboardInterrupt):
+        App(script, middleware=[Middleware(Guard, access, port)]).run(config=streamlit_options(access, port))

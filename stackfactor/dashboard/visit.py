@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from warehouse import reader
-from warehouse.layout import database_path
+from warehouse.layout import database_path, manifest_path
 
 Row = dict[str, Any]
 
@@ -21,6 +21,7 @@ class Visit:
     may_write: bool
     webfire: Path | None = None
     stamp: tuple[int, ...] = ()  # of the DuckDB file, which each publish replaces; empty where there is none
+    may_upload: bool = False
 
     def now(self) -> Visit:
         try:
@@ -28,6 +29,11 @@ class Visit:
         except OSError:
             return replace(self, stamp=())
         return replace(self, stamp=(found.st_ino, found.st_mtime_ns, found.st_size))
+
+    def is_empty(self) -> bool:
+        """Whether the warehouse has no file yet, or does not exist."""
+        is_absent = not self.stamp and not manifest_path(self.warehouse).exists()
+        return is_absent or not self.rows("SELECT 1 FROM files LIMIT 1")
 
     def rows(self, sql: str, *parameters: Any) -> list[Row]:
         """Shared between visits, so do not change them."""
