@@ -129,7 +129,7 @@ def _show_case(visit: Visit, places: list[Place], doubt: Doubt | None) -> None:
         else:
             notice(
                 "plain",
-                "Corrections are off, because this dashboard can be reached from other machines and has no login.",
+                "Corrections are off, because this dashboard can be reached from other machines.",
                 joined("Use", code("stackfactor review"), "or start it with", code("--allow-writes")),
             )
 
