@@ -83,10 +83,11 @@ def prepare(
     records = share_nondetects(records)
     routes = close_arithmetic(records, Arithmetic(units, stack, gas_volumes(records, sets, stack)))
     audits, cells = combine_audits(readings), records["cell"].to_numpy()
-    verdicts = vote(records, routes, combined.places.is_confirmed(cells) | audits.bear_out(cells))
+    is_borne_out = audits.bear_out(cells)
+    verdicts = vote(records, routes, combined.places.is_confirmed(cells) | is_borne_out)
     records["is_overruled"], records["contradicted_by"] = verdicts.is_overruled, verdicts.contradicted_by
     settled = keep_printed(records, routes, tolerance_percent)
-    records["is_kept"], records["outvoted_by"] = settled.is_kept, settled.outvoted_by
+    records["is_kept"], records["outvoted_by"] = settled.is_kept, np.where(is_borne_out, -1, settled.outvoted_by)
     records["our_figure"], records["kept_excess_percent"] = settled.ours, settled.excess
     bits = {field: 1 << number for number, field in enumerate(knowledge.headers.conditions)}
     conditions["input_bit"] = Distinct(bits.get, conditions["field"]).array(int, np.int64)
