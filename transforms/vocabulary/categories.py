@@ -77,6 +77,16 @@ class Categories:
         read_rows("fuels.csv", extra_folders, _FUEL_COLUMNS, categories._add_fuel)
         return categories
 
+    def names(self) -> dict[str, list[str]]:
+        """The canonical names, by the column of `tests` that takes them."""
+        names = {
+            "fuel": self._fuels,
+            "source_type": (each.name for each in self._source_types.values()),
+            "engine_family": (each.name for each in self._families.values()),
+            "control_device": self._controls.values(),
+        }
+        return {column: list(dict.fromkeys(found)) for column, found in names.items()}
+
     def fuel(self, text: str) -> Fuel | None:
         """A single fuel. A blend is None, since no default F factor fits it."""
         return self._fuels.get(_find(self._fuel_names, text) or "")
