@@ -45,7 +45,7 @@ def audit_document(
                 fact_word("adds_co2").search(facts.get("source_type", "kiln incinerator"))
                 or re.search(r"(?i)scrubber|kiln|furnace|dryer|asphalt", " ".join(facts.values()))
             ),
-            printed.voided_runs(test),
+            printed.voided_runs(test).union(reading.voided_runs.get(test, ())),
             printed.run_count(test),
         )
         trains = audit_test(figures, setting)

@@ -8,7 +8,7 @@ import numpy as np
 
 from transforms.field_data.audit import Train
 from transforms.field_data.judging import in_order
-from transforms.field_data.model import CONDENSABLE, DILUENTS, FILTERABLE, ORGANICS, TOTAL_PM, FieldFigure, Step
+from transforms.field_data.model import AGREES, CONDENSABLE, DILUENTS, FILTERABLE, ORGANICS, TOTAL_PM, FieldFigure, Step
 from transforms.field_data.printed_results import PrintedResults
 from transforms.field_data.reading.figures import Condition
 from transforms.field_data.reading.sheets import FIELD_READING
@@ -94,6 +94,9 @@ class Supplier:
     def _set_catches_aside(self, train: Train) -> None:
         """A filter's or a rinse's catch is no result of another pollutant, such as one named in the row above."""
         cells = {each.cell for each in train.sheet.all_of("fraction", FILTERABLE)}
+        # So is a whole catch that gives the printed particulate, though its symbol Mn is also manganese's.
+        agreeing = [step for step in train.steps if step.analyte == FILTERABLE and step.verdict == AGREES]
+        cells |= {figure.cell for step in in_order(agreeing) if step.quantity == "catch" for figure in step.printed}
         for each in self.printed.live(self.test):
             if each.cell in cells and family_of(each.pollutant) != "PM":
                 self.reading.results["skip"][each.at] = self.pool.id(FIELD_READING)
