@@ -46,7 +46,7 @@ def record_rating(
         if rating is None:
             _check_is_rated(warehouse, row)
         now = _next_time(warehouse)
-        row |= {"rating": rating, "author": _author(author), "justification": reason.strip(), "rated_at": now}
+        row |= {"rating": rating, "author": author_or_login(author), "justification": reason.strip(), "rated_at": now}
         batch = f"{now:%Y%m%dT%H%M%S%f}Z-{os.urandom(2).hex()}"
         folder = staging_folder(warehouse, batch)
         write_part(folder, "ledgers", {"rating_overrides": pa.Table.from_pylist([row])})
@@ -104,7 +104,7 @@ def _next_time(warehouse: Path) -> datetime:
     return max(now, last + timedelta(microseconds=1)) if last else now
 
 
-def _author(given: str | None) -> str:
+def author_or_login(given: str | None) -> str:
     try:
         return (given or "").strip() or getpass.getuser()
     except (KeyError, OSError) as error:

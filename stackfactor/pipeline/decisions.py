@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
+from stackfactor.pipeline.amendments import ledger_rows
 from stackfactor.pipeline.plan import Plan, Row
 from stackfactor.pipeline.ratings import JUST_AFTER, follow_ratings
 from warehouse import reader
@@ -24,7 +25,8 @@ def carry_decisions(plan: Plan, reports: Sequence[Row]) -> tuple[dict[str, list[
         for change in report.get("correction_changes", [])
     ]
     lines += [f"{change['file']}: {change['message']}" for change in changes if change["change"] != "lapsed"]
-    return {"rating_overrides": ratings, **_correction_rows(plan, changes)}, lines
+    amendments, restored = ledger_rows(plan.warehouse, plan.new_amendments, reports)
+    return {"rating_overrides": ratings, **_correction_rows(plan, changes), **amendments}, [*lines, *restored]
 
 
 def lapsed_lines(warehouse: Path) -> list[str]:

@@ -47,7 +47,7 @@ class IngestResult:
     unsettled: list[str] = field(default_factory=list)
     # Names of the loaded files whose rows are still those of an earlier reader.
     by_earlier_reader: list[str] = field(default_factory=list)
-    # A line for each stored correction or rating that this run carried to a new place, and for each that lapsed.
+    # A line for each stored decision that this run carried to a new place or restored, and for each that lapsed.
     carried: list[str] = field(default_factory=list)
     lapsed: list[str] = field(default_factory=list)
 
@@ -73,7 +73,7 @@ def _finish(plan: Plan) -> IngestResult:
     result = IngestResult(
         warehouse, None, plan.settings.nondetects, [], plan.unchanged + plan.renamed, plan.copies, plan.unsettled
     )
-    if not (plan.jobs or plan.renamed or plan.new_corrections) and reader.exists(warehouse):
+    if not (plan.jobs or plan.renamed or plan.new_corrections or plan.new_amendments) and reader.exists(warehouse):
         discard(plan)
         return result
     from stackfactor.pipeline.decisions import carry_decisions, lapsed_lines

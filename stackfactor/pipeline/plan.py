@@ -14,6 +14,7 @@ from typing import Any
 from extractors.options import Limits
 from loaders.disk import disk_faults, write_atomically
 from loaders.staging import staging_folder
+from stackfactor.pipeline.amendments import standing_amendments
 from stackfactor.pipeline.discover import IN_ARCHIVE, Found, examine, list_files, still_being_written
 from stackfactor.pipeline.originals import Originals
 from stackfactor.pipeline.recipe import fingerprints, layout_names, user_files, with_kept_layouts
@@ -47,6 +48,8 @@ class Job:
     # Names of the user's layouts, where an earlier reader's rows are to stay unless one of these reads the file.
     only_if_read_by: list[str] | None = None
     correction_changes: list[Row] = field(default_factory=list)  # found while it is read
+    amendments: list[Row] = field(default_factory=list)
+    amendment_changes: list[Row] = field(default_factory=list)  # found while it is read
 
 
 @dataclass
@@ -65,6 +68,7 @@ class Plan:
     copies: list[str] = field(default_factory=list)
     unsettled: list[str] = field(default_factory=list)
     new_corrections: list[Row] = field(default_factory=list)
+    new_amendments: list[Row] = field(default_factory=list)
 
     @property
     def folder(self) -> Path:
@@ -108,6 +112,7 @@ def plan_ingest(
     new_corrections: Sequence[Row] = (),
     batch: str | None = None,
     reread: bool = False,
+    new_amendments: Sequence[Row] = (),
 ) -> Plan:
     """Files under `paths` that are new or changed, and files already in the warehouse whose recipe has changed.
 
@@ -123,7 +128,7 @@ def plan_ingest(
         generation,
     )
     plan.fingerprint, plan.after_layouts = fingerprints(with_kept_layouts(plan.settings, warehouse))
-    plan.new_corrections = list(new_corrections)
+    plan.new_corrections, plan.new_amendments = list(new_corrections), list(new_amendments)
     planner = _Planner(plan, known, [*corrections, *new_corrections], force, reread)
     leave_out = [warehouse.resolve(), *([Path(plan.settings.layouts)] if plan.settings.layouts else [])]
     readable = {row["sha256"] for row in known if row["status"] != "failed"}
@@ -154,9 +159,11 @@ class _Planner:
     def __init__(self, plan: Plan, known: list[Row], corrections: list[Row], force: bool, reread: bool) -> None:
         self.plan, self.force = plan, force
         settings = with_kept_layouts(plan.settings, plan.warehouse)
-        self.staleness = Staleness(settings, plan.warehouse, retry=not plan.new_corrections, reread=reread)
+        decided = [*plan.new_corrections, *plan.new_amendments]
+        self.staleness = Staleness(settings, plan.warehouse, retry=not decided, reread=reread)
         self.own_layouts = sorted(layout_names([*user_files(settings.layouts), *self.staleness.kept_files]))
-        self.newly_corrected = {row["file"] for row in plan.new_corrections}
+        self.newly_decided = {row["file"] for row in decided}
+        self.amendments = standing_amendments(plan.warehouse, plan.new_amendments)
         self.originals = Originals(lambda: plan.folder, settings.limits)
         self.by_path = {row["path"]: row for row in known}
         self.names = {row["file"] for row in known}
@@ -219,8 +226,8 @@ class _Planner:
 
     def _need(self, job: Job) -> Need:
         assert job.earlier
-        # A lapsed decision that is made anew leaves the recipe as it was.
-        if job.file in self.newly_corrected:
+        # An amendment, or a lapsed decision that is made anew, leaves the recipe as it was.
+        if job.file in self.newly_decided:
             return Need.READING
         return self.staleness.need(job.earlier, job.read_settings, job.corrections)
 
@@ -237,9 +244,12 @@ class _Planner:
         corrections = list(self.corrections[name].values())
         chosen = (read_settings, str(self.staleness.now.recipe(read_settings, corrections)), corrections, earlier)
         if file:
-            return Job(name, file.path, file.source, file.sha256, file.size_bytes, *chosen, file.error, self.force)
-        assert earlier
-        return Job(name, earlier["path"], None, earlier["sha256"], earlier["size_bytes"], *chosen)
+            job = Job(name, file.path, file.source, file.sha256, file.size_bytes, *chosen, file.error, self.force)
+        else:
+            assert earlier
+            job = Job(name, earlier["path"], None, earlier["sha256"], earlier["size_bytes"], *chosen)
+        job.amendments = self.amendments.get(name, [])
+        return job
 
     def _unique_name(self, file: Found) -> str:
         """Files of one name in different folders are different files."""

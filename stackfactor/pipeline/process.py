@@ -99,6 +99,7 @@ def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) 
             "is_changed": False,
             "is_passing": False,
             "correction_changes": job.correction_changes,
+            "amendment_changes": job.amendment_changes,
         }
     status, message = outcome.status, outcome.message
     totals = {name: (counts or {}).get(name, 0) for name in _COUNTS}
@@ -129,6 +130,7 @@ def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) 
         "is_changed": bool(earlier and (earlier["sha256"] != job.sha256 or earlier["status"] == "failed")),
         "is_passing": outcome.is_passing,
         "correction_changes": [] if status == "failed" else job.correction_changes,
+        "amendment_changes": [] if status == "failed" else job.amendment_changes,
     }
 
 

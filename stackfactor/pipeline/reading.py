@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from extractors import extract
 from extractors.detect import UnsupportedFormat, detect_format
+from stackfactor.pipeline.amendments import changes_in, for_reading
 from stackfactor.pipeline.corrections import corrected_grids, place_corrections
 from stackfactor.pipeline.discover import hash_file
 from stackfactor.pipeline.plan import Job, Plan
@@ -79,6 +80,7 @@ def describe_bug(error: Exception) -> str:
 
 
 def _read(plan: Plan, job: Job) -> Outcome:
+    from transforms.reading.amending.pages import without_left_out_pages
     from transforms.reading.read import read_file
     from transforms.reading.source import Correction
 
@@ -104,10 +106,12 @@ def _read(plan: Plan, job: Job) -> Outcome:
         for row in applying
     ]
     knowledge = knowledge_for(plan)
+    amendments = for_reading(job.amendments, job.sha256)
+    grids = list(without_left_out_pages(grids, amendments))  # before a scan's checks, which go by a grid's place
 
     def read(grids: Sequence[Grid]) -> FileReading:
         stem = PurePosixPath(job.file).stem
-        return read_file(grids, knowledge, stem, corrections, settings.decimal, settings.date_order)
+        return read_file(grids, knowledge, stem, corrections, settings.decimal, settings.date_order, amendments)
 
     if any(grid.origin == "scan" for grid in grids):
         from stackfactor.pipeline.scans import checked_grids
@@ -120,6 +124,7 @@ def _read(plan: Plan, job: Job) -> Outcome:
         read_by = {*(earlier["layout"] or "").split(", "), *(layout.name for layout in reading.layouts)}
         if read_by.isdisjoint(job.only_if_read_by):
             return Outcome(job, "unaffected")
+    job = replace(job, amendment_changes=changes_in(job.amendments, amendments, job.sha256))
     if (
         earlier
         and earlier["sha256"] == job.sha256

@@ -24,12 +24,20 @@ def run_ingest(
     progress: Progress | None = None,
     on_wait: Callable[[], None] | None = None,
     reread: bool = False,
+    new_amendments: Sequence[Row] = (),
 ) -> IngestResult:
     require_paths(paths)
     with writer_lock(warehouse, on_wait), local_batch(warehouse) as batch:
         recover(warehouse)
         plan = plan_ingest(
-            paths, warehouse, settings, force=force, new_corrections=new_corrections, batch=batch, reread=reread
+            paths,
+            warehouse,
+            settings,
+            force=force,
+            new_corrections=new_corrections,
+            batch=batch,
+            reread=reread,
+            new_amendments=new_amendments,
         )
         if plan.jobs:
             process(plan, plan.jobs, progress=progress)

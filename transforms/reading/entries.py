@@ -44,7 +44,7 @@ TEXT_COLUMNS = {
 OTHER_COLUMNS = {
     "results": ("test", "set", "layout", "cell", "name_cell", "unit_cell", "flag_cell", "limit_cell"),
     "conditions": ("test", "set", "in_row", "shared", "cell", "unit_cell"),
-    "facts": ("test", "cell"),
+    "facts": ("test", "cell", "is_amended"),
     "tests": ("part", "layout", "is_listed", "has_no_id", "cell"),
 }
 
@@ -88,6 +88,8 @@ class FileReading:
     seems: str = ""
     # The audit of its field data: rows of "steps", "checks" and "findings".
     audit: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    # By test, the numbers of the runs that a user voided. They may have field data and no printed result.
+    voided_runs: dict[int, set[str]] = field(default_factory=dict)
 
     @property
     def size(self) -> int:

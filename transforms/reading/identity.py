@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections import defaultdict
 
 import numpy as np
@@ -35,6 +36,17 @@ def identify_tests(
     merged = select(tests, firsts)
     merged["is_listed"] = (total(numbers, tests["is_listed"], len(firsts)) > 0).astype(np.int32)
     return merged, numbers
+
+
+def stable_key(file: str, *keys: str) -> int:
+    """A test's `test_key`, from its file's name and its text for each of KEYS."""
+    digest = hashlib.blake2b("\0".join((file, *keys)).encode(errors="replace"), digest_size=7).digest()
+    # 52 bits pass through JSON and spreadsheets unchanged.
+    return int.from_bytes(digest) >> 4
+
+
+def full_test_id(name: str, mode: str) -> str:
+    return f"{name} / {mode}" if name and mode else name
 
 
 def first_spelling(codes: Array, pool: Pool) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from transforms.field_data.document import audit_document
 from transforms.field_data.reading.sheets import FIELD_READING, Sheets, read_sheets
 from transforms.knowledge import Knowledge
 from transforms.reading import conventions
+from transforms.reading.amending.pages import without_left_out_pages
+from transforms.reading.amending.tests import OF_TESTS, amend_tests
+from transforms.reading.amendments import Amendments
 from transforms.reading.assembly.assemble import Assembly, ReadTable, assemble, emit
 from transforms.reading.assembly.bases import apply_bases
 from transforms.reading.assembly.context import (
@@ -69,9 +73,17 @@ class Recognition:
     finder: FactFinder
     conditions: list[Fact]
     sheets: Sheets | None
+    amendments: Amendments
 
 
-def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence[Correction] = ()) -> Recognition:
+def recognize(
+    grids: Sequence[Grid],
+    knowledge: Knowledge,
+    corrections: Sequence[Correction] = (),
+    amendments: Amendments | None = None,
+) -> Recognition:
+    amendments = amendments or Amendments()
+    grids = without_left_out_pages(grids, amendments)
     source, headers = Source(withhold(grids, knowledge.layouts), corrections), knowledge.headers
     blocks = claim_blocks(source, knowledge.layouts, headers)
     document = outline(source, blocks, lookup_grids(blocks, grids, knowledge.layouts), headers)
@@ -114,7 +126,7 @@ def recognize(grids: Sequence[Grid], knowledge: Knowledge, corrections: Sequence
     conditions = standard_temperature(statements)
     by_layouts = apply_layouts(blocks, source, headers)
     assembly = assemble(tables, finder, source, knowledge)
-    return Recognition(source, document, kind, by_layouts, tables, assembly, finder, conditions, sheets)
+    return Recognition(source, document, kind, by_layouts, tables, assembly, finder, conditions, sheets, amendments)
 
 
 def read_file(
@@ -124,9 +136,10 @@ def read_file(
     corrections: Sequence[Correction] = (),
     decimal: str | None = None,
     date_order: str | None = None,
+    amendments: Amendments | None = None,
 ) -> FileReading:
     """The file's entries. It has no results if the file holds no source test."""
-    return entries_of(recognize(grids, knowledge, corrections), knowledge, file_stem, decimal, date_order)
+    return entries_of(recognize(grids, knowledge, corrections, amendments), knowledge, file_stem, decimal, date_order)
 
 
 def entries_of(
@@ -171,11 +184,17 @@ def entries_of(
     if reading.size:
         conventions.settle(reading, source, found.document, decimal, date_order)
 
+    @cache
     def open_test() -> int:
         _add_lone_test(reading, found, knowledge, file_stem)
         conventions.settle(reading, source, found.document, decimal, date_order)
         return 0
 
+    if found.amendments.of_kind(*OF_TESTS) and (reading.size or found.sheets):
+        if not reading.size:
+            open_test()
+        field_runs = {figure.run for figure in found.sheets.figures} if found.sheets else set()
+        amend_tests(reading, found.amendments, source.pool, knowledge, field_runs)
     reading.audit = vars(audit_document(reading, found.sheets, source, knowledge, open_test))
     audit_layouts(reading, melter.to_audit, numbers, source, knowledge)
     return reading

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
 from collections.abc import Sequence
 
@@ -11,6 +10,7 @@ import pandas as pd
 
 from transforms.columns import Distinct, categorical, choose, group, scatter
 from transforms.knowledge import Knowledge
+from transforms.reading.identity import full_test_id, stable_key
 from transforms.reading.model import FACTS, KEYS
 from transforms.records.combine import Combined
 from transforms.vocabulary.dates import parse_date
@@ -70,12 +70,11 @@ def describe_tests(
     pattern = layouts.text(lambda layout: layout.suspect_id or _SUSPECT_ID)
     tests["is_suspect"] = Distinct(re.search, pattern, tests["test_id"]).mask(bool) & (tests["has_no_id"] == 0)
     keys = Distinct(
-        lambda file, *parts: _stable_key(files[file], *parts), tests["file"], *(tests[name] for name in KEYS)
+        lambda file, *parts: stable_key(files[file], *parts), tests["file"], *(tests[name] for name in KEYS)
     )
     tests["test_key"] = keys.array(int, np.int64)
-    tests["test_id"] = Distinct(
-        lambda name, mode: f"{name} / {mode}" if name and mode else name, tests["test_id"], tests["mode"]
-    ).text()
+    tests["test_id"] = Distinct(full_test_id, tests["test_id"], tests["mode"]).text()
+    _apply_amended(tests, stated[stated["is_amended"] > 0])
     return tests, combined.facts.loc[facts.index[is_first]]
 
 
@@ -105,6 +104,12 @@ def _per_test(facts: pd.DataFrame, column: str, size: int) -> pd.Categorical:
     return categorical([*texts.categories.tolist(), ""], scatter(size, facts["test"].to_numpy(), texts.codes, -1))
 
 
-def _stable_key(*parts: str) -> int:
-    # 52 bits pass through JSON and spreadsheets unchanged.
-    return int.from_bytes(hashlib.blake2b("\0".join(parts).encode(errors="replace"), digest_size=7).digest()) >> 4
+def _apply_amended(tests: pd.DataFrame, amended: pd.DataFrame) -> None:
+    """Columns that come from no fact of the source. A test keeps its key when a user names its facility."""
+    for field in amended["field"].unique():
+        own = amended[amended["field"] == field]
+        is_set, texts = scatter(len(tests), own["test"].to_numpy(), True, False), _per_test(own, "text", len(tests))
+        if field in KEYS:
+            tests[field] = choose(is_set, texts, tests[field])
+        elif field in ("is_vendor_data", "is_suspect"):
+            tests[field] = np.where(is_set, texts == "true", tests[field])

@@ -1,5 +1,5 @@
--- The corrections and ratings that no longer apply since their file was read again, and that no one has made anew or
--- withdrawn.
+-- The corrections, ratings and amendments that no longer apply since their file was read again, and that no one has
+-- made anew or withdrawn.
 WITH states AS MATERIALIZED (
     -- The copy that a move leaves is no new decision on the place where it lands.
     SELECT *, count_if(change = 'moved') OVER (PARTITION BY file, text, author, justification) > 0 AS is_copy
@@ -31,3 +31,12 @@ WHERE NOT EXISTS (
     FROM records r
     WHERE r.test_key = a.test_key AND r.outcome <> 'skipped' AND (a.pollutant IS NULL OR r.pollutant = a.pollutant)
 )
+UNION ALL
+SELECT
+    file, 'amendment', author, amended_at,
+    format(
+        'Amendment {} by {} ({}{}) has lapsed: {}. '
+        || 'Make it again if it still holds, or clear this with `stackfactor amend --withdraw {} --reason WHY`.',
+        amendment, author, description, coalesce(', in test ' || test_id, ''), message, amendment
+    )
+FROM amendment_states WHERE state = 'lapsed'

@@ -10,6 +10,7 @@ from transforms.columns import Array
 from transforms.field_data.audit import Setting, audit_test
 from transforms.field_data.document import place_of
 from transforms.field_data.model import DILUENTS, ORGANICS, FieldFigure
+from transforms.field_data.reading.headers import number_of
 from transforms.field_data.rows import AuditRows, RowWriter
 from transforms.knowledge import Knowledge
 from transforms.reading.entries import FileReading
@@ -30,7 +31,7 @@ def audit_layouts(
     methods: dict[tuple[int, str, str], dict[FieldFigure, None]] = defaultdict(dict)
     for table in tables:
         for test, figure in figures_of(table._replace(test=test_numbers[table.test]), source):
-            if test in tests:
+            if test in tests and number_of(figure.run) not in reading.voided_runs.get(test, ()):
                 methods[test, figure.location, figure.method][figure] = None
     for (test, _, method), figures in methods.items():
         pollutants = {name: _pollutant(name, knowledge) for name in {each.analyte for each in figures} - {""}}

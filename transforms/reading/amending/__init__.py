@@ -1,0 +1,1 @@
+"""Applying users' amendments while a file is read."""
