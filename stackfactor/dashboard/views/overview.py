@@ -124,6 +124,7 @@ def _next_step(file: Row, visit: Visit) -> Markup:
     if file["status"] == "blocked":
         return link("Review its held cells", "review", file=file["file"])
     if file["status"] == "unrecognized":
-        return joined("If it holds results, see what was read:", code(f"stackfactor inspect {path}"))
+        document = link("see what was read", "document", file=file["file"])
+        return joined("If it holds results,", document, "or run", code(f"stackfactor inspect {path}"))
     again = f"stackfactor ingest {path} --warehouse {shlex.quote(str(visit.warehouse))}"
     return joined("Mend or replace it, then:", code(again))
