@@ -2,7 +2,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: airflow bench docs demo test test-cluster lint setup setup-dev pins
+.PHONY: .env airflow bench docs demo test test-cluster lint setup setup-dev pins
 
 demo: setup
 	$(BIN)/stackfactor demo --warehouse build/demo
@@ -11,7 +11,7 @@ airflow:
 	@scripts/setup.sh airflow
 	$(BIN)/python -m stackfactor.scheduling start --home build/airflow
 
-# The secrets that docker-compose.yml asks for.
+# The secrets that docker-compose.yml asks for. Only those that are missing are added.
 .env:
 	scripts/make_secrets.sh $@
 

@@ -140,7 +140,18 @@ services:
 
   dashboard:
     <<: *stackfactor
-    command: [stackfactor, dashboard, --warehouse, /data/warehouse, --host, 0.0.0.0, --port, "8501"]
+    # It must listen on 0.0.0.0 to be reached from outside its container. --allow-host keeps the Host check on.
+    command:
+      - stackfactor
+      - dashboard
+      - --warehouse=/data/warehouse
+      - --host=0.0.0.0
+      - --port=8501
+      - --allow-host=${DASHBOARD_HOST:-localhost}
+      - --allow-writes
+    environment:
+      STACKFACTOR_DASHBOARD_SECRET: ${DASHBOARD_SECRET:?run make .env}
+      STACKFACTOR_CONFIG: ${STACKFACTOR_CONFIG:-}
     ports:
       - 127.0.0.1:8501:8501
     volumes:
