@@ -5,7 +5,7 @@
 >>> stackfactor.sql("SELECT * FROM test_factors", warehouse="wh")  # doctest: +SKIP
 """
 
-from stackfactor.api import audit, demo, explain, ingest, inspect, sql, status, tables
+from stackfactor.api import amend, audit, demo, explain, ingest, inspect, sql, status, tables
 from warehouse.errors import FileError, PassingError, StackfactorError, UsageError
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "PassingError",
     "StackfactorError",
     "UsageError",
+    "amend",
     "audit",
     "demo",
     "explain",

@@ -7,9 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from warehouse.errors import UsageError
+
 if TYPE_CHECKING:
     import pandas as pd
 
+    from stackfactor.amendments import AmendOutcome
     from stackfactor.audits import Audit
     from stackfactor.pipeline.finish import IngestResult
 
@@ -61,7 +64,7 @@ def status(warehouse: Location) -> dict[str, pd.DataFrame]:
 def explain(
     warehouse: Location, test: str | None = None, pollutant: str | None = None, unit: str | None = None, **filters: str
 ) -> dict[str, Any]:
-    """One factor with its support, runs, equations, conditions and source cells, and its test's facts.
+    """One factor with its support, runs, equations, conditions and source cells, and its test's facts and amendments.
 
     `filters`: file, facility, location, method.
     """
@@ -70,6 +73,31 @@ def explain(
     return trace(
         Path(warehouse), choose_factor(Path(warehouse), test=test, pollutant=pollutant, unit=unit, **filters)[0]
     )
+
+
+def amend(
+    warehouse: Location,
+    test: str | None = None,
+    file: str | None = None,
+    *,
+    set: Mapping[str, Any] | None = None,
+    void_runs: Iterable[str | int] | str | int = (),
+    leave_out_pages: str | int | None = None,
+    reason: str,
+    author: str | None = None,
+) -> AmendOutcome:
+    """Set columns of `tests`, void runs, or leave out pages such as "50-101,163"; and recompute the file.
+
+    `stackfactor.amendments` lists and withdraws amendments, and makes those of many tests at once.
+    """
+    from stackfactor.amendments import apply_amendments
+    from stackfactor.amendments.kinds import from_options
+
+    runs = [void_runs] if isinstance(void_runs, str | int) else list(void_runs)
+    pages = [] if leave_out_pages is None else [leave_out_pages]
+    if not (amendments := from_options(test, file, (set or {}).items(), runs, pages)):
+        raise UsageError("Give `set`, `void_runs` or `leave_out_pages`.")
+    return apply_amendments(Path(warehouse), amendments, reason, author)
 
 
 def audit(
@@ -86,7 +114,6 @@ def audit(
     """
     from stackfactor.audits import audit_file, audit_test
     from stackfactor.settings import load_settings
-    from warehouse.errors import UsageError
 
     if warehouse is None:
         if file is None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from stackfactor.field_tracing import add_field_steps
+from transforms.reading.amendments import APPLIES, SET
 from warehouse import reader
 from warehouse.errors import UsageError
 from warehouse.fields import tables
@@ -18,6 +19,8 @@ _SAME_SERIES = (
 )
 _STANDING_CORRECTIONS = """SELECT * EXCLUDE (position, change, sha256, message) FROM correction_states
                            WHERE file = $file AND change IS NULL ORDER BY position"""
+_STANDING_AMENDMENTS = """FROM amendment_states WHERE file = $file AND coalesce(test_key, $test_key) = $test_key
+                          AND state IN ('applies', 'lapsed') ORDER BY amendment"""
 _MOST_LISTED = 12
 # How each condition shows in a value's equations and assumptions. One that they derive or assume is not an input.
 _SIGNS_OF_USE = {
@@ -99,7 +102,7 @@ def listed(names: Sequence[str]) -> str:
 
 
 def trace(warehouse: Path, factor: Row) -> Row:
-    """The factor with its file, facts, runs, source records, findings and corrections.
+    """The factor with its file, facts, runs, source records, findings, corrections and amendments.
 
     Each run has its `conditions`, the used first, and the `field_steps` that lead down to the field readings.
     """
@@ -131,7 +134,11 @@ def trace(warehouse: Path, factor: Row) -> Row:
             "findings": rows(f"FROM findings WHERE {about}", of_pollutant),
             "quarantine": rows(f"FROM quarantine WHERE {about}", of_pollutant),
             "corrections": rows(_STANDING_CORRECTIONS, file),
+            "amendments": rows(_STANDING_AMENDMENTS, file | test),
         }
+    set_by = {row["subject"]: row["amendment"] for row in found["amendments"] if _sets_a_field(row)}
+    for row in (*found["facts"], *conditions):
+        row["amendment"] = set_by.get(row.get("fact") or row["condition"])
     found["facts"].sort(key=_fact_order)
     by_id = {record["record_id"]: record for record in records}
     if not runs and factor.get("record_id"):
@@ -156,6 +163,15 @@ def trace(warehouse: Path, factor: Row) -> Row:
     lines = {_place(record)[:2] for record in records}
     found["corrections"] = [row for row in found["corrections"] if _place(row) in cells or _place(row)[:2] in lines]
     return {"factor": factor, "source": versions[0] if versions else None, "runs": runs, "records": records, **found}
+
+
+def _sets_a_field(amendment: Row) -> bool:
+    return bool(amendment["kind"] == SET and amendment["state"] == APPLIES)
+
+
+def origin_in_words(row: Row) -> str:
+    """Where a fact or condition comes from that stands in no cell."""
+    return f"stated in amendment {row['amendment']}" if row.get("amendment") else "supplied by the layout"
 
 
 def support_in_words(factor: Row) -> tuple[str, str] | None:

@@ -13,7 +13,7 @@ from extractors.detect import UnsupportedFormat, detect_format
 from stackfactor.pipeline.amendments import changes_in, for_reading
 from stackfactor.pipeline.corrections import corrected_grids, place_corrections
 from stackfactor.pipeline.discover import hash_file
-from stackfactor.pipeline.plan import Job, Plan
+from stackfactor.pipeline.plan import Job, Plan, Row
 from stackfactor.pipeline.recipe import digest, with_kept_layouts
 from stackfactor.settings import Settings
 from warehouse.errors import FileError, PassingError
@@ -21,6 +21,7 @@ from warehouse.errors import FileError, PassingError
 if TYPE_CHECKING:
     from transforms.knowledge import Knowledge
     from transforms.reading.entries import FileReading
+    from transforms.reading.source import Correction
     from warehouse.grid import Grid
 
 
@@ -39,10 +40,30 @@ class Outcome:
 
 
 def knowledge_for(plan: Plan) -> Knowledge:
+    return knowledge_of(with_kept_layouts(plan.settings, plan.warehouse), plan.fingerprint)
+
+
+def knowledge_of(settings: Settings, fingerprint: str) -> Knowledge:
     from transforms.knowledge import load_knowledge
 
-    folder = with_kept_layouts(plan.settings, plan.warehouse).layouts
-    return load_knowledge(Path(folder) if folder else None, plan.fingerprint)
+    own, saved = (Path(folder) if folder else None for folder in (settings.layouts, settings.saved_layouts))
+    return load_knowledge(own, fingerprint, saved)
+
+
+def as_corrections(applying: Sequence[Row]) -> list[Correction]:
+    from transforms.reading.source import Correction
+
+    return [
+        Correction(
+            row["source_table"],
+            row["source_row"] - 1,
+            row["source_column"] - 1,
+            row["text"] or "",
+            row["action"],
+            row["corrected_to"] or "",
+        )
+        for row in applying
+    ]
 
 
 def extraction_path(warehouse: Path, sha256: str, settings: Settings) -> Path:
@@ -55,7 +76,8 @@ def read_job(plan: Plan, job: Job) -> Outcome:
     try:
         return _read(plan, job)
     except UnsupportedFormat as error:
-        return Outcome(job, "unrecognized", str(error))
+        lapses = changes_in(job.amendments, for_reading(job.amendments, job.sha256), job.sha256)
+        return Outcome(replace(job, amendment_changes=lapses), "unrecognized", str(error))
     except FileError as error:
         return _changed(job) or Outcome(job, "failed", str(error))
     except PassingError as error:
@@ -80,9 +102,9 @@ def describe_bug(error: Exception) -> str:
 
 
 def _read(plan: Plan, job: Job) -> Outcome:
+    from transforms.reading.amending.areas import with_areas
     from transforms.reading.amending.pages import without_left_out_pages
     from transforms.reading.read import read_file
-    from transforms.reading.source import Correction
 
     if job.error:
         # With neither hash nor size, it could not be opened.
@@ -92,21 +114,12 @@ def _read(plan: Plan, job: Job) -> Outcome:
     settings = replace(Settings(), limits=plan.settings.limits).remembering(job.read_settings)
     kind = detect_format(Path(job.source)) if job.source else (job.earlier or {}).get("format")
     before = corrected_grids(job, extraction_path(plan.warehouse, job.sha256 or "", settings))
-    grids = _grids(plan, job, settings)
-    job, applying = place_corrections(job, grids, before)
-    corrections = [
-        Correction(
-            row["source_table"],
-            row["source_row"] - 1,
-            row["source_column"] - 1,
-            row["text"] or "",
-            row["action"],
-            row["corrected_to"] or "",
-        )
-        for row in applying
-    ]
-    knowledge = knowledge_for(plan)
     amendments = for_reading(job.amendments, job.sha256)
+    grids = with_areas(_grids(plan, job, settings), amendments, job.sha256)
+    before = before and with_areas(before, amendments, job.sha256)
+    job, applying = place_corrections(job, grids, before)
+    corrections = as_corrections(applying)
+    knowledge = knowledge_for(plan)
     grids = list(without_left_out_pages(grids, amendments))  # before a scan's checks, which go by a grid's place
 
     def read(grids: Sequence[Grid]) -> FileReading:

@@ -99,6 +99,20 @@ def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
             yield f"  {_place(row)}: " + "{action} by {author}, {corrected_at:%Y-%m-%d}: {justification}".format_map(
                 row
             )
+    if traced["amendments"]:
+        yield from ["", "Amendments:"]
+        for row in traced["amendments"]:
+            yield from _amendment(row)
+
+
+def _amendment(row: Row) -> Iterator[str]:
+    yield "  {amendment}. {description}, by {author}, {amended_at:%Y-%m-%d %H:%M} UTC: {reason}".format_map(row)
+    if row["state"] == "lapsed":
+        yield f"     It has lapsed: {row['message']}."
+    elif row["source_text"]:
+        yield f"     The source has: {row['source_text']}"
+    elif row["kind"] == "set":
+        yield "     The source does not say."
 
 
 def _value(row: Row) -> str:
@@ -140,11 +154,13 @@ def _fact(row: Row) -> Iterator[str]:
     if row["page"] and not re.match(rf"page {row['page']}\b", place, re.IGNORECASE):
         place = f"page {row['page']}, {place}" if row["source_table"] else f"page {row['page']}"
     yield f"  {row['fact']:<24} {row['text'] or '':<28} {place}"
-    if row["words"] and row["words"] != row["text"]:
+    if row["words"] and row["words"] != row["text"] and not row.get("amendment"):
         yield f'  {"":<24} from "{row["words"]}"'
 
 
 def _place(row: Row) -> str:
+    from stackfactor.tracing import origin_in_words
+
     if not row["source_table"]:
-        return "supplied by the layout"
+        return origin_in_words(row)
     return f"{row['source_table']}, row {row['source_row']}, column {row['source_column']}"

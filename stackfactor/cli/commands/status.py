@@ -48,7 +48,7 @@ def register(subparsers: Subparsers) -> None:
         "status",
         help="list the batches and files",
         description="List the batches, then the files, with those that need attention first, "
-        "then the corrections and ratings that have lapsed. csv gives the files alone; json gives an object with all.",
+        "then the decisions of users that have lapsed. csv gives the files alone; json gives an object with all.",
     )
     add_warehouse(parser)
     add_format(parser)
@@ -99,7 +99,7 @@ def _print_tables(batches: list[dict[str, Any]], files: list[dict[str, Any]], ev
 
 def _print_lapsed(lapsed: list[dict[str, Any]], everything: bool) -> None:
     if lapsed:
-        print(f"\nLapsed corrections and ratings: {len(lapsed):,}")
+        print(f"\nLapsed corrections, ratings and amendments: {len(lapsed):,}")
     listed = lapsed if everything else lapsed[:LISTED_FILES]
     for row in listed:
         print(printable(f"{row['file']}: {row['message']}"))

@@ -64,7 +64,7 @@ def show(visit: Visit) -> None:
         columns: Columns = {"File": "file", "Status": lambda row: tag(row["status"]), "What happened": _message}
         table(troubled, {**columns, "Next step": lambda row: _next_step(row, visit)}, "troubled", 10)
     if lapsed := visit.rows("FROM lapsed_decisions ORDER BY file, decided_at"):
-        heading("Corrections and ratings that have lapsed")
+        heading("Corrections, ratings and amendments that have lapsed")
         table(lapsed, {"File": "file", "Author": "author", "What happened": _message}, "lapsed", 10)
     heading("Batches")
     plot, listing = st.columns(2, gap="large")

@@ -13,7 +13,7 @@ from stackfactor.dashboard.source_cell import show_cell, source_cell
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.review import Place
 from stackfactor.review.queue import describe_decision
-from stackfactor.tracing import find_factors, support_in_words, trace, unit_of
+from stackfactor.tracing import find_factors, origin_in_words, support_in_words, trace, unit_of
 from warehouse.errors import FileError
 from warehouse.fields import fields
 
@@ -42,6 +42,7 @@ def show(visit: Visit) -> None:
     with right:
         _working(traced)
         _facts(traced["facts"])
+    _amendments(traced["amendments"])
     show_field_steps(traced["runs"])
     _remarks(traced)
 
@@ -118,11 +119,30 @@ def _facts(facts: list[Row]) -> None:
         columns: display.Columns = {
             "Fact": "fact",
             "Value": "text",
-            "Read from": lambda row: code(row["words"]) if row["words"] else "",
+            "Read from": lambda row: code(row["words"]) if row["words"] and not row.get("amendment") else "",
             "Page": "page",
-            "Source cell": lambda row: cell_link(row) or ("" if row["page"] else "supplied by the layout"),
+            "Source cell": lambda row: cell_link(row) or ("" if row["page"] else origin_in_words(row)),
         }
         table(facts, columns, "facts", 30)
+
+
+def _amendments(amendments: list[Row]) -> None:
+    if amendments:
+        heading("Amendments")
+        columns: display.Columns = {
+            "No.": "amendment",
+            "Amendment": _amendment_in_words,
+            "The source has": lambda row: code(row["source_text"]) if row["source_text"] else "",
+            "Author": "author",
+            "Time (UTC)": lambda row: f"{row['amended_at']:%Y-%m-%d %H:%M}",
+            "Reason": "reason",
+        }
+        table(amendments, columns, "amendments")
+
+
+def _amendment_in_words(row: Row) -> object:
+    is_lapsed = row["state"] == "lapsed"
+    return joined(row["description"], tag("lapsed", "warning"), row["message"]) if is_lapsed else row["description"]
 
 
 def _inputs(traced: Row) -> list[Row]:
@@ -167,7 +187,7 @@ def _as_reported(row: Row) -> str:
 def _origin(row: Row) -> str:
     if row.get("is_worked_out"):
         return "none: from the field readings"
-    return cell_link(row) or "supplied by the layout"
+    return cell_link(row) or origin_in_words(row)
 
 
 def _field_cells(runs: list[Row]) -> list[Row]:
