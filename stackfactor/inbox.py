@@ -14,10 +14,12 @@ from typing import Literal
 from extractors.clutter import is_clutter
 from loaders.disk import disk_faults, sha256_of, write_atomically
 from loaders.lock import writer_lock
+from stackfactor.pipeline.discover import IN_ARCHIVE
 from stackfactor.pipeline.finish import IngestResult
 from stackfactor.pipeline.process import Progress
 from stackfactor.pipeline.run import run_ingest
 from stackfactor.settings import CONFIG_NAME, Settings
+from warehouse import reader
 from warehouse.errors import FileError
 
 # What to do with a file whose name the inbox already has, for other bytes.
@@ -63,6 +65,8 @@ def add_files(
     delivery = Delivery()
     with writer_lock(warehouse, on_wait):
         inbox = inbox_folder(warehouse)
+        if on_clash == "replace":
+            _follow_a_move(warehouse, settings)
         with disk_faults(inbox):
             inbox.mkdir(exist_ok=True)
             taken = {folded(path.name): path for path in inbox.iterdir()}
@@ -98,6 +102,20 @@ def folded(name: str) -> str:
     """Equal for names that some file system takes for the same, so that a backup restores anywhere."""
     # Windows compares in upper case, which joins letters that case folding keeps apart, such as i and dotless ı.
     return unicodedata.normalize("NFKC", unicodedata.normalize("NFKD", name).upper().casefold())
+
+
+def _follow_a_move(warehouse: Path, settings: Settings) -> None:
+    """After a restore into another folder, have the warehouse find its inbox's files again by their bytes.
+
+    It knows a changed file by its path alone, so a replacement would else load beside the results that it replaces.
+    """
+    inbox = inbox_folder(warehouse)
+    if not (reader.exists(warehouse) and inbox.is_dir()):
+        return
+    paths = {Path(row["path"].partition(IN_ARCHIVE)[0]) for row in reader.query(warehouse, "SELECT path FROM files")}
+    earlier = [path for path in sorted(paths) if path.parent.name == inbox.name and path.parent != inbox]
+    if moved := [inbox / path.name for path in earlier if (inbox / path.name).is_file()]:
+        run_ingest(moved, warehouse, settings)
 
 
 def _keep(upload: Upload, wanted: Path, taken: dict[str, Path], on_clash: OnClash, delivery: Delivery) -> None:

@@ -61,11 +61,14 @@ def test_from_an_empty_warehouse_to_a_corrected_factor(tmp_path):
 
     with dashboard(warehouse, ["-c", WATCHED, str(log)]) as address, browser_page() as page:
         page.on("request", lambda request: requests.append(request.url))
-        open_page(page, address, "overview")
+        page.goto(address)
+        wait_until_drawn(page, "add")
         stays_text("This warehouse is empty", "stackfactor ingest")
         assert not warehouse.exists()
 
         assert stackfactor.ingest(inputs, warehouse).ok
+        page.get_by_text("This warehouse is empty").wait_for(state="hidden")
+        open_page(page, address, "overview")
         page.get_by_text("Files that loaded").wait_for()
         stays_text("<b>runs.csv", "**notes**.txt", "stackfactor inspect", "2 records in quarantine")
 
