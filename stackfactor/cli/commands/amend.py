@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
 from stackfactor.output import printable, write_rows
@@ -22,7 +23,7 @@ def register(subparsers: Subparsers) -> None:
     add_warehouse(parser)
     parser.add_argument("--test", metavar="ID", help="the test's ID, or its test_key")
     parser.add_argument("--file", metavar="NAME", help="the file, for its pages or where several have the test's ID")
-    repeated = {
+    repeated: dict[str, tuple[str, Callable[[str], object], str]] = {
         "--set": ("FIELD=VALUE", _assignment, "give a column of `tests` a value, such as fuel=diesel; none clears it"),
         "--void-run": ("N", str, "leave this run out of the test's factors and its audit"),
         "--leave-out-pages": ("PAGES", str, "read the file without these pages, such as 50-101,163-168"),
