@@ -3,27 +3,22 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 
 import streamlit as st
 from markupsafe import Markup
 
 from stackfactor.dashboard.adding import Adding, under_way
 from stackfactor.dashboard.display import Columns, code, heading, joined, link, note, notice, paragraph, table, tag
+from stackfactor.dashboard.gaps import tests_with_gaps
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.inbox import Delivery, OnClash, Upload, inbox_folder
 from stackfactor.pipeline.discover import IN_ARCHIVE
 from stackfactor.review.outcome import counted
 
 _SECONDS_BETWEEN_UPDATES = 0.5
-# A test that has no emission factor at all: a rate per hour or a concentration is not one.
 _FILES = """
-    SELECT file, path, status, message, n_tests, records_loaded, records_quarantined, ingested_at,
-        coalesce(n_incomplete, 0) AS n_incomplete
-    FROM files LEFT JOIN (
-        SELECT file, count(DISTINCT test_key) AS n_incomplete FROM missing_factors
-        WHERE test_key NOT IN (SELECT test_key FROM test_factors WHERE unit LIKE 'lb/%' AND unit <> 'lb/hr')
-        GROUP BY file
-    ) USING (file)
+    SELECT file, path, status, message, n_tests, records_loaded, records_quarantined, ingested_at FROM files
     WHERE starts_with(path, ?) ORDER BY ingested_at DESC, file
 """
 
@@ -44,18 +39,26 @@ def show(visit: Visit) -> None:
     done = [adding for adding in mine if adding not in running]
     if running:
         st.fragment(_show_progress, run_every=_SECONDS_BETWEEN_UPDATES)(running)
-    visit = visit.now()
-    files = [] if visit.is_empty() else visit.rows(_FILES, f"{inbox_folder(visit.warehouse)}{os.sep}")
+    files = _inbox_files(visit.now())
     for adding in done:
         if adding.error:
             notice("bad added", adding.error)
     _ask_about_clashes(visit, [adding.delivery for adding in done])
     paths = {str(path) for adding in done for _, path in adding.delivery.kept}
-    just_added = [row for row in files if row["path"].partition(IN_ARCHIVE)[0] in paths]
+    just_added = [row for row in files if row["upload"] in paths]
     if not running:
         _show_result(just_added, [adding.delivery for adding in done])
     _list_files("Just added", sorted(just_added, key=lambda row: not _needs_a_person(row)))
-    _list_files("Added earlier", [row for row in files if row["path"].partition(IN_ARCHIVE)[0] not in paths])
+    _list_files("Added earlier", [row for row in files if row["upload"] not in paths])
+
+
+def _inbox_files(visit: Visit) -> list[Row]:
+    """Rows of `files`, each with the path of its `upload` and the count of its tests that a stated fact would help."""
+    files = [] if visit.is_empty() else visit.rows(_FILES, f"{inbox_folder(visit.warehouse)}{os.sep}")
+    incomplete = Counter(test["file"] for test in (tests_with_gaps(visit, None) if files else []) if test["gains"])
+    return [
+        row | {"upload": row["path"].partition(IN_ARCHIVE)[0], "n_incomplete": incomplete[row["file"]]} for row in files
+    ]
 
 
 def _drop_zone(visit: Visit) -> None:
@@ -129,6 +132,16 @@ def _remarks(delivery: Delivery, files: list[Row]) -> list[str]:
         for _, path in delivery.kept
         if names.get(str(path), "").endswith(f"/{path.name}")
     ]
+    uploads = {str(path) for _, path in delivery.kept}
+    met = {row["file"] for row in (*ingest.files, *ingest.unchanged)}
+    lines += [
+        f"{row['file']} is not in the new zip, and its earlier results still count."
+        for row in files
+        if row["upload"] in uploads
+        and row["file"] not in met
+        and row["status"] == "loaded"
+        and row["path"] != row["upload"]
+    ]
     lines += [f"{name} is a copy of a file that is already in the warehouse." for name in ingest.copies]
     if ingest.unchanged:
         lines.append(f"Already in the warehouse, and unchanged: {counted(len(ingest.unchanged), 'file')}.")
@@ -163,7 +176,7 @@ def _next_step(file: Row) -> Markup:
     """Empty where the file needs nothing."""
     name = file["file"]
     if file["status"] == "failed":
-        return joined("Add a sound copy of it")
+        return joined("Mend it, and add it again")
     steps = []
     if file["status"] == "unrecognized":
         steps.append(link("Show where its results are", "document", file=name))
