@@ -50,7 +50,7 @@ def _reasons(out: pd.DataFrame, missing: pd.DataFrame, selection: Selection) -> 
     wordings = {
         "duplicate": "a copy of another test" if selection.anonymize else "a copy of test" + original,
         "vendor": "a maker's figure, not a measurement",
-        "suspect": "the source marks the test as suspect",
+        "suspect": "the source or an amendment marks the test as suspect",
         "d-rated": "rated D. " + out["rating_reasons"],
         NO_VALUE: out["reason"].fillna("the test has no value"),
         OTHER_UNIT: _unit_reasons(out[out["left_out"] == OTHER_UNIT], missing, selection.unit),

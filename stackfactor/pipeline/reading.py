@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from stackfactor.pipeline.discover import hash_file
 from stackfactor.pipeline.plan import Job, Plan, Row
 from stackfactor.pipeline.recipe import digest, with_kept_layouts
 from stackfactor.settings import Settings
+from transforms.reading.amendments import LEAVE_OUT_PAGES, Amendments
 from warehouse.errors import FileError, PassingError
 
 if TYPE_CHECKING:
@@ -104,6 +106,7 @@ def describe_bug(error: Exception) -> str:
 def _read(plan: Plan, job: Job) -> Outcome:
     from transforms.reading.amending.areas import with_areas
     from transforms.reading.amending.pages import without_left_out_pages
+    from transforms.reading.amending.tests import OF_TESTS
     from transforms.reading.read import read_file
 
     if job.error:
@@ -122,15 +125,18 @@ def _read(plan: Plan, job: Job) -> Outcome:
     knowledge = knowledge_for(plan)
     grids = list(without_left_out_pages(grids, amendments))  # before a scan's checks, which go by a grid's place
 
-    def read(grids: Sequence[Grid]) -> FileReading:
+    def read(grids: Sequence[Grid], amendments: Amendments) -> FileReading:
         stem = PurePosixPath(job.file).stem
         return read_file(grids, knowledge, stem, corrections, settings.decimal, settings.date_order, amendments)
 
     if any(grid.origin == "scan" for grid in grids):
         from stackfactor.pipeline.scans import checked_grids
 
-        grids = checked_grids(grids, read, knowledge, corrections, plan.warehouse / "cache", job.sha256 or "")
-    reading = read(grids)
+        # A scan is checked by the arithmetic that is printed on it, which had every run and the report's own fuel.
+        as_printed = Amendments(each for each in amendments.all if each.kind not in (*OF_TESTS, LEAVE_OUT_PAGES))
+        check = partial(read, amendments=as_printed)
+        grids = checked_grids(grids, check, knowledge, corrections, plan.warehouse / "cache", job.sha256 or "")
+    reading = read(grids, amendments)
     result = _hash_of(reading, plan.after_layouts)
     earlier = job.earlier
     if earlier and job.only_if_read_by is not None:

@@ -168,3 +168,12 @@ def test_two_people_amending_one_test_at_once_lose_nothing(warehouse):
     stored = list_amendments(warehouse, test="B-2")
     assert {row["author"] for row in stored} == {"first", "second"} and [row["amendment"] for row in stored] == [3, 4]
     assert factors(warehouse) == {"B-1": 95, "B-2": 50}
+
+
+def test_voiding_a_run_casts_no_doubt_on_how_a_scan_was_read(demo_warehouse, tmp_path):
+    warehouse = shutil.copytree(demo_warehouse, tmp_path / "wh")
+    runs = "SELECT run, pollutant, unit, value FROM run_factors WHERE test_id = 'H-3' ORDER BY ALL"
+    before = query(warehouse, runs)
+    (file,) = stackfactor.amend(warehouse, "H-3", void_runs=1, reason="Leak check failed").files
+    assert (file["status"], file["records_quarantined"]) == ("loaded", 0)
+    assert query(warehouse, runs) == [row for row in before if row["run"] != "1"]
