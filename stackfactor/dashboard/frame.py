@@ -18,8 +18,10 @@ from warehouse.errors import StackfactorError
 PAGES = {
     "overview": "Overview",
     "add": "Add files",
+    "document": "Documents",
     "quality": "Quality",
     "review": "Review",
+    "complete": "Complete tests",
     "factors": "Factors",
     "trace": "Trace",
     "audits": "Audits",

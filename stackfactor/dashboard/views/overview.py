@@ -61,7 +61,7 @@ def show(visit: Visit) -> None:
     )
     if troubled:
         heading("Files that did not load")
-        columns: Columns = {"File": "file", "Status": lambda row: tag(row["status"]), "What happened": _message}
+        columns: Columns = {"File": _document, "Status": lambda row: tag(row["status"]), "What happened": _message}
         table(troubled, {**columns, "Next step": lambda row: _next_step(row, visit)}, "troubled", 10)
     if lapsed := visit.rows("FROM lapsed_decisions ORDER BY file, decided_at"):
         heading("Corrections, ratings and amendments that have lapsed")
@@ -80,7 +80,7 @@ def show(visit: Visit) -> None:
         table(
             files[len(troubled) :],
             {
-                "File": "file",
+                "File": _document,
                 "Format": "format",
                 "Tests": "n_tests",
                 "Records loaded": "records_loaded",
@@ -113,6 +113,10 @@ def _ago(then: datetime) -> str:
         if seconds >= length:
             return f"{counted(int(seconds // length), unit)} ago"
     return "just now"
+
+
+def _document(file: Row) -> Markup:
+    return link(file["file"], "document", file=file["file"])
 
 
 def _message(file: Row) -> str:

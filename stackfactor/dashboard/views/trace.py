@@ -227,4 +227,5 @@ def _remarks(traced: Row) -> None:
         heading("Decisions in review")
         table(traced["corrections"], {"Cell": cell_link, "As read": "text", "Decision": describe_decision}, "decided")
     if source := traced["source"]:
-        note(f"File {source['file']}, SHA-256 {source['sha256']}")
+        document = display.link(source["file"], "document", file=source["file"])
+        note("File", joined(document, f"SHA-256 {source['sha256']}", by=", "))
