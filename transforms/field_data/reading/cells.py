@@ -11,6 +11,7 @@ from transforms.field_data.reading.labels import read_label, word
 from transforms.field_data.reading.numbers import Number, number_in
 from transforms.field_data.reading.phrases import meter_factors_in, phrases_in
 from transforms.reading.labels.cells import PERIOD, TIME, is_blank, is_when
+from transforms.reading.labels.runs import split_named_run
 from transforms.reading.labels.tags import METHOD, key_of, location_of
 from transforms.reading.outline.captions import is_heading, is_sentence, opens_caption
 from transforms.reading.source import Source, cell_id
@@ -68,6 +69,8 @@ class Walker:
         self.header: Header | None = None
         self.heading, self.above = "", dict[int, str]()
         self.follows_title, self.unfinished = False, ""
+        self.traverse: Context | None = None
+        self.points: set[str] = set()
         self.meter_factors: list[MeterFactors] = []
 
     def walk(self) -> Iterator[Labelled]:
@@ -172,6 +175,8 @@ class Walker:
         keys = {at: text for at, text in self.above.items() if not number_in(text) or at in header.keys} | keys
         words = {at: text for at, text in sorted(keys.items()) if text and not is_when(text) and not is_blank(text)}
         run = header.run_of_row(words)
+        if header.is_traverse and not run:
+            self._follow_traverse(" ".join(words.values()))
         if not (run or header.runs or header.is_traverse or self.context.run) and any(map(PERIOD.search, texts)):
             run = header.run_of_period(next(filter(PERIOD.search, texts)))
         for at, number in figures.items():
@@ -189,6 +194,14 @@ class Walker:
                 is_tabled=True,
                 is_point=header.is_traverse or (not header.runs and _is_one_moment(texts)),
             )
+
+    def _follow_traverse(self, point: str) -> None:
+        """A traverse goes on over a page's head until another run is named or one of its points comes again."""
+        if self.traverse and self.context.run in ("", self.traverse.run) and point not in self.points:
+            self.context = self.traverse
+        else:
+            self.traverse, self.points = self.context, set()
+        self.points.add(point)
 
     def _after_keys(
         self, texts: list[str], filled: list[int], figures: dict[int, Number], cells: list[int]
@@ -238,7 +251,8 @@ def _location_in(title: str, before: str) -> str:
     """A meter has an inlet too. After the inlet's sheets, a short title that names the stack begins the outlet's."""
     if re.search(r"(?i)meter|temp|°", title):
         return before
-    is_of_stack = before == "inlet" and len(title.split()) < 6 and re.search(r"(?i)\bstack\b(?! gas)\D*$", title)
+    rest = split_named_run(title)[0]
+    is_of_stack = before == "inlet" and len(rest.split()) < 6 and re.search(r"(?i)\bstack\b(?! gas)\D*$", rest)
     return location_of(title) or ("outlet" if is_of_stack else before)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from transforms.field_data.model import FieldFigure, Value
+from transforms.field_data.model import FILTERABLE, FieldFigure, Value
 from transforms.field_data.reading.cells import MOST_ROWS
 from transforms.field_data.reading.figures import FieldReader
 from transforms.field_data.reading.labels import word
@@ -48,6 +48,8 @@ class Sheets:
             if figure.quantity == "raw_dry":
                 is_checked = all((name, figure.run, figure.analyte) in given for name in RESPONSES)
                 return is_checked and figure.analyte in with_gas
+            if (figure.quantity, figure.analyte, figure.part) == ("fraction", FILTERABLE, "rinse"):
+                return ("catch", figure.run, FILTERABLE) in given
             return figure.quantity in _ONLY_READINGS or figure.stage in ("gross", "tare")
 
         return [each.cell for each in self.figures if not each.is_from_prose and is_reading(each)]
