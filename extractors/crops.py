@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from pathlib import Path
+from threading import RLock
 from typing import TYPE_CHECKING
 
 from extractors.ocr.cache import PageCache
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 # The context shown on each side, as shares of the page.
 ACROSS, DOWN = 0.2, 0.035
 WIDEST = 1000
+# Each browser of the dashboard has a thread of its own, and PDFium draws for one at a time.
+ONE_AT_A_TIME = RLock()
 
 
 def cell_image(
@@ -28,7 +31,7 @@ def cell_image(
     detail = grid.details.get((row, column))
     if detail is None or detail.box is None or grid.page is None:
         return None
-    page = _page(source, sha256, grid.page, grid.origin == "scan", options)
+    page = upright_page(source, sha256, grid.page, grid.origin == "scan", options)
     if page is None:
         return None
     left, top, right, bottom = detail.box
@@ -41,7 +44,8 @@ def cell_image(
     return buffer.getvalue()
 
 
-def _page(source: Path | None, sha256: str, number: int, is_scan: bool, options: ReadOptions) -> Image | None:
+def upright_page(source: Path | None, sha256: str, number: int, is_scan: bool, options: ReadOptions) -> Image | None:
+    """The page on which cells have their boxes. None if it is not at hand."""
     from PIL import Image
 
     if is_scan and (kept := PageCache(options.cache, sha256).image(number)):

@@ -49,6 +49,8 @@ class Settings:
     date_order: str | None = None
     workers: int | None = None
     limits: Limits = field(default_factory=Limits)
+    # The warehouse's folder of layouts that were made by mapping a table. No user sets it.
+    saved_layouts: str | None = None
     # The names that the user set, as opposed to defaults.
     given: frozenset[str] = frozenset()
 
@@ -65,7 +67,7 @@ class Settings:
         return json.dumps({name: getattr(self, name) for name in names if getattr(self, name) is not None})
 
 
-NAMES = [entry.name for entry in fields(Settings) if entry.name != "given"]
+NAMES = [entry.name for entry in fields(Settings) if entry.name not in ("given", "saved_layouts")]
 
 
 def load_settings(config: str | os.PathLike[str] | None = None, **options: Any) -> Settings:

@@ -24,11 +24,13 @@ class Knowledge:
 
 
 @lru_cache(maxsize=4)
-def load_knowledge(folder: Path | None = None, fingerprint: str = "") -> Knowledge:
-    """`fingerprint` only keys the cache, so that a long-lived process sees edits to the folder."""
+def load_knowledge(folder: Path | None = None, fingerprint: str = "", saved: Path | None = None) -> Knowledge:
+    """`fingerprint` only keys the cache, so that a long-lived process sees edits to the folders.
+
+    `saved` holds the layouts that were made by mapping a table.
+    """
     folders = [folder] if folder else []
     pollutants = Pollutants.load(folders)
     headers = Headers.load(pollutants, folders)
-    return Knowledge(
-        pollutants, Categories.load(folders), headers, load_layouts(headers, folders), load_criteria(folders)
-    )
+    layouts = load_layouts(headers, [*folders, saved] if saved else folders)
+    return Knowledge(pollutants, Categories.load(folders), headers, layouts, load_criteria(folders))

@@ -48,6 +48,11 @@ def pictured_pages(path: Path, options: ReadOptions, among: Sequence[int] | None
     return {number: pictures for number, (content, pictures, *_) in pages if content is None or pictures}
 
 
+def text_layer(path: Path, number: int, options: ReadOptions) -> TextLayer:
+    """Of one page, which the file must have."""
+    return dict(_pages(path, options, [number]))[number]
+
+
 def text_direction(path: Path, number: int) -> int:
     """In quarter turns anticlockwise, the way most of a page's text runs."""
     import pdfplumber

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from stackfactor.amendments import mending_kinds as mending
 from stackfactor.amendments.fields import checked_value
 from stackfactor.pipeline.corrections import tidy
 from transforms.reading.amendments import LEAVE_OUT_PAGES, SET, VOID_RUN, Amendment
@@ -119,4 +120,11 @@ KINDS: dict[str, Kind] = {
     ),
     VOID_RUN: Kind(_check_run, "run {run}".format_map, "run {run} is voided".format_map, needs_test=True),
     LEAVE_OUT_PAGES: Kind(_check_pages, _pages, lambda details: f"{_pages(details)} left out"),
+    "purpose": Kind(mending.check_with("check_purpose"), mending.table_named, mending.purpose_stated),
+    "area": Kind(
+        mending.check_with("check_area"),
+        mending.area_named,
+        lambda details: f"{mending.area_named(details)} is a table",
+    ),
+    "value": Kind(mending.check_with("check_value"), mending.value_named, mending.value_typed),
 }

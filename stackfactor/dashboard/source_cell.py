@@ -5,18 +5,15 @@ from __future__ import annotations
 from base64 import b64encode
 from dataclasses import dataclass
 from functools import lru_cache
-from threading import Lock
 
 from markupsafe import Markup
 
+from extractors.crops import ONE_AT_A_TIME
 from stackfactor.dashboard.display import html, note
 from stackfactor.dashboard.visit import Visit
 from stackfactor.review import Place, Sources
 from stackfactor.review.cells import Excerpt
 from stackfactor.review.sheet import render_excerpt
-
-# Each browser has a thread of its own, and PDFium draws for one at a time.
-_ONE_AT_A_TIME = Lock()
 
 
 @dataclass(frozen=True)
@@ -34,7 +31,7 @@ def sources_of(visit: Visit) -> Sources:
 
 @lru_cache(maxsize=32)
 def source_cell(visit: Visit, place: Place) -> SourceCell:
-    with _ONE_AT_A_TIME, sources_of(visit) as sources:
+    with ONE_AT_A_TIME, sources_of(visit) as sources:
         return SourceCell(sources.text(place), sources.excerpt(place), sources.grid(place).page, sources.image(place))
 
 

@@ -161,7 +161,8 @@ class _Planner:
         settings = with_kept_layouts(plan.settings, plan.warehouse)
         decided = [*plan.new_corrections, *plan.new_amendments]
         self.staleness = Staleness(settings, plan.warehouse, retry=not decided, reread=reread)
-        self.own_layouts = sorted(layout_names([*user_files(settings.layouts), *self.staleness.kept_files]))
+        own = [*user_files(settings.layouts), *user_files(settings.saved_layouts), *self.staleness.kept_files]
+        self.own_layouts = sorted(layout_names(own))
         self.newly_decided = {row["file"] for row in decided}
         self.amendments = standing_amendments(plan.warehouse, plan.new_amendments)
         self.originals = Originals(lambda: plan.folder, settings.limits)

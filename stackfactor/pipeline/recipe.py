@@ -63,7 +63,7 @@ class Ingredients:
 
     @classmethod
     def of(cls, settings: Settings) -> Ingredients:
-        own, usual = user_files(settings.layouts), asdict(Limits())
+        own, usual = [*user_files(settings.layouts), *user_files(settings.saved_layouts)], asdict(Limits())
         return cls(
             {name: getattr(settings, name) for name in WAREHOUSE_WIDE if name != "layouts"},
             _contents([path for path in own if path.name in _NOT_LAYOUTS]),
@@ -97,8 +97,14 @@ def layout_names(paths: Sequence[Path]) -> set[str]:
     return names
 
 
+def saved_layouts_folder(warehouse: Path) -> Path:
+    return warehouse.resolve() / "layouts" / "saved"
+
+
 def with_kept_layouts(settings: Settings, warehouse: Path) -> Settings:
-    """Fall back on the warehouse's copy of the layouts folder, so that it still works on another machine."""
+    """Add the warehouse's saved layouts, and fall back on its copy of a layouts folder that this machine lacks."""
+    saved = saved_layouts_folder(warehouse)
+    settings = replace(settings, saved_layouts=str(saved) if saved.is_dir() else None)
     if settings.layouts and not Path(settings.layouts).is_dir():
         return replace(settings, layouts=str(kept) if (kept := warehouse.resolve() / "layouts").is_dir() else None)
     return settings

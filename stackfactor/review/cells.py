@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from stackfactor.pipeline.amendments import for_reading, standing_amendments
 from stackfactor.pipeline.corrections import tidy
 from stackfactor.pipeline.discover import IN_ARCHIVE, hash_file
 from stackfactor.pipeline.reading import extraction_path
@@ -68,6 +69,8 @@ class Sources:
 
     def grids(self, file: str) -> dict[str, Grid]:
         from extractors.stored import load_grids
+        from transforms.reading.amending.areas import with_areas
+        from transforms.reading.amending.typed_values import TYPED_VALUE, typed_grid
 
         name, grids = self._latest
         if name == file:
@@ -77,7 +80,10 @@ class Sources:
         row = self.files[file]
         if row["status"] == "failed":
             raise FileError(f"the latest version of {file} could not be read. Mend it and ingest it first.")
-        grids = {grid.name: grid for grid in load_grids(extraction_path(self.warehouse, row["sha256"], _settings(row)))}
+        amendments = for_reading(standing_amendments(self.warehouse).get(file, []), row["sha256"])
+        stored = load_grids(extraction_path(self.warehouse, row["sha256"], _settings(row)))
+        typed = map(typed_grid, amendments.of_kind(TYPED_VALUE))
+        grids = {grid.name: grid for grid in (*with_areas(stored, amendments, row["sha256"]), *typed)}
         self._latest = file, grids
         return grids
 
@@ -122,11 +128,11 @@ class Sources:
 
         options = _settings(row).read_options(self.warehouse / "cache")
         try:
-            return cell_image(self._original(row), row["sha256"], grid, place.row - 1, place.column - 1, options)
+            return cell_image(self.original(row), row["sha256"], grid, place.row - 1, place.column - 1, options)
         except (StackfactorError, OSError):
             return None
 
-    def _original(self, row: Mapping[str, Any]) -> Path | None:
+    def original(self, row: Mapping[str, Any]) -> Path | None:
         """The input file, if it still has the bytes that were read. A crop of a newer version would mislead."""
         from extractors.archives import unpack
 

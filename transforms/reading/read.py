@@ -14,7 +14,9 @@ from transforms.field_data.reading.sheets import FIELD_READING, Sheets, read_she
 from transforms.knowledge import Knowledge
 from transforms.reading import conventions
 from transforms.reading.amending.pages import without_left_out_pages
+from transforms.reading.amending.purposes import left_out_blocks, restate_purposes
 from transforms.reading.amending.tests import OF_TESTS, amend_tests
+from transforms.reading.amending.typed_values import TYPED_VALUE, add_typed_values
 from transforms.reading.amendments import Amendments
 from transforms.reading.assembly.assemble import Assembly, ReadTable, assemble, emit
 from transforms.reading.assembly.bases import apply_bases
@@ -34,12 +36,14 @@ from transforms.reading.identity import identify_tests
 from transforms.reading.inspection.notes import notes_on
 from transforms.reading.layouts.apply import Applied, apply_layouts, lookup_grids
 from transforms.reading.layouts.audits import audit_layouts
-from transforms.reading.layouts.claims import claim_blocks
+from transforms.reading.layouts.claims import Block, claim_blocks
 from transforms.reading.layouts.column_tests import split_by_column
 from transforms.reading.layouts.melt import Melter
 from transforms.reading.layouts.privacy import withhold
 from transforms.reading.layouts.spec import BY_READER, DATA_SHEET
-from transforms.reading.model import KEYS, Fact, Scope, Table
+from transforms.reading.mapped.emit import emit_mapped
+from transforms.reading.mapped.find import MappedTable, find_mapped, notes_on_mapped
+from transforms.reading.model import KEYS, Fact, Purpose, Scope, Table
 from transforms.reading.outline.document import Document, outline
 from transforms.reading.outline.forms import Form
 from transforms.reading.outline.sentences import pairs_in
@@ -74,6 +78,9 @@ class Recognition:
     conditions: list[Fact]
     sheets: Sheets | None
     amendments: Amendments
+    mapped: list[MappedTable]
+    # The layouts' tables that an amendment leaves out.
+    left_out: dict[Block, Purpose]
 
 
 def recognize(
@@ -85,7 +92,9 @@ def recognize(
     amendments = amendments or Amendments()
     grids = without_left_out_pages(grids, amendments)
     source, headers = Source(withhold(grids, knowledge.layouts), corrections), knowledge.headers
-    blocks = claim_blocks(source, knowledge.layouts, headers)
+    mapped, claimed = find_mapped(source, knowledge.layouts, headers), claim_blocks(source, knowledge.layouts, headers)
+    claimed = [block for block in claimed if not any(table.overlaps(block) for table in mapped)]
+    blocks = [*claimed, *(table.block for table in mapped)]
     document = outline(source, blocks, lookup_grids(blocks, grids, knowledge.layouts), headers)
     kind, finder = kind_of(document, source, headers), FactFinder(document, knowledge.categories)
     keyed = [
@@ -124,9 +133,14 @@ def recognize(
         )
         tables.append(read_table(Form(cell_place(pairs[0].cell)[0], scope, [], "", pairs).finish(source), True))
     conditions = standard_temperature(statements)
-    by_layouts = apply_layouts(blocks, source, headers)
+    left_out = left_out_blocks(blocks, source, amendments)
+    by_layouts = apply_layouts([block for block in claimed if block not in left_out], source, headers)
+    mapped = [table for table in mapped if table.block not in left_out]
+    restate_purposes(tables, source, amendments)
     assembly = assemble(tables, finder, source, knowledge)
-    return Recognition(source, document, kind, by_layouts, tables, assembly, finder, conditions, sheets, amendments)
+    return Recognition(
+        source, document, kind, by_layouts, tables, assembly, finder, conditions, sheets, amendments, mapped, left_out
+    )
 
 
 def read_file(
@@ -155,6 +169,9 @@ def entries_of(
     emit(found.assembly, found.finder, emitter, len(layouts), found.conditions)
     if emitter.parts["tests"]:
         layouts.append(DATA_SHEET if is_vendor_sheet(found.kind, found.assembly.facts) else BY_READER)
+    if found.mapped:
+        layouts += dict.fromkeys(each.block.header.layout for each in found.mapped)
+        emit_mapped(found.mapped, emitter, layouts, _facts_of_lone_test(found))
     results, conditions, facts, tests = (
         concatenate(kind, melter.parts[kind] + emitter.parts[kind])
         for kind in ("results", "conditions", "facts", "tests")
@@ -166,7 +183,7 @@ def entries_of(
     for part in (results, conditions, facts):
         part["test"] = numbers[part["test"]].astype(np.int32)
     places = [(grid.name, grid.page) for grid in source.grids]
-    notes = notes_on(found.tables, found.by_layouts, source)
+    notes = notes_on(found.tables, found.by_layouts, source) + notes_on_mapped(found.mapped)
     reading = FileReading(
         source.pool.texts,
         results,
@@ -190,6 +207,10 @@ def entries_of(
         conventions.settle(reading, source, found.document, decimal, date_order)
         return 0
 
+    if found.amendments.of_kind(TYPED_VALUE):
+        if not reading.size:
+            open_test()
+        add_typed_values(reading, found.amendments, source.pool, knowledge)
     if found.amendments.of_kind(*OF_TESTS) and (reading.size or found.sheets):
         if not reading.size:
             open_test()
@@ -198,6 +219,14 @@ def entries_of(
     reading.audit = vars(audit_document(reading, found.sheets, source, knowledge, open_test))
     audit_layouts(reading, melter.to_audit, numbers, source, knowledge)
     return reading
+
+
+def _facts_of_lone_test(found: Recognition) -> dict[str, Fact]:
+    """What the document states for a test that the reader did not find: none of its facts, if it has several tests."""
+    stated = {fact.field: fact for fact in found.conditions}
+    if found.by_layouts.tables or found.assembly.listings or len(found.assembly.tests) > 1:
+        return stated
+    return stated | (found.assembly.facts[0] if found.assembly.tests else found.finder.facts_of(Test([]), True))
 
 
 def _add_lone_test(reading: FileReading, found: Recognition, knowledge: Knowledge, file_stem: str) -> None:

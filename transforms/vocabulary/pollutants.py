@@ -85,6 +85,10 @@ class Pollutants:
         """Whether it is a symbol in its proper case."""
         return text in self._symbols
 
+    def names(self) -> list[str]:
+        """Every canonical name, in the order of the vocabulary."""
+        return list(self._by_name)
+
     def spellings(self) -> list[str]:
         """Every name and synonym, in lower case and without blanks."""
         return list(self._names)

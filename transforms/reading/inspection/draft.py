@@ -43,7 +43,7 @@ def draft_layout(stem: str, found: Recognition, headers: Headers) -> str:
             samples = [found.source.pool.distinct(column, 3) for column in found.source.codes[table][start:].T]
             sections[labels] = _section(labels, samples, headers, is_optional=bool(sections))
     name = key(stem).replace(" ", "-") or "my-layout"
-    preamble = _PREAMBLE.format(name=name, quoted=_quoted(name), version=FORMAT_VERSION)
+    preamble = _PREAMBLE.format(name=name, quoted=quoted(name), version=FORMAT_VERSION)
     return "\n".join([preamble, *sections.values()]) if sections else ""
 
 
@@ -63,7 +63,7 @@ def _header(table: int, found: Recognition) -> tuple[tuple[str, ...], int]:
 
 def _section(labels: Sequence[str], samples: Sequence[list[str]], headers: Headers, is_optional: bool) -> str:
     named = {key(label): (label, texts) for label, texts in zip(labels, samples, strict=False) if key(label)}
-    marks = ", ".join(_quoted(label) for label, _ in list(named.values())[:4])
+    marks = ", ".join(quoted(label) for label, _ in list(named.values())[:4])
     lines = [
         "[[tables]]",
         f"headers = [{marks}]",
@@ -72,18 +72,18 @@ def _section(labels: Sequence[str], samples: Sequence[list[str]], headers: Heade
         "[tables.columns]",
     ]
     for label, texts in named.values():
-        such_as = f"  # {', '.join(_quoted(text[:24]) for text in texts)}" if texts else ""
-        lines.append(f"{_quoted(label)} = {_guess(label, headers)}{such_as}")
+        such_as = f"  # {', '.join(quoted(text[:24]) for text in texts)}" if texts else ""
+        lines.append(f"{quoted(label)} = {_guess(label, headers)}{such_as}")
     return "\n".join(lines) + "\n"
 
 
 def _guess(label: str, headers: Headers) -> str:
     meaning = meaning_of(label, headers)
     if meaning.field != VALUE:
-        return _quoted(IGNORE if meaning.field == UNKNOWN else meaning.field)
+        return quoted(IGNORE if meaning.field == UNKNOWN else meaning.field)
     quantity = headers.quantity(meaning.name, meaning.unit)
     if quantity.field in ("rated_hp", "power_hp") and headers.words["electrical"].search(label):
-        return _quoted(IGNORE)
+        return quoted(IGNORE)
     keys = {
         "field": quantity.field,
         "pollutant": quantity.name if quantity.field == RESULT else "",
@@ -91,9 +91,9 @@ def _guess(label: str, headers: Headers) -> str:
         "run": "Average" if meaning.run == AVERAGE else meaning.run,
         "location": quantity.location,
     }
-    return "{ " + ", ".join(f"{name} = {_quoted(value)}" for name, value in keys.items() if value) + " }"
+    return "{ " + ", ".join(f"{name} = {quoted(value)}" for name, value in keys.items() if value) + " }"
 
 
-def _quoted(text: str) -> str:
+def quoted(text: str) -> str:
     """JSON's escapes are TOML's too."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

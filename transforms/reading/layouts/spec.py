@@ -23,6 +23,7 @@ from transforms.reading.layouts.key_checks import check_choice, check_keys
 from transforms.reading.layouts.meaning import UNKNOWN, Meaning, meaning_of
 from transforms.reading.layouts.patterns import compiled
 from transforms.reading.layouts.patterns import matches as matches
+from transforms.reading.mapped.spec import MappedSpec, read_mapped
 from transforms.reading.model import FACTS, KEYS
 from transforms.vocabulary.headers import RESULT, Headers
 from transforms.vocabulary.runs import run_label
@@ -101,6 +102,7 @@ class Layout:
     pair_inlets: bool = False
     own_units: tuple[str, ...] = ()
     private_if: tuple[str, ...] = ()
+    mapped: tuple[MappedSpec, ...] = field(default=(), repr=False)
 
 
 # These stand for the reader where no layout file claims a table. `files.layout` shows their names.
@@ -126,18 +128,22 @@ def load_layouts(headers: Headers, folders: Sequence[Path] = ()) -> tuple[Layout
 
 def read_layout(path: Path, headers: Headers) -> Layout:
     try:
-        return _layout(tomllib.loads(path.read_text(encoding="utf-8-sig")), path.stem, headers)
+        return parse_layout(path.read_text(encoding="utf-8-sig"), path.stem, headers)
     except (ValueError, re.error) as error:
         raise UsageError(f"{path}: {error}") from error
 
 
+def parse_layout(text: str, stem: str, headers: Headers) -> Layout:
+    return _layout(tomllib.loads(text), stem, headers)
+
+
 def _layout(data: dict[str, Any], stem: str, headers: Headers) -> Layout:
     kinds = {"format": int, "name": str, "description": str, "tables": list, "constants": dict, "flags": dict}
-    kinds |= {"suspect_id": str, "own_units": list, "private_if": list, "vendor_unless": list}
+    kinds |= {"suspect_id": str, "own_units": list, "private_if": list, "vendor_unless": list, "mapped": list}
     check_keys(data, kinds | dict.fromkeys(_SWITCHES, bool) | _SHARED_KEYS, "")
     if data.pop("format", FORMAT_VERSION) > FORMAT_VERSION:
         raise ValueError("this layout was written for a newer stackfactor. Upgrade stackfactor.")
-    if not data.get("tables"):
+    if not data.get("tables") and not data.get("mapped"):
         raise ValueError("a layout needs at least one [[tables]] section.")
     for flag, meaning in data.get("flags", {}).items():
         check_choice(meaning, FLAG_MEANINGS, f"flags.{flag}")
@@ -145,9 +151,11 @@ def _layout(data: dict[str, Any], stem: str, headers: Headers) -> Layout:
         check_choice(fact, (*KEYS, *FACTS), "vendor_unless")
     re.compile(data.get("suspect_id", ""))
     shared = _shared({name: data.pop(name) for name in _SHARED_KEYS if name in data}, {}, headers, "")
+    tables, mapped = (enumerate(data.get(name, ()), 1) for name in ("tables", "mapped"))
     parsed = {
         "name": data.get("name", stem),
-        "tables": tuple(_table(entry, shared, headers, f"table {n}: ") for n, entry in enumerate(data["tables"], 1)),
+        "tables": tuple(_table(entry, shared, headers, f"table {n}: ") for n, entry in tables),
+        "mapped": tuple(read_mapped(entry, headers, f"mapped table {n}: ") for n, entry in mapped),
         "own_units": tuple(map(str, data.get("own_units", ()))),
         "private_if": tuple(map(str, data.get("private_if", ()))),
         "vendor_unless": tuple(data.get("vendor_unless", ())),

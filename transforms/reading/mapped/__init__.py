@@ -1,0 +1,1 @@
+"""Tables whose rows and columns a person has mapped: a cell means what its row and its column say together."""
