@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
+from stackfactor.estimates.facility import FUEL, WORK, Source
 from stackfactor.factors import Selection, derive_factors
 from stackfactor.output import format_number
 from stackfactor.published import Library, without_twins
+from stackfactor.published.table import Published, matching
 from stackfactor.rescaling import rescale
-from transforms.estimates.facility import FUEL, WORK, Source
+from stackfactor.user_tables import Row
 from transforms.knowledge import Knowledge
-from transforms.published.table import Published, matching
-from transforms.user_tables import Row
 from transforms.vocabulary.numbers import parse_number
 from warehouse import reader
 

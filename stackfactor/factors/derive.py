@@ -10,11 +10,11 @@ from stackfactor.factors.fetch import Fetched, fetch
 from stackfactor.factors.grouping import number_groups, number_points, with_keys
 from stackfactor.factors.groups import average_points, flag_outliers, summarise_groups
 from stackfactor.factors.notes import write_notes
+from stackfactor.factors.ratings import rules
+from stackfactor.factors.ratings.suggestion import suggest_ratings
 from stackfactor.factors.result import FactorSet
 from stackfactor.factors.selection import Selection
 from stackfactor.factors.weights import match_shares, read_weights
-from transforms.ratings import rules
-from transforms.ratings.suggestion import suggest_ratings
 
 _FACTS = (
     "test_key", "file", "test_id", "facility", "source_id", "test_date", "manufacturer", "model", "source_type", "scc",

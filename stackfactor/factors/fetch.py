@@ -9,13 +9,13 @@ import pyarrow as pa
 
 from stackfactor.factors.conversion import Route, find_routes
 from stackfactor.factors.filters import Filters, resolve_filters
+from stackfactor.factors.ratings import rules
+from stackfactor.factors.ratings.checks import Criteria
 from stackfactor.factors.selection import Selection
 from stackfactor.settings import Settings
 from transforms.factors.field_support import MEASUREMENTS, RESULT_OF_UNIT
 from transforms.field_data.definitions import load_criteria
 from transforms.field_data.model import DILUENTS
-from transforms.ratings import rules
-from transforms.ratings.checks import Criteria
 from warehouse import reader
 from warehouse.errors import StackfactorError
 from warehouse.sqltext import literals

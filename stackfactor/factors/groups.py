@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stackfactor.factors.ratings.factor import Representativeness, rate_factor, representativeness
 from stackfactor.factors.selection import Selection
-from transforms.ratings.factor import Representativeness, rate_factor, representativeness
-from transforms.statistics.outliers import find_outliers, outlier_test
-from transforms.statistics.summary import Summary, summarise
-from transforms.statistics.support import Mask, Values, logs, need
+from stackfactor.factors.statistics.outliers import find_outliers, outlier_test
+from stackfactor.factors.statistics.summary import Summary, summarise
+from stackfactor.factors.statistics.support import Mask, Values, logs, need
 
 COUNTS = ("n_tests", "n_facilities", "n_runs", "n_nondetect")
 FIGURES = (

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from transforms.statistics.normality import normal_scores
+from stackfactor.factors.statistics.normality import normal_scores
 
 _BLUE, _RED, _GREY = "#1f5f8b", "#b3261e", "#666666"
 _MANY_POINTS = 400  # more are drawn as one image, to keep the page small

@@ -1,0 +1,5 @@
+"""The warehouse's factors beside published ones."""
+
+from stackfactor.compare.comparison import compare_factors
+
+__all__ = ["compare_factors"]

@@ -1,1 +1,0 @@
-"""Control efficiencies by device, and the controlled factors that follow from them."""

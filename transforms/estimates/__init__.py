@@ -1,1 +1,0 @@
-"""Annual emissions of a facility, its potential to emit and its rolling totals."""

@@ -1,1 +1,0 @@
-"""PM2.5 species profiles."""

@@ -1,1 +1,0 @@
-"""Published emission factors: a built-in table, and WebFIRE files."""
