@@ -33,8 +33,7 @@ def show_tables(desk: Desk) -> None:
         note("None was found here.")
     for number, each in enumerate(tables, 1):
         with st.container(border=True, gap="xsmall"):
-            name = Markup("<strong>Table {}</strong>").format(number)
-            paragraph(name, tag(each.purpose, standing(each)), each.caption)
+            paragraph(tag(f"{number}: {each.purpose}", standing(each)), each.caption)
             if each.reason:
                 note("Why:", each.reason)
             with st.container(horizontal=True, gap="xsmall"):

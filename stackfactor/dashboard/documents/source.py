@@ -71,7 +71,7 @@ def show_source(desk: Desk) -> None:
     for number, table in enumerate(tables, 1):
         is_chosen = table.key == bookmark.table
         if is_chosen or not (picture or bookmark.table):
-            html(joined(Markup("<strong>Table {}</strong>").format(number), tag(table.purpose, standing(table))))
+            html(joined(tag(f"{number}: {table.purpose}", standing(table)), table.caption))
             show_cells(table.cells, table.rows, table.columns, table.header_rows, _outline_kind(desk, table))
             if table.rows and table.rows[-1] < table.last_row:
                 note(f"The table goes on to row {table.last_row:,}.")
