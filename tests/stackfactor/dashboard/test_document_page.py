@@ -10,7 +10,7 @@ from stackfactor.dashboard.visit import Visit
 
 FILES = {
     "blocked.csv": "Test ID,Run,NOx (ppmvd),O2 (%)\nB,1,100,99\nB,2,100,99\n",
-    "unknown.csv": "Pass,<b>Chan A</b>\n1,90\n2,110\n",
+    "unknown.csv": "Pass,Chan A,Note\n1,90,<b>a</b>\n2,110,b\n3,100,c\n",
     "broken.pdf": "%PDF-1.4 cut off",
 }
 
@@ -64,7 +64,7 @@ def troubled(tmp_path_factory):
 def test_files_that_did_not_load_are_shown_and_a_read_only_dashboard_offers_no_change(troubled):
     for file, expected in [
         ("blocked.csv", "Review 2 held records"),
-        ("unknown.csv", "<b>Chan A</b>"),
+        ("unknown.csv", "<b>a</b>"),
         ("broken.pdf", "failed"),
         ("absent.csv", 'no file "absent.csv"'),
     ]:
