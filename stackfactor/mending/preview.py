@@ -29,7 +29,7 @@ from transforms.vocabulary.runs import AVERAGE, SUMMARY
 from warehouse.errors import FileError, UsageError
 
 _MOST_ROWS, _LONGEST_NAME = 500, 60
-_FACTOR_COLUMNS = ["test_id", "pollutant", "location", "unit", "value", "n_runs"]
+_FACTOR_COLUMNS = ["test_id", "pollutant", "location", "unit", "value", "qualifier", "n_runs"]
 
 
 @dataclass
