@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from stackfactor.efficiencies.summary import controlled, counted_device, loading_factor, summarise
+from stackfactor.efficiencies.summary import controlled, counted_device, gasolines, loading_factor, summarise
 from stackfactor.estimates.activity import amount_of, pounds_per
 from stackfactor.estimates.facility import LB_PER_TON
 from stackfactor.factors import Selection
@@ -48,7 +48,7 @@ class Uncontrolled:
     """What the efficiency is applied to. With nothing given, it is the mean of the tests' own inlets."""
 
     factor: str | None = None  # such as "590 mg/L"
-    gasoline: str | None = None  # normal or oxygenated, for API 347's factors
+    gasoline: str | None = None  # such as normal or reformulated-oxygenated, for API 347's factors
     vapor_balance: bool = False
     throughput: str | None = None  # in a year, such as "500 MMgal"
 
@@ -61,12 +61,12 @@ def summarise_efficiencies(
 ) -> Tables:
     """The tables `summary`, `tests` and `excluded`. `keep_devices` counts no device as another."""
     selection, uncontrolled = selection or Selection(), uncontrolled or Uncontrolled()
-    if uncontrolled.gasoline not in (None, "normal", "oxygenated"):
-        raise UsageError("--gasoline is normal or oxygenated.")
+    if uncontrolled.gasoline not in (None, *gasolines()):
+        raise UsageError(f"--gasoline is one of {', '.join(gasolines())}.")
     if uncontrolled.factor and uncontrolled.gasoline:
         raise UsageError("--uncontrolled and --gasoline each set the uncontrolled factor. Give one.")
     if uncontrolled.vapor_balance and not uncontrolled.gasoline:
-        raise UsageError("--vapor-balance goes with --gasoline normal or --gasoline oxygenated.")
+        raise UsageError("--vapor-balance goes with --gasoline, such as --gasoline normal.")
     if selection.unit:
         _check_unit("--unit", selection.unit)
     by = group_columns(selection, ("source_type",), GROUPS)

@@ -41,8 +41,13 @@ def controlled(uncontrolled: Any, efficiency_percent: Any) -> Any:
     return uncontrolled * (1 - efficiency_percent / 100)
 
 
+def gasolines() -> list[str]:
+    """The kinds of gasoline whose vapor API 347 describes."""
+    return list(_data()["vapor"])
+
+
 def loading_factor(pollutant: str, gasoline: str, vapor_balance: bool = False) -> tuple[float, str] | None:
-    """API 347's uncontrolled mg/L for normal or oxygenated gasoline, and its arithmetic in words."""
+    """API 347's uncontrolled mg/L for one of the `gasolines`, and its arithmetic in words."""
     share = _data()["vapor"][gasoline].get(pollutant)
     if share is None:
         return None

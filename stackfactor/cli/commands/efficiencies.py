@@ -21,7 +21,11 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument("--keep-devices", action="store_true", help="keep a loading rack's flare apart from oxidizers")
     add = parser.add_argument_group("controlled factors (default: from the mean of the tests' inlets)").add_argument
     add("--uncontrolled", metavar="FACTOR", help="with its unit, such as '2.21 lb/MMBtu'")
-    add("--gasoline", choices=("normal", "oxygenated"), help="use API 347's factors for loading this gasoline")
+    add(
+        "--gasoline",
+        metavar="KIND",
+        help="use API 347's factors for loading normal, oxygenated, reformulated or reformulated-oxygenated gasoline",
+    )
     add("--vapor-balance", action="store_true", help="with --gasoline: the trucks are in vapor balance service")
     add("--throughput", metavar="AMOUNT", help="a year's activity, such as '500 MMgal', for tons per year")
     add("--unit", help="of the factors, such as 'lb/1000 gal'")
