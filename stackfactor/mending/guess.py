@@ -94,7 +94,7 @@ def _counts_up(texts: Sequence[str]) -> bool:
     return len(numbers) > 1 and numbers == [str(number) for number in range(1, len(numbers) + 1)]
 
 
-def _column(label: str, texts: Sequence[str], headers: Headers) -> Choice:
+def _column(label: str, texts: list[str], headers: Headers) -> Choice:
     role = key_of(label, headers)
     if not texts:
         return Choice(IGNORE)

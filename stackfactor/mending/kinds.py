@@ -86,8 +86,10 @@ def area_grid(document: StoredDocument, page: int, box: Sequence[float]) -> Grid
 
 def check_value(warehouse: Path, amendment: Amendment) -> Details:
     document = open_document(warehouse, amendment.file or "")
-    given = {name: each if name == "page" else tidy(str(each or "")) for name, each in amendment.details.items()}
-    value, headers = TypedValue(**given), document.knowledge.headers
+    texts = {
+        name: tidy("" if each is None else str(each)) for name, each in amendment.details.items() if name != "page"
+    }
+    value, headers = TypedValue(page=amendment.details.get("page"), **texts), document.knowledge.headers
     if bool(value.pollutant) == bool(value.condition):
         raise UsageError(f'Say whether "{value.text}" is the result of a pollutant or a run condition, and which.')
     if value.condition and value.condition not in headers.conditions:

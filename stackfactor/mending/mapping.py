@@ -83,7 +83,8 @@ def section_of(mapping: Mapping, source: Source, headers: Headers) -> dict[str, 
 
 def _span(mapping: Mapping, source: Source, at: int) -> slice:
     """The mapped columns, and those beside them that the header also has."""
-    has_header = source.codes[at][mapping.first_row - 1 : mapping.first_row - 1 + mapping.header_rows].any(axis=0)
+    header = source.codes[at][mapping.first_row - 1 : mapping.first_row - 1 + mapping.header_rows]
+    has_header = [bool(column.any()) for column in header.T]
     left, right = min(mapping.columns) - 1, max(mapping.columns)
     while left and has_header[left - 1]:
         left -= 1

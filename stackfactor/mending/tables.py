@@ -15,7 +15,7 @@ from transforms.reading.inspection.tables import of_layout, of_reader
 from transforms.reading.labels.cells import is_figure
 from transforms.reading.layouts.claims import Block
 from transforms.reading.mapped.spec import Choice
-from transforms.reading.model import RESULTS, Purpose, Table
+from transforms.reading.model import RESULTS, Line, Purpose, Table
 from transforms.reading.purposes.tables import USED
 from transforms.reading.read import Recognition
 from transforms.reading.source import Source, cell_place
@@ -66,7 +66,7 @@ def tables_of(found: Recognition, headers: Headers) -> list[TableView]:
         row_notes = {row + 1: words for row, words in rows if words}
         views.append(replace(_of_block(mapped.block, source), column_notes=columns, row_notes=row_notes))
     views += [_of_block(block, source, purpose) for block, purpose in found.left_out.items()]
-    views += _not_read(source, views)
+    views += _not_read(source, views, found.document.keyed_lines)
     order = {grid.name: at for at, grid in enumerate(source.grids)}
     return sorted({view.key: view for view in views}.values(), key=lambda view: (order[view.grid], view.first_row))
 
@@ -146,12 +146,13 @@ def _row_note(read: ReadTable, row: int, source: Source) -> str:
     return in_words(Choice(*(AVERAGE_RUN if part == AVERAGE else part for part in common)))
 
 
-def _not_read(source: Source, views: list[TableView]) -> list[TableView]:
+def _not_read(source: Source, views: list[TableView], keyed_lines: set[Line]) -> list[TableView]:
     """Stretches of rows with several columns that are part of no table, so that they can still be mapped."""
     found = []
     for at, grid in enumerate(source.grids):
         own = [view for view in views if view.grid == grid.name]
         counts = (source.codes[at] > 0).sum(axis=1)
+        counts[[line.row for line in keyed_lines if line.grid == at and not any(map(is_figure, line.texts))]] = 0
         for view in own:
             counts[view.first_row - 1 : view.last_row] = 0
         filled = np.flatnonzero(counts)

@@ -98,14 +98,14 @@ def test_a_marked_area_is_read_as_a_table(desk, tmp_path, is_scanned):
     pdf.text(60, 500, "Signed by the tester")
     (simulate_scan if is_scanned else shutil.copy)(pdf.save(), desk.folder / "report.pdf")
     desk.add()
-    assert desk.factors("lb/hr") == {("report.pdf", "NOx"): 32}
+    assert desk.ask("SELECT count(*) FROM records") == [(3,)]
     box = (0.05, 0.2, 0.62, 0.4)
     assert mending.preview_area(desk.warehouse, "report.pdf", 1, box) == rows
     with pytest.raises(UsageError, match="No text"):
         mending.mark_area(desk.warehouse, "report.pdf", 1, (0.1, 0.8, 0.9, 0.9), **SIGNED)
     mending.mark_area(desk.warehouse, "report.pdf", 1, box, **SIGNED)
     desk.force_and_rebuild()
-    assert desk.ask("SELECT test_id, pollutant, value FROM test_factors") == [("T-1", "NOx", 3)]
+    assert desk.factors("lb/hr") == {("report.pdf", "NOx"): 3}
     (table,) = [each for each in mending.view_document(desk.warehouse, "report.pdf").tables if each.is_used]
     assert table.grid.startswith("page 1 area")
     assert Sources(desk.warehouse).image(Place("report.pdf", table.grid, 2, 3))
