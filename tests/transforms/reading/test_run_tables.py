@@ -291,3 +291,8 @@ def test_a_multiplier_in_the_label_of_a_flow_gives_no_rate(load):
 def test_a_multiplier_in_a_title_or_heading_gets_a_finding(load, note, codes):
     header, row = "Parameter,Units,Run 1", "Lead,lb/hr,2"
     assert load(f"{note}\n{header}\n{row}").codes == load(f"{header}\n{note}\n{row}").codes == codes
+
+
+def test_another_tests_fuel_does_not_fill_an_empty_cell(load):
+    loaded = load("Test ID,Source type,Fuel,NOx (lb/hr)\nT1,Engine,Diesel,3.1\nT2,Boiler,,2.2\nT3,Boiler,,2.4")
+    assert [row["fuel"] for row in loaded.rows("tests")] == ["Diesel", None, None]

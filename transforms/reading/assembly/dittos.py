@@ -17,6 +17,8 @@ _DITTOS = ('"', "''", "″", "do", "do.", "ditto", "〃")
 
 
 _LABELS = (*KEYS, "pollutant", "parameter", "location", "method", "run")
+_NAME_A_SOURCE = ("test_id", "source_id", "facility", "source_type")
+_OF_ONE_SOURCE = ("fuel", "control_device", "engine_family", "source_type")
 
 
 def dittos(table: Table, shape: Shape, at: int, is_heading: Array, source: Source) -> Array | None:
@@ -37,6 +39,8 @@ def dittos(table: Table, shape: Shape, at: int, is_heading: Array, source: Sourc
     is_the_rule = never_repeats and is_empty.sum() >= max(2, 0.3 * len(body))
     is_merged = _under_spans(table, at, source)
     is_filled = is_ditto | is_merged
+    if role in _OF_ONE_SOURCE:
+        is_empty = is_empty & ~_starts_a_source(table, shape, at)
     if role in (*_LABELS, *FACTS, "description") and role != "comments" and (is_the_rule or role == "parameter"):
         is_filled |= is_empty if role != "run" or shape.one("pollutant", "parameter", "location") is not None else False
     elif role in _LABELS and role != "run" and (runs := shape.one("run")) is not None:
@@ -55,6 +59,15 @@ def dittos(table: Table, shape: Shape, at: int, is_heading: Array, source: Sourc
     ):
         above = _centred(table, shape, at, is_stated, body, above)
     return np.where(is_filled & (above >= 0), above, own)
+
+
+def _starts_a_source(table: Table, shape: Shape, at: int) -> Array:
+    """The rows that name another test or source to the left of this column. Their empty cells are unstated."""
+    starts = np.zeros(table.height, bool)
+    for codes in (table.codes[:, each] for each in shape.all(*_NAME_A_SOURCE) if each < at):
+        earlier = np.append(0, codes[np.maximum(last_marked(codes > 0), 0)][:-1])
+        starts |= (codes > 0) & (codes != earlier)
+    return starts
 
 
 def _under_spans(table: Table, at: int, source: Source) -> Array:
