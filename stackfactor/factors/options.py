@@ -5,7 +5,15 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from stackfactor.factors.selection import GROUP_FIELDS, INCLUDABLE, OUTLIER_SCALES, VALUES_PER, Range, Selection
+from stackfactor.factors.selection import (
+    GROUP_FIELDS,
+    INCLUDABLE,
+    OUTLIER_SCALES,
+    POOLABLE,
+    VALUES_PER,
+    Range,
+    Selection,
+)
 
 _FILTERS = {
     "pollutant": ((), "such as NOx or formaldehyde"),
@@ -41,7 +49,9 @@ def add_selection_options(parser: argparse.ArgumentParser) -> None:
     add("--by", metavar="FIELD", help=f"default, or any of {', '.join(GROUP_FIELDS)}", **_MANY)
     add("--size-bands", type=float, metavar="HP", help=f"the edges for --by size {_default('size_bands')}", **_MANY)
     add("--load-bands", type=float, metavar="PERCENT", help=f"for --by load {_default('load_bands')}", **_MANY)
-    add("--one-value-per", choices=VALUES_PER, help=f"average repeat tests first {_default('one_value_per')}")
+    add("--pool", metavar="KIND", help=f"average together what otherwise stays apart: {', '.join(POOLABLE)}", **_MANY)
+    add("--one-value-per", choices=VALUES_PER, help=f"what counts as one value {_default('one_value_per')}")
+    add("--best-performers", action="store_true", help="keep the lowest 12%% of each group's sources, or 5 of under 30")
 
     add = parser.add_argument_group("statistics").add_argument
     add("--measurement-bias", type=float, metavar="PERCENT", help=f"of the method {_default('measurement_bias')}")

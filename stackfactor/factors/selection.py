@@ -20,7 +20,8 @@ DEFAULT_GROUPS = ("pollutant", "source_type", "engine_family", "fuel", "control_
 GROUP_FIELDS = (*TEXT_FILTERS, "rating", "size", "load")
 INCLUDABLE = ("suspect", "d-rated", "duplicate", "vendor")
 RATINGS = ("A", "B", "C", "D")
-VALUES_PER = ("source", "facility", "test")
+VALUES_PER = ("source", "facility", "test", "run")
+POOLABLE = ("control", "method")
 OUTLIER_SCALES = ("linear", "log")
 _ALIASES = {
     "family": "engine_family", "control": "control_device", "maker": "manufacturer", "rated_hp": "size",
@@ -65,11 +66,15 @@ class Selection:
     small_category: bool = False
     anonymize: bool = False
 
+    pool: tuple[str, ...] = ()  # of POOLABLE: separations to lift, though `by` does not lift them
+    best_performers: bool = False  # keep only each group's lowest-emitting sources
+
     def __post_init__(self) -> None:
         tidy: dict[str, tuple] = {name: _texts(getattr(self, name)) for name in TEXT_FILTERS}
         tidy["rating"] = _among("--rating", (text.upper() for text in _words(self.rating)), RATINGS)
         implied = ["d-rated"] if "D" in tidy["rating"] else []
         tidy["include"] = _among("--include", [*map(str.lower, _words(self.include)), *implied], INCLUDABLE)
+        tidy["pool"] = _among("--pool", map(str.lower, _words(self.pool)), POOLABLE)
         tidy["by"] = _among("--by", _group_fields(self.by), GROUP_FIELDS)
         tidy |= {name: tuple(getattr(self, name)) for name in ("size", "load", "size_bands", "load_bands")}
         for name, value in tidy.items():
