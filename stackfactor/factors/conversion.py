@@ -1,12 +1,11 @@
 """The ways from the units that a warehouse holds to the unit asked for."""
 
-import tomllib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from stackfactor.factors.constants import Stated, choose_constant, conversion_data, is_plausible
 from stackfactor.factors.selection import Selection
 from transforms.vocabulary.categories import Categories
 from transforms.vocabulary.units import Unit, convert, parse_unit
@@ -27,17 +26,13 @@ class Route(NamedTuple):
     scale: float
     conversion: str  # what was assumed, or empty
     tier: int  # a group uses only its lowest tier
+    test_key: int | None = None  # set where the route takes that test's own heating value or fuel consumption
 
 
 class _Heat(NamedTuple):
     mmbtu: float
     says: str = ""
     is_last_resort: bool = False
-
-
-@cache
-def _data() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("conversion.toml").read_text(encoding="utf-8"))
 
 
 def find_routes(
@@ -48,16 +43,31 @@ def find_routes(
         if selection.heating_value or selection.fuel_consumption:
             raise UsageError("--heating-value and --fuel-consumption convert to a unit. Name it with --unit.")
         others = sorted(unit for unit in stored if unit.startswith("lb/") and unit != "lb/hr")
-        units = [unit for unit in dict.fromkeys(_data()["default_units"] + others) if unit in stored]
+        units = [unit for unit in dict.fromkeys(conversion_data()["default_units"] + others) if unit in stored]
         return [Route(*source, unit, unit, 1.0, "", tier) for source in sources for tier, unit in enumerate(units)]
     target = _Target(selection, selection.unit, stored, Categories.load())
     target.check()
     return [route for source in sources for route in sorted(target.routes(*source), key=lambda route: route.tier)]
 
 
+def own_routes(
+    selection: Selection, stored: Sequence[str], tests: Iterable[tuple[int, str | None, str | None, tuple[Stated, ...]]]
+) -> list[Route]:
+    """Routes for single tests, from each one's key, fuel, source type and the constants that it states."""
+    assert selection.unit
+    target = _Target(selection, selection.unit, stored, Categories.load())
+    routes_of = cache(lambda *source: sorted(target.routes(*source), key=lambda route: route.tier))
+    return [route._replace(test_key=test_key) for test_key, *source in tests for route in routes_of(*source)]
+
+
+def is_through_heat(unit: str | None) -> bool:
+    """Whether a heating value or fuel consumption can have a part in converting to this unit."""
+    return bool(unit and _basis_of(unit))
+
+
 def conversion_hint(unit: str, held: Sequence[str]) -> str:
     """The options that would convert a test that has only the `held` units."""
-    bases, own = _data()["bases"], _basis_of(unit)
+    bases, own = conversion_data()["bases"], _basis_of(unit)
     start = next((name for name in (PER_HEAT, *bases) if name in held), None)
     options = {bases[name]["option"].replace("_", "-") for name in (own, start) if name in bases}
     return f"; --{' and --'.join(sorted(options))} may convert it" if own and start and options else ""
@@ -81,24 +91,32 @@ class _Target:
             raise UsageError(
                 f"--unit {self.unit!r}: factors are on the higher heating value, and gas is dry and standard."
             )
+        basis, given = _basis_of(self.unit), self.selection.heating_value
+        rule = conversion_data()["bases"].get(basis, {})
+        if basis and given and "fuel_state" in rule and not is_plausible(given, basis):
+            low, high = rule["plausible"]
+            raise UsageError(
+                f"--heating-value {given:g} does not suit --unit {self.unit!r}. Give the higher heating value in "
+                f"{rule['constant_unit']}, from {low:,} to {high:,}."
+            )
 
-    def routes(self, fuel: str | None, source_type: str | None) -> Iterator[Route]:
+    def routes(self, fuel: str | None, source_type: str | None, stated: tuple[Stated, ...] = ()) -> Iterator[Route]:
         # Megawatts are those of a generator wherever the warehouse has any.
         is_electrical = "mw" in self.unit.lower() and ELECTRICAL in self.stored
         for name in sorted(self.stored, key=lambda name: (name != self.unit, name)):
             if direct := _direct(name, self.unit, is_electrical):
                 yield Route(fuel, source_type, name, self.unit, *direct, 0)
         own = None if is_electrical else _basis_of(self.unit)
-        if own is None or not (end := self._heat(own, fuel, source_type)):
+        if own is None or not (end := self._heat(own, fuel, source_type, stated)):
             return
-        bases = _data()["bases"]
+        bases = conversion_data()["bases"]
         for name in (PER_HEAT, *bases):
             is_other_fuel = all("fuel_state" in bases.get(basis, ()) for basis in (name, own))
             if (
                 name in self.stored
                 and name != own
                 and not is_other_fuel
-                and (start := self._heat(name, fuel, source_type))
+                and (start := self._heat(name, fuel, source_type, stated))
             ):
                 scale = end.mmbtu / start.mmbtu * convert(1, own, self.unit)
                 says = f"from {name} with {' and '.join(heat.says for heat in (start, end) if heat.says)}"
@@ -106,26 +124,21 @@ class _Target:
                     fuel, source_type, name, self.unit, scale, says, int(start.is_last_resort or end.is_last_resort)
                 )
 
-    def _heat(self, basis: str, fuel: str | None, source_type: str | None) -> _Heat | None:
+    def _heat(self, basis: str, fuel: str | None, source_type: str | None, stated: tuple[Stated, ...]) -> _Heat | None:
         if basis == PER_HEAT:
             return _Heat(1.0)
-        rule = _data()["bases"][basis]
-        is_fuel = "fuel_state" in rule
-        subject, given = fuel if is_fuel else source_type, getattr(self.selection, rule["option"])
-        default, known = rule["defaults"].get(subject), self.categories.fuel(fuel or "")
-        if is_fuel and (source_type == "Loading rack" or (known and not default and known.state != rule["fuel_state"])):
+        rule = conversion_data()["bases"][basis]
+        given = getattr(self.selection, rule["option"])
+        constant = choose_constant(basis, given, stated, self.categories.fuel(fuel or ""), source_type)
+        if not constant:
             return None
-        if not (constant := given or default):
-            return None
-        origin = "as given" if given else f"AP-42's default for {str(subject).lower()}"
-        says = f"a {rule['option'].replace('_', ' ')} of {constant:,g} {rule['constant_unit']} ({origin})"
         # Engines differ widely in fuel use, so a default is not mixed with measured values.
-        return _Heat(constant * rule["mmbtu"], says, not is_fuel and not given)
+        return _Heat(constant.value * rule["mmbtu"], constant.says, constant.is_default and "fuel_state" not in rule)
 
 
 @cache
 def _basis_of(unit: str) -> str | None:
-    return next((name for name in (PER_HEAT, *_data()["bases"]) if _direct(name, unit, False)), None)
+    return next((name for name in (PER_HEAT, *conversion_data()["bases"]) if _direct(name, unit, False)), None)
 
 
 @cache

@@ -23,7 +23,7 @@ _FACTS = (
 )  # fmt: skip
 _TEST_COLUMNS = (
     "group", "point", *_FACTS, "rating_reasons", "suggested_rating", "suggestion_reasons", "itr", "value_at_limit",
-    "is_outlier", "is_log_outlier", "stored_value", "stored_unit", "conversion", "assumed",
+    "is_outlier", "is_log_outlier", "stored_value", "stored_unit", "conversion", "assumed", "nondetect_policy",
 )  # fmt: skip
 
 

@@ -7,20 +7,22 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from stackfactor.factors.conversion import Route, find_routes
+from stackfactor.factors.conversion import Route, find_routes, is_through_heat, own_routes
 from stackfactor.factors.filters import Filters, resolve_filters
 from stackfactor.factors.ratings import rules
 from stackfactor.factors.ratings.checks import Criteria
 from stackfactor.factors.selection import Selection
+from stackfactor.factors.stated_constants import stated_constants
 from stackfactor.settings import Settings
 from transforms.factors.field_support import MEASUREMENTS, RESULT_OF_UNIT
 from transforms.field_data.definitions import load_criteria
 from transforms.field_data.model import DILUENTS
+from transforms.vocabulary.categories import Categories
 from warehouse import reader
 from warehouse.errors import StackfactorError
 from warehouse.sqltext import literals
 
-_ROUTE_TYPES = {"scale": pa.float64(), "tier": pa.int64()}
+_ROUTE_TYPES = {"scale": pa.float64(), "tier": pa.int64(), "test_key": pa.int64()}
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Fetched:
 def fetch(warehouse: Path, selection: Selection) -> Fetched:
     with reader.connect(warehouse) as connection:
         try:
-            return _fetch(connection, selection, _criteria(connection, warehouse))
+            return _fetch(connection, selection, _own_folders(connection, warehouse))
         except duckdb.CatalogException as error:
             raise StackfactorError(
                 f"{warehouse} was written before factors were added. Run `stackfactor rebuild --warehouse {warehouse}`."
@@ -44,24 +46,35 @@ def fetch(warehouse: Path, selection: Selection) -> Fetched:
             raise StackfactorError("The selection does not fit in memory. Narrow it with --pollutant.") from error
 
 
-def _fetch(connection: duckdb.DuckDBPyConnection, selection: Selection, criteria: Criteria) -> Fetched:
+def _fetch(connection: duckdb.DuckDBPyConnection, selection: Selection, folders: list[Path]) -> Fetched:
     def frame(sql: str) -> pd.DataFrame:
         return connection.sql(sql).to_arrow_table().to_pandas(types_mapper={pa.int32(): pd.Int32Dtype()}.get)
 
-    filters = resolve_filters(connection, selection)
+    filters, criteria = resolve_filters(connection, selection), load_criteria(folders)
     units = connection.execute(f"SELECT DISTINCT unit FROM test_factors WHERE {filters.pollutant_sql}").fetchall()
-    sources = connection.execute("SELECT DISTINCT fuel, source_type FROM tests").fetchall()
-    connection.register("routes", _route_table(find_routes(selection, [unit for (unit,) in units], sources)))
+    connection.register("routes", _route_table(_routes(connection, selection, [unit for (unit,) in units], folders)))
     missing = f"""SELECT test_key, pollutant, location, unit, min(reason) AS needs FROM missing_factors
         WHERE {filters.pollutant_sql} AND unit IN ('lb/MMBtu', 'lb/hp-hr', 'lb/hr') GROUP BY ALL"""
     files = "SELECT file, sha256, format, layout, ingested_at, status FROM files ORDER BY file"
     return Fetched(frame(_results_sql(filters)), frame(missing), frame(files), filters.notes, criteria)
 
 
-def _criteria(connection: duckdb.DuckDBPyConnection, warehouse: Path) -> Criteria:
+def _own_folders(connection: duckdb.DuckDBPyConnection, warehouse: Path) -> list[Path]:
     """Those that the last batch was loaded with: the warehouse keeps a copy of the user's layouts folder."""
     last = connection.execute("SELECT arg_max(settings, batch) FROM batches").fetchall()[0][0]
-    return load_criteria([warehouse / "layouts"] if Settings().remembering(last).layouts else [])
+    return [warehouse / "layouts"] if Settings().remembering(last).layouts else []
+
+
+def _routes(
+    connection: duckdb.DuckDBPyConnection, selection: Selection, stored: list[str], folders: list[Path]
+) -> list[Route]:
+    routes = find_routes(
+        selection, stored, connection.execute("SELECT DISTINCT fuel, source_type FROM tests").fetchall()
+    )
+    if is_through_heat(selection.unit) and (stated := stated_constants(connection, Categories.load(folders))):
+        tests = connection.execute("SELECT test_key, fuel, source_type FROM tests ORDER BY test_key").fetchall()
+        routes += own_routes(selection, stored, [(*test, stated[test[0]]) for test in tests if test[0] in stated])
+    return routes
 
 
 def _route_table(routes: list[Route]) -> pa.Table:

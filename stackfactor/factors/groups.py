@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stackfactor.factors.constants import count_conversions
 from stackfactor.factors.ratings.factor import Representativeness, rate_factor, representativeness
 from stackfactor.factors.selection import Selection
 from stackfactor.factors.statistics.outliers import find_outliers, outlier_test
@@ -117,11 +118,11 @@ def _counts(tests: pd.DataFrame) -> dict[Any, Any]:
 
 
 def _conversions(tests: pd.DataFrame) -> dict[int, str]:
-    sizes: Any = tests[tests["conversion"].notna()].groupby(["group", "conversion"]).size()
-    found: dict[int, str] = {}
-    for (group, conversion), size in sizes.items():
-        found[group] = f"{found.get(group, '')} {size} converted {conversion}.".strip()
-    return found
+    by_group: Any = tests[tests["conversion"].notna()].groupby("group")["conversion"]
+    return {
+        group: " ".join(f"{size} converted {words}." for words, size in count_conversions(each.tolist()).items())
+        for group, each in by_group
+    }
 
 
 def _weigh(values: Values, shares: Any, weights: Sequence[float]) -> tuple[float, float]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from stackfactor.factors.constants import count_conversions
 from stackfactor.factors.exclusions import NO_VALUE, OTHER_UNIT, OUTLIER
 from stackfactor.factors.selection import INCLUDABLE, Selection
 
@@ -55,13 +56,15 @@ def _about_exclusions(excluded: pd.DataFrame) -> Iterator[str]:
 
 
 def _about_tests(tests: pd.DataFrame, selection: Selection) -> Iterator[str]:
-    for conversion, size in tests["conversion"].value_counts().items():
+    for conversion, size in count_conversions(tests["conversion"].dropna().tolist()).items():
         yield f"Converted {_count(size, 'result')} {conversion}."
     if len(undetected := tests[tests["qualifier"] != ""]):
         yield "`<` marks some non-detects, and `<<` all."
     has_limit = undetected["value_at_limit"].notna()
-    for policy in undetected.loc[has_limit, "nondetect_policy"].dropna().unique():
-        yield f"Non-detect runs count as {_POLICIES[policy]}."
+    ruled = undetected[has_limit].groupby("nondetect_policy", observed=True)["pollutant"].unique()
+    for policy, pollutants in ruled.items():
+        whose = f" of {', '.join(sorted(pollutants))}" if len(ruled) > 1 else ""
+        yield f"Non-detect runs{whose} count as {_POLICIES[str(policy)]}."
     if substituted := int((~has_limit).sum()):
         yield f"The source's own substitutes for non-detects are kept in {_count(substituted, 'result')}."
     if (values := tests["point"].nunique()) < len(tests):

@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from stackfactor.factors.constants import is_plausible
 from stackfactor.published import webfire as layouts
 from stackfactor.published.table import Published, builtin_factors, matching, related_pollutants
 from stackfactor.rescaling import rescale
@@ -26,7 +27,6 @@ COLUMNS = (
 )  # fmt: skip
 OTHER_POLLUTANT = "related pollutant"
 _CODE_TABLES = {"pollutant": layouts.POLLUTANT_TABLE, "control_measure": layouts.CONTROL_TABLE}
-_HEATING_VALUES = {"MMscf": (50, 4000), "ton": (2000, 25_000), "1000 gal": (40_000, 200_000)}  # per scf, lb, gal
 
 Library = Mapping[str, Sequence[Published]]  # by pollutant, in lower case
 
@@ -123,8 +123,8 @@ def _code_table(path: Path, word: str, columns: tuple[str, str], settings: Setti
 
 def _suits(heating_value: float | None, *units: str) -> bool:
     """A gas's heating value must not convert a factor per gallon."""
-    ranges = (_HEATING_VALUES.get(getattr(parse_unit(unit), "per", None) or "") for unit in units)
-    return any(span and heating_value and span[0] <= heating_value <= span[1] for span in ranges)
+    bases = (f"lb/{getattr(parse_unit(unit), 'per', None)}" for unit in units)
+    return any(heating_value and is_plausible(heating_value, basis) for basis in bases)
 
 
 def _row(
