@@ -30,7 +30,9 @@ RANGES = {
     "workers": (1, math.inf),
 }
 # These hold for a whole warehouse, so that its factors are comparable; it remembers them.
-WAREHOUSE_WIDE = ("nondetects", "block_share", "tolerance_percent", "run_spread", "reference_o2", "layouts")
+WAREHOUSE_WIDE = (
+    "nondetects", "nondetects_for", "block_share", "tolerance_percent", "run_spread", "reference_o2", "layouts",
+)  # fmt: skip
 # These describe the files of one call; each file remembers its own.
 PER_FILE = ("encoding", "separator", "decimal", "date_order")
 
@@ -53,6 +55,8 @@ class Settings:
     saved_layouts: str | None = None
     # The names that the user set, as opposed to defaults.
     given: frozenset[str] = frozenset()
+    # The rule of single pollutants or classes of them, in place of `nondetects`.
+    nondetects_for: dict[str, str] = field(default_factory=dict, hash=False)
 
     def read_options(self, cache: Path | None = None) -> ReadOptions:
         return ReadOptions(self.encoding, self.separator, self.limits, cache)
@@ -64,7 +68,7 @@ class Settings:
         return replace(self, **{name: remembered[name] for name in names})
 
     def to_json(self, names: tuple[str, ...]) -> str:
-        return json.dumps({name: getattr(self, name) for name in names if getattr(self, name) is not None})
+        return json.dumps({name: getattr(self, name) for name in names if getattr(self, name) not in (None, {})})
 
 
 NAMES = [entry.name for entry in fields(Settings) if entry.name not in ("given", "saved_layouts")]
@@ -115,6 +119,8 @@ def _checked_value(name: str, value: Any, base: Path) -> Any:
         if not _is_number(value) or not low <= value <= high:
             raise ValueError(f"must be a number from {low}" + (f" to {high}" if high < math.inf else " up"))
         return int(value) if name == "workers" else float(value)
+    if name == "nondetects_for":
+        return _checked_rules(value)
     if name == "limits":
         return _checked_limits(value)
     if not isinstance(value, str | Path):
@@ -134,6 +140,27 @@ def _checked_value(name: str, value: Any, base: Path) -> Any:
     except LookupError:
         raise ValueError("that is not a known encoding; try cp1252, cp850 or utf-8") from None
     return value
+
+
+def _checked_rules(value: Any) -> dict[str, str]:
+    """From a table of names and rules, or from texts such as "metals=zero". "none" alone means no rules."""
+    texts = [value] if isinstance(value, str) else value
+    if texts == ["none"]:
+        return {}
+    if isinstance(texts, list | tuple):
+        pairs = [str(text).rpartition("=")[::2] for text in texts]
+    else:
+        pairs = list(value.items()) if isinstance(value, Mapping) else [("", "")]
+    rules: dict[str, str] = {}
+    for name, rule in pairs:
+        if not isinstance(name, str) or not name.strip() or str(rule).strip() not in CHOICES["nondetects"]:
+            raise ValueError(
+                f"takes a pollutant or class and one of {' '.join(CHOICES['nondetects'])}, such as metals=zero "
+                '(in a settings file, "PM2.5" = "zero" under [nondetects_for])'
+            )
+        if rules.setdefault(name.strip(), rule.strip()) != rule.strip():
+            raise ValueError(f"{name.strip()} can have only one rule")
+    return rules
 
 
 def _checked_limits(value: Any) -> Limits:

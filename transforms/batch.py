@@ -97,11 +97,12 @@ def prepare(
 
 
 @quietly
-def derive(batch: Batch, is_held: Array, nondetects: str) -> Factors:
+def derive(batch: Batch, is_held: Array, policies: pd.Categorical) -> Factors:
+    """`policies` has the non-detect rule of each record."""
     records = batch.records
     records["is_held"], records["is_scanned"] = is_held, batch.places.is_scanned(records["cell"].to_numpy())
     series = count_runs(records)
-    runs = choose_runs(records, batch.routes, series, nondetects)
+    runs = choose_runs(records, batch.routes, series, policies)
     means = average_runs(records, runs, series)
     total_up(records, batch.stated, means, series)
     add_grounds(records, batch.routes, runs, means)

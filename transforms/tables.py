@@ -41,8 +41,8 @@ def nulled(texts: Any, *also: str) -> pd.Categorical:
 
 
 class Tables:
-    def __init__(self, batch: Batch, factors: Factors, nondetects: str) -> None:
-        self.batch, self.factors, self.nondetects = batch, factors, nondetects
+    def __init__(self, batch: Batch, factors: Factors, policies: pd.Categorical) -> None:
+        self.batch, self.factors, self.policies = batch, factors, policies
         records, tests = batch.records, batch.tests
         test, file = records["test"].to_numpy(), records["file"].to_numpy()
         self.of_test = {
@@ -210,7 +210,7 @@ class Tables:
                 "qualifier": qualifiers(series)[ids],
                 "n_runs": np.where((n_runs >= 1) & (n_runs < 1e9), n_runs, np.nan),
                 "n_nondetect": np.where(series.n_runs[ids] > 0, series.n_nondetect[ids], np.nan),
-                "nondetect_policy": constant(self.nondetects, len(rows)),
+                "nondetect_policy": self.policies[rows["record"].to_numpy(np.int64)],
                 "reason": nulled(categorical(["", NO_LIMIT, HELD], np.where(rows["is_held"], 2, rows["value"].isna()))),
                 **_explained(join_trails(rows["trail"].to_numpy(np.int32), rows["summary"].to_numpy(np.int32))),
             },

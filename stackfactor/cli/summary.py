@@ -81,7 +81,8 @@ def summary(result: IngestResult, warehouse: Path) -> list[str]:
         records = "Records: {read:,} read = {loaded:,} loaded + {quarantined:,} quarantined + {skipped:,} skipped."
         tests = sum(row["n_tests"] for row in read)
         lines.append(records.format_map(counts))
-        lines.append(f"Tests: {tests:,}, with non-detects counted by the rule `{result.nondetects}`.")
+        others = "".join(f", `{rule}` for {name}" for name, rule in result.nondetects_for.items())
+        lines.append(f"Tests: {tests:,}, with non-detects counted by the rule `{result.nondetects}`{others}.")
     findings = _findings(result) if read else []
     if findings:
         lines.append(f"Findings: {', '.join(findings)}.")

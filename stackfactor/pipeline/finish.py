@@ -50,6 +50,8 @@ class IngestResult:
     # A line for each stored decision that this run carried to a new place or restored, and for each that lapsed.
     carried: list[str] = field(default_factory=list)
     lapsed: list[str] = field(default_factory=list)
+    # The pollutants and classes that have another rule than `nondetects`.
+    nondetects_for: dict[str, str] = field(default_factory=dict)
 
     @property
     def problems(self) -> list[Row]:
@@ -64,6 +66,7 @@ class IngestResult:
 def finish(plan: Plan) -> IngestResult:
     """Safe to call again, however far an earlier call got."""
     result = _finish(plan)
+    result.nondetects_for = dict(plan.settings.nondetects_for)
     result.by_earlier_reader = [row["file"] for row in reader.query(plan.warehouse, BY_EARLIER_READER)]
     return result
 

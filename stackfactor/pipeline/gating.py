@@ -24,6 +24,7 @@ from transforms.factors.unchecked import unchecked_figures
 from transforms.knowledge import Knowledge
 from transforms.reading.entries import FileReading
 from transforms.reading.source import in_row_of
+from transforms.records.nondetect_rules import rule_of_each
 from transforms.tables import Tables
 
 
@@ -46,8 +47,11 @@ def transform_and_gate(
         batch.records, record_failures, batch.conditions, condition_failures, len(files), settings.block_share
     )
     quarantine = _in_own_rows(verdict.quarantine, batch)
-    factors = derive(batch, verdict.is_held, settings.nondetects)
-    built = Tables(batch, factors, settings.nondetects)
+    policies = rule_of_each(
+        batch.records["pollutant"], settings.nondetects, settings.nondetects_for, knowledge.pollutants
+    )
+    factors = derive(batch, verdict.is_held, policies)
+    built = Tables(batch, factors, policies)
     # NumPy works outside the interpreter's lock, so the two halves overlap.
     with ThreadPoolExecutor(1) as pool:
         building = pool.submit(_tables, built, verdict, quarantine)

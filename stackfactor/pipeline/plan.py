@@ -21,6 +21,7 @@ from stackfactor.pipeline.recipe import fingerprints, layout_names, user_files, 
 from stackfactor.pipeline.staleness import Need, Staleness, is_by_earlier_reader
 from stackfactor.settings import PER_FILE, Settings
 from warehouse import reader
+from warehouse.errors import UsageError
 
 Row = dict[str, Any]
 _CORRECTION_KEY = ("source_table", "source_row", "source_column", "text")
@@ -124,7 +125,7 @@ def plan_ingest(
         warehouse.absolute(),
         batch or f"{now:%Y%m%dT%H%M%S%f}Z-{os.urandom(2).hex()}",
         now.isoformat(),
-        settings.remembering(stored_settings),
+        _with_resolved_rules(settings.remembering(stored_settings), warehouse),
         generation,
     )
     plan.fingerprint, plan.after_layouts = fingerprints(with_kept_layouts(plan.settings, warehouse))
@@ -143,6 +144,21 @@ def plan_ingest(
             found.setdefault(file.path, file)
     planner.sort_out(found)
     return plan
+
+
+def _with_resolved_rules(settings: Settings, warehouse: Path) -> Settings:
+    """Non-detect rules under their pollutants' usual names, so that a misspelt one is refused before any work."""
+    if not settings.nondetects_for:
+        return settings
+    from transforms.records.nondetect_rules import resolve_rules
+    from transforms.vocabulary.pollutants import Pollutants
+
+    folder = with_kept_layouts(settings, warehouse).layouts
+    pollutants = Pollutants.load([Path(folder)] if folder else [])
+    try:
+        return replace(settings, nondetects_for=resolve_rules(settings.nondetects_for, pollutants))
+    except ValueError as error:
+        raise UsageError(f"--nondetects-for: {error}.") from None
 
 
 def _read_state(warehouse: Path) -> tuple[list[Row], list[Row], str | None, int]:

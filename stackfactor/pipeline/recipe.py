@@ -65,7 +65,8 @@ class Ingredients:
     def of(cls, settings: Settings) -> Ingredients:
         own, usual = [*user_files(settings.layouts), *user_files(settings.saved_layouts)], asdict(Limits())
         return cls(
-            {name: getattr(settings, name) for name in WAREHOUSE_WIDE if name != "layouts"},
+            # With no rule for single pollutants, the hash stays that of the releases which had none.
+            {name: value for name in WAREHOUSE_WIDE if name != "layouts" and (value := getattr(settings, name)) != {}},
             _contents([path for path in own if path.name in _NOT_LAYOUTS]),
             _contents([path for path in own if path.name not in _NOT_LAYOUTS]),
             {name: value for name, value in asdict(settings.limits).items() if value != usual[name]},

@@ -52,9 +52,10 @@ class Staleness:
         text = (row["recipe"] or "").partition(":")[0]
         if recipe := Recipe.parse(text):
             return recipe
+        values = {name: value for name, value in self.now.values.items() if name != "nondetects_for"}
         for layouts in (self.now.layouts, self._kept_layouts, []):
             for limits in (self.now.limits, {}):
-                then = replace(self.now, layouts=layouts, limits=limits)
+                then = replace(self.now, values=values, layouts=layouts, limits=limits)
                 if first_recipe(then, read_settings, corrections) == text:
                     return then.recipe(read_settings, corrections)
         return None

@@ -83,3 +83,9 @@ def test_it_takes_a_new_decision(warehouse, tmp_path, capsys):
 def test_it_names_only_the_neutral_folder(warehouse):
     (paths,) = query(warehouse, "SELECT list(DISTINCT parse_dirpath(path)) AS folders FROM file_history")
     assert paths["folders"] == ["/tmp/stackfactor-format-1/inputs"]
+
+
+def test_it_takes_a_rule_for_one_class(warehouse):
+    assert stackfactor.ingest([], warehouse, nondetects_for={"criteria": "limit"}).files
+    rules = stackfactor.sql("SELECT DISTINCT nondetect_policy FROM test_factors WHERE pollutant = 'NOx'", warehouse)
+    assert rules["nondetect_policy"].tolist() == ["limit"]

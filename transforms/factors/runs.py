@@ -57,12 +57,14 @@ def count_runs(records: pd.DataFrame) -> Series:
     )
 
 
-def choose_runs(records: pd.DataFrame, routes: Routes, series: Series, policy: str) -> dict[str, pd.DataFrame]:
+def choose_runs(
+    records: pd.DataFrame, routes: Routes, series: Series, policies: pd.Categorical
+) -> dict[str, pd.DataFrame]:
     """Per unit, the winning route of each run and of each reported average. A held winner stays, marked."""
     column = {name: records[name].to_numpy() for name in ("slot", "series", "is_held", "is_overruled", "is_average")}
     has_no_limit, is_censored = (records["detection"].eq(state).to_numpy() for state in ("no_limit", "below_limit"))
     is_nondetect = records["detection"].isin(NONDETECTS).to_numpy()
-    share = share_of_limit(policy, series.n_nondetect == series.n_runs)[column["series"]]
+    share = share_of_limit(policies, (series.n_nondetect == series.n_runs)[column["series"]])
     chosen = {}
     for unit, rows in routes.found.items():
         rows = rows[~column["is_overruled"][rows["record"]]] if column["is_overruled"].any() else rows

@@ -71,11 +71,10 @@ def share_nondetects(records: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def share_of_limit(policy: str, all_undetected: Array) -> Array:
-    """What a non-detect counts as, in parts of its limit."""
-    if policy == "api347":
-        return np.where(all_undetected, 0.0, 0.5)
-    return np.full(len(all_undetected), {"half": 0.5, "zero": 0.0, "limit": 1.0}[policy])
+def share_of_limit(policies: pd.Categorical, all_undetected: Array) -> Array:
+    """What a non-detect counts as under each policy, in parts of its limit."""
+    shares = Distinct({"half": 0.5, "api347": 0.5, "zero": 0.0, "limit": 1.0}.__getitem__, policies).array(float)
+    return np.where((policies == "api347") & all_undetected, 0.0, shares)
 
 
 def _layout_words(records: pd.DataFrame, layouts: Sequence[Layout]) -> list[str]:

@@ -21,6 +21,13 @@ def register(subparsers: Subparsers) -> None:
         "--nondetects", choices=["half", "api347", "zero", "limit"], help="what a non-detect counts as (default: half)"
     )
     parser.add_argument(
+        "--nondetects-for",
+        action="append",
+        metavar="NAME=RULE",
+        help="another rule for one pollutant or class, such as benzene=limit or metals=zero; repeat it for more, "
+        "or give `none` to drop them all",
+    )
+    parser.add_argument(
         "--block-share",
         type=float,
         metavar="SHARE",
