@@ -7,6 +7,7 @@ from functools import cache
 
 from duckdb import DuckDBPyConnection
 
+from stackfactor.control_names import control_in_words
 from stackfactor.factors.selection import TEXT_FILTERS, Selection
 from transforms.vocabulary.categories import Categories
 from transforms.vocabulary.pollutants import builtin_pollutants
@@ -97,6 +98,7 @@ def _no_match(column: str, text: str, present: Sequence[str], is_hidden: bool) -
     label = column.replace("_", " ")
     if is_hidden:
         return f"A {label} that was asked for matches no test."
+    present = [control_in_words(name, column) for name in present]
     near = [name for name in present if text.casefold() in name.casefold()] or present
     more = ", and more" if len(near) > _NAMES_LISTED else ""
     listed = f" The warehouse has {', '.join(near[:_NAMES_LISTED])}{more}." if near else ""

@@ -1,6 +1,7 @@
 """A selection as command-line options."""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ _FILTERS = {
     "source_type": ((), "such as engine, turbine or boiler"),
     "engine_family": (("--family",), "such as 4SLB"),
     "fuel": ((), "such as 'natural gas'"),
-    "control_device": (("--control",), "such as NSCR, or none for uncontrolled"),
+    "control_device": (("--control",), "such as NSCR, or uncontrolled"),
     "scc": ((), "a Source Classification Code or its leading digits"),
     "method": ((), "the test method, or whole words of it, such as 7E"),
     "facility": ((), "the plant or site"),
@@ -36,8 +37,7 @@ def add_selection_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("which tests").add_argument
     for name, (aliases, meaning) in _FILTERS.items():
         add(*aliases, f"--{name.replace('_', '-')}", dest=name, metavar="TEXT", help=meaning, **_MANY)
-    add("--size", type=_range, metavar="LOW:HIGH", help="rated power in hp, such as 500:2000 or 500:")
-    add("--load", type=_range, metavar="LOW:HIGH", help="load in percent, such as 90:")
+    add_range_filters(add)
     add("--include", metavar="KIND", help=f"count data that is left out by default: {', '.join(INCLUDABLE)}", **_MANY)
 
     add = parser.add_argument_group("unit").add_argument
@@ -62,6 +62,12 @@ def add_selection_options(parser: argparse.ArgumentParser) -> None:
     add("--weights", type=Path, metavar="FILE", help="a CSV file of market shares, for weighted_mean")
     add("--small-category", action="store_true", help="the category has 15 sources or fewer, for representativeness")
     parser.add_argument("--anonymize", action="store_true", help="hide makers, facilities, file names and IDs")
+
+
+def add_range_filters(add: Callable[..., object]) -> None:
+    """`add` is the `add_argument` of a parser or of one of its groups."""
+    add("--size", type=_range, metavar="LOW:HIGH", help="rated power in hp, such as 500:2000 or 500:")
+    add("--load", type=_range, metavar="LOW:HIGH", help="load in percent, such as 90:")
 
 
 def selection_from_args(args: argparse.Namespace) -> Selection:

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from stackfactor.cli.options import add_format
+from stackfactor.control_names import with_controls_in_words
+from stackfactor.factors.options import add_range_filters
 from stackfactor.factors.selection import INCLUDABLE, TEXT_FILTERS
 from stackfactor.output import printable, write_rows
 
@@ -23,6 +25,7 @@ def add_filters(parser: argparse.ArgumentParser, without: Sequence[str] = ()) ->
     for name in (*TEXT_FILTERS, "rating"):
         if name not in without:
             add(*_SHORT.get(name, []), f"--{name.replace('_', '-')}", dest=name, metavar="TEXT", **_MANY)
+    add_range_filters(add)
     if "include" not in without:
         add("--include", metavar="KIND", help=f"count data left out by default: {', '.join(INCLUDABLE)}", **_MANY)
     if "by" not in without:
@@ -39,7 +42,7 @@ def print_frame(frame: pd.DataFrame, format: str, hidden: Sequence[str] = ()) ->
     if format == "table":
         if frame.empty:
             return
-        frame = frame.drop(columns=list(hidden), errors="ignore")
+        frame = with_controls_in_words(frame.drop(columns=list(hidden), errors="ignore"))
         frame = frame.loc[:, (frame.notna() & frame.astype(object).ne("")).any()]
     write_rows(list(frame.columns), frame.itertuples(index=False, name=None), format, sys.stdout)
 
