@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from stackfactor.estimates.facility import FUEL, HOURS, THROUGHPUT, WORK, Activity, Amount, Source
+from stackfactor.estimates.facility import FUEL, HOURS, LB_PER_TON, THROUGHPUT, WORK, Activity, Amount, Source
 from transforms.vocabulary.units import Unit, parse_unit
 
 _BASES = {"mass_rate": "hr", "per_heat": "MMBtu", "per_work": "hp-hr"}
@@ -79,7 +79,8 @@ def activity_in(basis: str, activity: Activity, source: Source, role: str | None
         )
     if not usable:
         return Found(0.0) if hours and not hours.value and len(recorded) == 1 else None
-    found = converted(amounts[usable[0]], basis, source)
+    amount = amounts[usable[0]]
+    found = (role == FUEL and _by_density(amount, basis, source)) or converted(amount, basis, source)
     per_fuel = ("a factor per ton of fuel",) if role is None and basis == "ton" else ()
     return Found(found.value, loads.get(usable[0], ()) + found.assumptions + per_fuel)
 
@@ -91,6 +92,14 @@ def converted(amount: Amount, basis: str, source: Source) -> Found:
     # x lb per `basis` is x × scale lb per the amount's basis, so each one of that holds `scale` of `basis`.
     scale, assumed = source.rescale(source, f"lb/{basis}", f"lb/{amount.basis}")
     return Found(amount.value * scale, (assumed,) if assumed else ())
+
+
+def _by_density(fuel: Amount, basis: str, source: Source) -> Found | None:
+    """A liquid fuel's volume from its mass, or the reverse."""
+    if not source.density or {fuel.basis, basis} != {"ton", "1000 gal"}:
+        return None
+    tons_per_kgal = source.density.lb_per_gal * 1000 / LB_PER_TON
+    return Found(fuel.value * tons_per_kgal if basis == "ton" else fuel.value / tons_per_kgal, (source.density.says,))
 
 
 def _plain(text: str) -> Unit:

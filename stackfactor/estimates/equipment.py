@@ -7,6 +7,7 @@ from dataclasses import asdict, fields
 
 from stackfactor.estimates.activity import hourly
 from stackfactor.estimates.facility import FUEL, THROUGHPUT, WORK, Amount, Rescale, Source
+from stackfactor.estimates.sulfur import read_density, read_sulfur
 from stackfactor.estimates.tanks import SHAPES, Liquid, Tank, find_liquid, liquid_names
 from stackfactor.user_tables import Columns, Row
 from transforms.vocabulary.categories import Categories
@@ -26,6 +27,8 @@ EQUIPMENT: Columns = {
     "heat_input": ("fuel rate",),
     "heating_value": (),
     "fuel_consumption": (),
+    "fuel_sulfur": ("sulfur", "sulfur content", "fuel sulphur", "sulphur"),
+    "fuel_density": ("density",),
     **_SHARED,
 }
 TANKS: Columns = {
@@ -68,6 +71,9 @@ def read_source(row: Row, categories: Categories, rescale: Rescale) -> Source:
     if given := row.quantity("heating_value"):
         unit, basis = _HEATING_UNITS.get(getattr(parse_unit(given[1]), "kind", ""), _HEATING_UNITS["heat_per_gas"])
         source.heating_value = Amount(_positive(row, "heating_value", unit) or 0, basis)
+    source.sulfur, source.density = read_sulfur(row), read_density(row, source.fuel)
+    if source.heating_value and source.heating_value.basis == "ton" and source.density and row.text("fuel_density"):
+        source.heating_value = Amount(source.heating_value.value * source.density.lb_per_gal, "1000 gal")
     return source
 
 

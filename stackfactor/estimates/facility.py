@@ -21,6 +21,17 @@ class Amount(NamedTuple):
     basis: str  # hr, MMBtu, hp-hr, MMscf, 1000 gal or ton
 
 
+class Sulfur(NamedTuple):
+    pounds: float
+    per: str  # lb or MMscf of fuel
+    says: str
+
+
+class Density(NamedTuple):
+    lb_per_gal: float
+    says: str
+
+
 # From a source and two units of a factor to the scale between them and what that assumes. May raise ValueError.
 Rescale = Callable[["Source", str, str], tuple[float, str]]
 
@@ -36,6 +47,8 @@ class Source:
     rates: dict[str, Amount] = field(default_factory=dict)
     heating_value: Amount | None = None  # in Btu/scf, Btu/gal or Btu/lb, with the basis that it serves
     fuel_consumption: float | None = None  # Btu/hp-hr
+    sulfur: Sulfur | None = None
+    density: Density | None = None  # of a liquid fuel
     first_month: date | None = None
     last_month: date | None = None
     tank: Tank | None = None

@@ -14,6 +14,7 @@ from stackfactor.rescaling import rescale
 from stackfactor.user_tables import Row
 from transforms.knowledge import Knowledge
 from transforms.vocabulary.numbers import parse_number
+from transforms.vocabulary.units import parse_unit
 from warehouse import reader
 
 Found = tuple[float, str, str]  # value, unit and origin
@@ -56,7 +57,9 @@ class FactorFinder:
         if word in ("published", "webfire") and (word == "webfire" or not detail):
             return self._published(row, source, pollutant, word == "webfire", detail)
         if word != "vendor" and (word, detail) != ("warehouse", ""):
-            raise row.error(f"`factor` is {row.text('factor')!r}. Write warehouse, vendor, published or webfire.")
+            raise row.error(
+                f"`factor` is {row.text('factor')!r}. Write warehouse, vendor, published, webfire or sulfur."
+            )
         if not self.warehouse:
             raise row.error(f"a `{word}` factor comes from a warehouse. Give --warehouse, or type the factor in.")
         if word == "vendor":
@@ -117,6 +120,9 @@ def _derived(warehouse: Path, row: Row, source: Source, pollutant: str) -> Found
     _need_type(row, source)
     text = source.row.text
     control = _control(row, source)
+    unit, heat = _unit(row, source), source.heating_value
+    # A factor per amount of fuel is for this source's fuel, not for that of the tests.
+    is_per_fuel = heat and getattr(parse_unit(unit or ""), "per", None) == heat.basis
     selection = Selection(
         pollutant=(pollutant,),
         source_type=(source.source_type,) if source.source_type else (),
@@ -124,7 +130,8 @@ def _derived(warehouse: Path, row: Row, source: Source, pollutant: str) -> Found
         fuel=tuple(filter(None, [text("fuel")])),
         scc=() if source.source_type and text("fuel") else tuple(filter(None, [text("scc")])),
         control_device=(control,) if control else ("None", "not stated"),
-        unit=_unit(row, source),
+        unit=unit,
+        heating_value=heat.value if heat and is_per_fuel else None,
     )
     derived = derive_factors(warehouse, selection)
     factors = derived.factors.astype(object).where(derived.factors.notna(), None).to_dict("records")

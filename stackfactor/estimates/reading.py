@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from stackfactor.estimates import equipment
+from stackfactor.estimates import equipment, sulfur
 from stackfactor.estimates.activity import amount_of, pounds_per
 from stackfactor.estimates.facility import (
     FUEL,
@@ -27,7 +27,7 @@ from stackfactor.user_tables import Columns, Row
 from transforms.knowledge import Knowledge
 
 WHOLE_FACILITY = "Facility"
-FACTOR_WORDS = ("warehouse", "vendor", "published", "webfire")
+FACTOR_WORDS = ("warehouse", "vendor", "published", "webfire", "sulfur")
 # Each table's columns, and those that tell it from the tables after it.
 TABLES: dict[str, tuple[Columns, tuple[str, ...]]] = {
     "limits": (
@@ -132,12 +132,18 @@ def _add_factors(facility: Facility, row: Row, knowledge: Knowledge, look_up: Lo
     role = (row.text("per") or "").lower() or None
     if role not in (None, FUEL, THROUGHPUT):
         raise row.error(f"`per` is {role!r}. Write fuel or throughput, or leave it empty.")
+    if is_from_sulfur := row.required("factor").lower() in sulfur.WORDS:
+        if role == THROUGHPUT:
+            raise row.error("SO2 from fuel sulfur is per fuel. Leave `per` empty.")
+        role = FUEL
     for source in _named(facility, row):
         if source.tank:
             raise row.error(f"{source.name} is a tank, whose losses are calculated. Remove its factor.")
         if earlier := facility.factors.get((source.name, pollutant)):
             raise row.error(f"{source.name} has a {pollutant} factor already, in {earlier.row.place}. Keep one.")
-        if row.required("factor").lower().startswith(FACTOR_WORDS):
+        if is_from_sulfur:
+            value, unit, origin = sulfur.sulfur_factor(row, source, pollutant)
+        elif row.required("factor").lower().startswith(FACTOR_WORDS):
             value, unit, origin = look_up(row, source, pollutant)
         elif quantity := row.quantity("factor", "unit"):
             value, unit, origin = *quantity, row.text("reference") or row.place

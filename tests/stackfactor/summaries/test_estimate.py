@@ -185,3 +185,51 @@ def test_the_example_as_a_folder_and_as_a_workbook(cli, examples, tmp_path):
     assert cli.rows("estimate", tmp_path / "facility.xlsx") == found
     assert "2025-11 to 2025-12" in cli.text("estimate", examples / "facility")
     assert "Oil tank has no record for 2025-06" in cli.notes
+
+
+SO2_PER_SULFUR = 64.06 / 32.06
+
+
+@pytest.mark.parametrize(
+    ("fuel", "sulfur", "density", "burned", "sulfur_lb"),
+    [
+        ("diesel", "0.0015%", "", "10000 gal", 10000 * 7.05 * 15e-6),
+        ("diesel", "15 ppm", "7.1 lb/gal", "10000 gal", 10000 * 7.1 * 15e-6),
+        ("diesel", "15 mg/kg", "0.85 kg/L", "1000 L", 850 / 0.45359237 * 15e-6),
+        ("diesel", "0.0015 wt%", "", "35 ton", 70000 * 15e-6),
+        ("diesel", "0.0015 %", "", "137 MMBtu", 1000 * 7.05 * 15e-6),
+        ("coal", "2.5%", "", "100 ton", 5000),
+        ("natural gas", "0.2 gr/100 scf", "", "7 MMscf", 2),
+        ("landfill gas", "385.5 ppmv", "", "1 MMscf", 32.06),
+    ],
+)
+def test_so2_from_fuel_sulfur(estimate, fuel, sulfur, density, burned, sulfur_lb):
+    source = f"source,source_type,fuel,fuel_sulfur,fuel_density\nB,boiler,{fuel},{sulfur},{density}"
+    row = estimate(source, FACTORS + "B,SO2,sulfur,,50", "source,month,fuel" + year("B", burned))["first"]
+    assert row["tons_per_year"] == pytest.approx(12 * sulfur_lb * SO2_PER_SULFUR * 0.5 / 2000, rel=1e-6)
+    assert row["factor_source"].startswith("fuel sulfur: ")
+
+
+def test_a_gas_factor_and_potential_from_sulfur(estimate):
+    source = "source,fuel,fuel_sulfur (gr/MMscf),heat_input\nB,natural gas,2000,10.2 MMBtu/hr"
+    row = estimate(source, FACTORS + "B,SO2,fuel sulfur")["first"]
+    assert (round(row["factor"], 1), row["factor_unit"]) == (0.6, "lb/MMscf")
+    assert row["potential_tons_per_year"] == pytest.approx(87.6 * 2000 / 7000 * SO2_PER_SULFUR / 2000)
+
+
+@pytest.mark.parametrize(
+    ("cells", "pollutant", "says"),
+    [
+        ("diesel,0.5,", "SO2", "in one unit"),
+        ("diesel,15%,", "SO2", "no fuel has"),
+        ("diesel,-1%,", "SO2", "zero or more"),
+        ("diesel,15 ppmv,", "SO2", "burns a liquid"),
+        ("natural gas,4 ppm,", "SO2", "burns a gas"),
+        ("diesel,1%,0.85 lb/gal", "SO2", "no liquid fuel weighs"),
+        ("diesel,,", "SO2", "needs a `fuel_sulfur`"),
+        ("diesel,1%,", "NOx", "gives SO2, not NOx"),
+    ],
+)
+def test_fuel_sulfur_is_never_guessed(estimate, cells, pollutant, says):
+    with pytest.raises(UsageError, match=says):
+        estimate(f"source,fuel,fuel_sulfur,fuel_density\nB,{cells}", FACTORS + f"B,{pollutant},sulfur")
