@@ -3,7 +3,8 @@
 from functools import lru_cache
 
 from stackfactor.factors import Selection
-from stackfactor.factors.conversion import find_routes
+from stackfactor.factors.constants import Stated
+from stackfactor.factors.conversion import find_routes, own_routes
 from transforms.vocabulary.units import parse_unit
 from warehouse.errors import UsageError
 
@@ -18,8 +19,12 @@ def rescale(
     source_type: str | None = None,
     heating_value: float | None = None,
     fuel_consumption: float | None = None,
+    stated: tuple[Stated, ...] = (),
 ) -> tuple[float, str]:
-    """The scale, and the heating value or fuel consumption that it took, in words. Raises ValueError if none."""
+    """The scale, and the heating value or fuel consumption that it took, in words. Raises ValueError if none.
+
+    `stated` are the constants of the test whose result is converted.
+    """
     refusal = f"{from_unit} does not convert to {to_unit}"
     unit = parse_unit(from_unit)
     stored = unit and (f"lb/{unit.per}" if unit.per else _STORED_AS.get(unit.kind))
@@ -28,6 +33,7 @@ def rescale(
     try:
         selection = Selection(unit=to_unit, heating_value=heating_value, fuel_consumption=fuel_consumption)
         routes = find_routes(selection, [stored], [(fuel, source_type)])
+        routes = own_routes(selection, [stored], [(0, fuel, source_type, stated)]) if stated else routes
     except UsageError:
         raise ValueError(refusal) from None
     if not routes:

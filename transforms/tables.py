@@ -40,11 +40,17 @@ def nulled(texts: Any, *also: str) -> pd.Categorical:
     )
 
 
+def _with_heating_basis(unit: str, basis: str) -> str:
+    """The unit keeps an HHV or LHV that stood in its label, which the table has no other place for."""
+    mark = {"higher": "HHV", "lower": "LHV"}.get(basis, "")
+    return unit if mark in unit.upper() else f"{unit} {mark}"
+
+
 class Tables:
     def __init__(self, batch: Batch, factors: Factors, policies: pd.Categorical) -> None:
         self.batch, self.factors, self.policies = batch, factors, policies
         records, tests = batch.records, batch.tests
-        test, file = records["test"].to_numpy(), records["file"].to_numpy()
+        test = records["test"].to_numpy()
         self.of_test = {
             "file": categorical(batch.files, tests["file"].to_numpy()),
             "test_key": tests["test_key"].to_numpy(),
@@ -53,12 +59,13 @@ class Tables:
         }
         self.of_record: dict[str, Any] = {
             **{name: column[test] for name, column in self.of_test.items()},
-            "record_id": (np.arange(len(records)) - np.searchsorted(file, file) + 1).astype(np.int32),
+            "record_id": (batch.positions + 1).astype(np.int32),
             "run": nulled(records["run"], AVERAGE, SUMMARY),
             "pollutant_as_reported": nulled(records["name"]),
             **{name: nulled(records[name]) for name in ("pollutant", "method", "location", "cas")},
         }
-        self.first_set = np.searchsorted(batch.sets["file"], np.arange(len(batch.files)))
+        # A piece has no more sets than results, so the numbers of a file's pieces never meet.
+        self.first_set = np.searchsorted(batch.sets["file"], np.arange(len(batch.files))) - batch.results_before
 
     def about(self, records: Any, *names: str) -> dict[str, Any]:
         at = np.asarray(records, np.int64)
@@ -152,7 +159,7 @@ class Tables:
                 "condition": rows["field"],
                 "value": rows["value"],
                 "unit": nulled(units.text()),
-                "unit_as_reported": nulled(rows["unit"]),
+                "unit_as_reported": nulled(Distinct(_with_heating_basis, rows["unit"], rows["heating_basis"]).text()),
                 "in_record_row": rows["in_row"],
                 **self.placed(rows["cell"].to_numpy(), rows["text"]),
             },

@@ -73,7 +73,8 @@ def _routes(
     )
     if is_through_heat(selection.unit) and (stated := stated_constants(connection, Categories.load(folders))):
         tests = connection.execute("SELECT test_key, fuel, source_type FROM tests ORDER BY test_key").fetchall()
-        routes += own_routes(selection, stored, [(*test, stated[test[0]]) for test in tests if test[0] in stated])
+        own = [(key, fuel, source_type, stated[key]) for key, fuel, source_type in tests if key in stated]
+        routes += own_routes(selection, stored, own)
     return routes
 
 

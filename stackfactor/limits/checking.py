@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
 
 from stackfactor.factors import Selection
+from stackfactor.factors.stated_constants import stated_constants
 from stackfactor.limits.judge import judge
 from stackfactor.limits.rules import COLUMNS, NEEDED, covered, read_rule
 from stackfactor.published.table import related_pollutants
@@ -72,6 +74,7 @@ def check_limits(
         pollutants = literals(sorted({rule.pollutant.lower() for rule in rules}))
         results = frame(connection, clause + _RESULTS.format(pollutants=pollutants))
         measured = [name for (name,) in connection.execute("SELECT DISTINCT pollutant FROM test_factors").fetchall()]
+        stated = stated_constants(connection, knowledge.categories)
     rows = []
     for rule in rules:
         found = covered(rule, results, knowledge)
@@ -80,10 +83,11 @@ def check_limits(
         records = found.astype(object).where(found.notna(), None).to_dict("records")
         for _, units in groupby(records, lambda row: (row["test_key"], row["pollutant"], row["method"])):
             series = list(units)
+            own_rescale = partial(rescale, stated=stated.get(series[0]["test_key"], ()))
             rows.append(
                 {name: series[0][name] for name in _TEST}
                 | {"limit": rule.value, "unit": rule.unit_text, "rule": rule.row.text("name") or rule.row.place}
-                | {"caution": series[0]["left_out"], **judge(rule, series, knowledge, rescale)}
+                | {"caution": series[0]["left_out"], **judge(rule, series, knowledge, own_rescale)}
             )
     limited = dict.fromkeys(rule.pollutant for rule in rules)
     notes += [note for name in limited for note in _other_fractions(name, [m for m in measured if m not in limited])]

@@ -23,8 +23,12 @@ _TEMPERATURE = re.compile(rf"(?:@|\bat\b)\s*{_DEGREES}|\(\s*{_DEGREES}\s*\)", re
 _WORDS = [
     (re.compile(r"\b(?:on an? )?dry(?:[ -]basis)?\b(?![ -]bulb)", re.I), "basis", "dry"),
     (re.compile(r"\b(?:on an? )?wet(?:[ -]basis)?\b(?![ -]bulb)", re.I), "basis", "wet"),
-    (re.compile(r"\bHHV\b(?: basis)?", re.I), "heating_basis", "higher"),
-    (re.compile(r"\bLHV\b(?: basis)?", re.I), "heating_basis", "lower"),
+    (
+        re.compile(r"\bHHV\b(?: basis)?|\b(?:higher|gross)(?= (?:heating|calorific) value)", re.I),
+        "heating_basis",
+        "higher",
+    ),
+    (re.compile(r"\bLHV\b(?: basis)?|\b(?:lower|net)(?= (?:heating|calorific) value)", re.I), "heating_basis", "lower"),
 ]
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 

@@ -188,7 +188,8 @@ class Headers:
         if unit is None or exact_only:
             return None
         for field, rule in fitting.items():
-            named = rule.words.search(name) if field == "heating_value" else rule.words.search(bare)
+            # In "HHV (Btu/scf)" the whole label reads as a unit.
+            named = rule.words.search(name or unit_text) if field == "heating_value" else rule.words.search(bare)
             if (named and not rule.not_words.search(bare)) or (rule.takes_bare_unit and not key(bare)):
                 return field, unit_text
         return None

@@ -57,3 +57,10 @@ def test_only_a_loading_racks_flare_counts_as_an_oxidizer():
 def test_repeat_tests_of_one_source_count_once():
     (row,) = summary([90, 92, 99], "SCR", points=[1, 1, 2]).to_dict("records")
     assert (row["n"], row["n_tests"], row["mean"]) == (2, 3, 95)
+
+
+@pytest.mark.parametrize(("gasoline", "mtbe"), [("reformulated", 8.7), ("reformulated-oxygenated", 11.9)])
+def test_the_vapor_of_reformulated_gasolines(gasoline, mtbe):
+    shares = {"MTBE": mtbe, "Benzene": 0.4, "Toluene": 1.1, "Ethylbenzene": 0.1, "Xylenes": 0.4}
+    for pollutant, percent in (shares | {"Hexane": 1.4, "Isooctane": 0.7}).items():
+        assert loading_factor(pollutant, gasoline)[0] == pytest.approx(5.9 * percent)
