@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHOWN_AS = {"None": "Uncontrolled"}
+_SHOWN_AS = {"None": "Uncontrolled", "none": "Uncontrolled"}  # as stored, and as typed in a filter
 _CONTROL_COLUMNS = ("control_device", "device", "reported_device", "control", "published_control")
 
 

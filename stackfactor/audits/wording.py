@@ -10,6 +10,7 @@ from importlib.metadata import version
 
 from stackfactor.audits.arrangement import runs_of, scope
 from stackfactor.audits.result import Audit, Row
+from stackfactor.control_names import control_in_words
 from stackfactor.output import format_number, printable
 from transforms.field_data.model import AGREES, DISAGREES, FAILED, INHERITS, NOT_CHECKABLE, PASSED, READING, WORKED_OUT
 
@@ -148,7 +149,10 @@ def facts(audit: Audit) -> list[tuple[str, str]]:
     """What a letter needs to identify the tests and the document."""
     if len(audit.tests) == 1:
         (test,) = audit.tests
-        stated = [("Test", test["test_id"]), *((label, test[key]) for key, label in _FACTS.items())]
+        stated = [
+            ("Test", test["test_id"]),
+            *((label, control_in_words(test[key], key)) for key, label in _FACTS.items()),
+        ]
     else:
         stated = [("Test", _test(test).removeprefix("Test ")) for test in audit.tests]
     stated += [("File", audit.file), ("SHA-256", audit.sha256), ("Made with", f"stackfactor {version('stackfactor')}")]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from stackfactor.control_names import control_in_words
 from stackfactor.dashboard.completing import RATING, VOID
 from stackfactor.dashboard.gaps import gap_in_words
 from stackfactor.dashboard.visit import Row, Visit
@@ -39,7 +41,12 @@ def show_grid(visit: Visit, tests: Sequence[Row], key: str) -> None:
     columns: dict[str, Any] = {
         **fixed,
         **{
-            name: make.SelectboxColumn(title, width=width, options=_choices(visit, name, known[name], tests))
+            name: make.SelectboxColumn(
+                title,
+                width=width,
+                options=_choices(visit, name, known[name], tests),
+                format_func=partial(control_in_words, column=name),
+            )
             for name, (title, width) in _LISTS.items()
         },
         **{
@@ -63,7 +70,7 @@ def show_grid(visit: Visit, tests: Sequence[Row], key: str) -> None:
         column_config=columns,
         disabled=[*fixed, "runs"] if visit.may_write else True,
         hide_index=True,
-        placeholder="",  # else an empty cell reads "None", which as a control means uncontrolled
+        placeholder="",  # else an empty cell reads "None", which would pass for no control
         row_height=_ROW_PIXELS,
     )
 

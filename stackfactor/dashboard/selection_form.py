@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from stackfactor.control_names import control_in_words
 from stackfactor.dashboard.visit import Visit
 from stackfactor.factors import Selection
 from stackfactor.factors.filters import NOT_STATED
@@ -53,7 +54,7 @@ def _names(visit: Visit, place: Any, column: str, label: str) -> list[str]:
     source = "test_factors" if column == "method" else "tests"
     rows = visit.rows(f"SELECT DISTINCT {column} AS name FROM {source} ORDER BY 1 NULLS FIRST LIMIT {_NAMES_LISTED}")
     names = [row["name"] or NOT_STATED for row in rows]
-    shown = (lambda name: "Uncontrolled" if name == "None" else name) if column == "control_device" else str
+    shown = control_in_words if column == "control_device" else str
     can_type = column == "scc" or len(names) == _NAMES_LISTED
     return place.multiselect(label, names, None, shown, key=column, placeholder="All", accept_new_options=can_type)
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from stackfactor.control_names import control_in_words
 from stackfactor.factors import FactorSet
 from stackfactor.output import format_number, printable
 from stackfactor.report.plots import group_plot
@@ -98,9 +99,7 @@ def _shown(value: Any, column: str = "") -> str:
         return "–"
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M}"
-    if column == "control_device" and value == "None":
-        return "Uncontrolled"
-    return _scientific(value) if isinstance(value, float) else printable(str(value))
+    return _scientific(value) if isinstance(value, float) else printable(str(control_in_words(value, column)))
 
 
 def _scientific(value: float) -> str:

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from stackfactor.control_names import control_in_words
 from stackfactor.factors import Selection
 
 
@@ -26,6 +27,8 @@ def _in_words(name: str, value: Any) -> str:
     if name in ("size", "load"):
         ends = [f"{word} {end:g}" for word, end in zip(("from", "up to"), value, strict=True) if end is not None]
         return " ".join(ends) + (" hp" if name == "size" else "%")
+    if name == "control_device":
+        return ", ".join(control_in_words(text) for text in value)
     if name == "by":
         return ", ".join(value).replace("_", " ")
     if name in ("measurement_bias", "bound_confidence"):

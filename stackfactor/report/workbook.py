@@ -10,6 +10,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors import FactorSet
 from stackfactor.report.wording import describe_selection, labels
 from warehouse.errors import UsageError
@@ -37,7 +38,7 @@ def build_workbook(found: FactorSet) -> bytes:
     book = Workbook(write_only=True)
     book.properties.creator = "stackfactor"
     for name, rows in sheets.items():
-        _fill(book.create_sheet(name), rows)
+        _fill(book.create_sheet(name), with_controls_in_words(rows))
     book.save(content := io.BytesIO())
     return content.getvalue()
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
+from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors import FactorSet, add_selection_options, derive_factors, selection_from_args
 from stackfactor.output import FORMATS, format_number, printable, write_rows
 from warehouse.errors import UsageError
@@ -82,7 +83,7 @@ def _write(found: FactorSet, show: str, format: str, stream: TextIO) -> None:
     elif len(rows):
         keys = found.keys if show == "factors" else ()
         columns = [name for name in (*keys, *_BRIEF[show]) if rows[name].replace("", None).notna().any()]
-        shown = rows[columns].replace({"control_device": {"None": "Uncontrolled"}})
+        shown = with_controls_in_words(rows[columns])
         write_rows(columns, shown.itertuples(index=False), format, stream)
         stream.write("\n")
     stream.writelines(f"{printable(note)}\n" for note in found.notes)
@@ -92,7 +93,7 @@ def _write(found: FactorSet, show: str, format: str, stream: TextIO) -> None:
 
 def _statistics(factors: pd.DataFrame) -> Iterator[str]:
     width = max(map(len, factors.columns))
-    for _, row in factors.astype(object).iterrows():
+    for _, row in with_controls_in_words(factors).astype(object).iterrows():
         for name, value in row.dropna().items():
             if value != "":
                 yield f"{name:{width}}  {format_number(value) if isinstance(value, float) else printable(str(value))}"

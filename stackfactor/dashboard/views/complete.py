@@ -102,7 +102,7 @@ def _show_saving(visit: Visit, desk: _Desk, changes: Changes, file: str | None) 
         note(
             "Double-click a cell to change it. To fill down, drag its lower right corner.",
             "Factors are grouped by source type, engine family, fuel and control.",
-            "A control of None means uncontrolled.",
+            "An empty control is not stated, which differs from Uncontrolled.",
         )
     paged = [row["file"] for row in visit.rows(_FILES_WITH_PAGES) if file in (None, row["file"])]
     with st.form(f"complete-{desk.n_saves}", enter_to_submit=False):

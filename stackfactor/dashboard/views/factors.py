@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
+from stackfactor.control_names import control_in_words, with_controls_in_words
 from stackfactor.dashboard import charts, display
 from stackfactor.dashboard.display import Figure, amount, choose, heading, joined, note, notice, table, tag, trace_link
 from stackfactor.dashboard.selection_form import ask_selection
@@ -75,7 +76,7 @@ def _frame_table(rows: pd.DataFrame, columns: display.Columns, key: str) -> None
 
 
 def _key_text(factor: Row, key: str) -> Any:
-    return "Uncontrolled" if key == "control_device" and factor[key] == "None" else factor[key]
+    return control_in_words(factor[key], key)
 
 
 def _title(found: FactorSet, factor: Row) -> str:
@@ -196,7 +197,7 @@ def _published(visit: Visit, selection: Selection, factor: Row, tests: pd.DataFr
         heating_value=selection.heating_value,
         fuel_consumption=selection.fuel_consumption,
     )
-    return _records(matches.replace({"control": {"None": "uncontrolled"}}))
+    return _records(with_controls_in_words(matches))
 
 
 def _plot(tests: pd.DataFrame, factor: Row, published: list[Row]) -> None:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import streamlit as st
 
+from stackfactor.control_names import control_in_words
 from stackfactor.dashboard import display
 from stackfactor.dashboard.display import amount, cell_link, choose, code, heading, joined, note, notice, table, tag
 from stackfactor.dashboard.field_steps import show_field_steps
@@ -118,7 +119,7 @@ def _facts(facts: list[Row]) -> None:
         heading("Facts of the test")
         columns: display.Columns = {
             "Fact": "fact",
-            "Value": "text",
+            "Value": lambda row: control_in_words(row["text"], row["fact"]),
             "Read from": lambda row: code(row["words"]) if row["words"] and not row.get("amendment") else "",
             "Page": "page",
             "Source cell": lambda row: cell_link(row) or ("" if row["page"] else origin_in_words(row)),
