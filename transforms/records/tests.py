@@ -14,7 +14,7 @@ from transforms.reading.identity import full_test_id, stable_key
 from transforms.reading.model import FACTS, KEYS
 from transforms.records.combine import Combined
 from transforms.vocabulary.dates import parse_date
-from transforms.vocabulary.numbers import parse_number
+from transforms.vocabulary.numbers import is_absent
 
 _SUSPECT_ID = r"\d[xX]$"
 # If one test states two of these, its defaults and its group may be wrong.
@@ -69,6 +69,11 @@ def describe_tests(
     tests["is_unlisted"] = layouts.mask(lambda layout: layout.require_test) & (tests["is_listed"] == 0)
     pattern = layouts.text(lambda layout: layout.suspect_id or _SUSPECT_ID)
     tests["is_suspect"] = Distinct(re.search, pattern, tests["test_id"]).mask(bool) & (tests["has_no_id"] == 0)
+    tests["is_suspect"] &= Distinct(
+        lambda layout, report: report not in combined.layouts[layout].suspect_id_except_reports,
+        tests["layout"],
+        tests["report"],
+    ).mask(bool)
     keys = Distinct(
         lambda file, *parts: stable_key(files[file], *parts), tests["file"], *(tests[name] for name in KEYS)
     )
@@ -82,7 +87,7 @@ def _canonical(field: str, text: str, knowledge: Knowledge) -> str:
     categories = knowledge.categories
     if field == "control_device" and (name := categories.control(text)) == "None":
         return name
-    if parse_number(text).kind == "absent" or text == "?":
+    if is_absent(text) or text == "?":
         return ""
     if field == "control_device":
         return categories.control(text)

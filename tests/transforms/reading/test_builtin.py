@@ -183,3 +183,13 @@ def test_misreadings_get_their_likely_value_and_never_become_a_factor(sheet):
 def test_two_rates_that_nothing_confirms_are_both_held(sheet):
     assert sorted(row["text"] for row in sheet.rows("quarantine", code="rates_conflict")) == ["1,000", "2,405"]
     assert sheet.rows("test_factors", pollutant="CO2", test_id="X / load 50") == []
+
+
+def test_an_x_in_reports_29_and_31_of_the_engine_database_is_no_suspect_mark(load):
+    ids = {"29.38x": "29", "31.2x": "31", "129.1x": "129", "3.29x": "3"}
+    facts = FACILITIES.strip().splitlines()[-1].strip().split(",", 2)[2]
+    listed = "\n".join([FACILITIES.strip(), *(f"{report},{name},{facts}" for name, report in ids.items())])
+    rows = [f"{report},{name},CO,,,,,,,,,{n},lb/hr,,," for n, (name, report) in enumerate(ids.items(), 7)]
+    tests = load(database(*rows, Facilities=listed)).rows("tests")
+    assert {test["test_id"] for test in tests} >= set(ids)
+    assert {test["test_id"] for test in tests if test["is_suspect"]} == {"4x", "129.1x", "3.29x"}

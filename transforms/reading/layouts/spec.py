@@ -98,6 +98,7 @@ class Layout:
     share_conditions: bool = True
     require_test: bool = False
     suspect_id: str = ""
+    suspect_id_except_reports: tuple[str, ...] = ()
     zero_is_missing: bool = False
     pair_inlets: bool = False
     own_units: tuple[str, ...] = ()
@@ -140,6 +141,7 @@ def parse_layout(text: str, stem: str, headers: Headers) -> Layout:
 def _layout(data: dict[str, Any], stem: str, headers: Headers) -> Layout:
     kinds = {"format": int, "name": str, "description": str, "tables": list, "constants": dict, "flags": dict}
     kinds |= {"suspect_id": str, "own_units": list, "private_if": list, "vendor_unless": list, "mapped": list}
+    kinds |= {"suspect_id_except_reports": list}
     check_keys(data, kinds | dict.fromkeys(_SWITCHES, bool) | _SHARED_KEYS, "")
     if data.pop("format", FORMAT_VERSION) > FORMAT_VERSION:
         raise ValueError("this layout was written for a newer stackfactor. Upgrade stackfactor.")
@@ -158,6 +160,7 @@ def _layout(data: dict[str, Any], stem: str, headers: Headers) -> Layout:
         "mapped": tuple(read_mapped(entry, headers, f"mapped table {n}: ") for n, entry in mapped),
         "own_units": tuple(map(str, data.get("own_units", ()))),
         "private_if": tuple(map(str, data.get("private_if", ()))),
+        "suspect_id_except_reports": tuple(map(str, data.get("suspect_id_except_reports", ()))),
         "vendor_unless": tuple(data.get("vendor_unless", ())),
         "constants": _constants(data, headers, ""),
         "flags": {flag.casefold(): meaning for flag, meaning in data.get("flags", {}).items()},
