@@ -30,23 +30,34 @@ def species_profiles(
     oc_multiplier: float = 1.0,
     subtract_backup: bool = False,
 ) -> Tables:
-    """The tables `groups`, `tests`, `mass` (reconstructed beside weighed) and `excluded`."""
-    selection = replace(selection or Selection(), pollutant=(), method=())
+    """The tables `groups`, `tests`, `mass` (reconstructed beside weighed) and `excluded`.
+
+    No filter takes a species out of the mass: `method` and `rating` choose whole tests, and `pollutant` the rows shown.
+    """
+    selection = selection or Selection()
+    whole_tests = replace(selection, pollutant=(), method=(), rating=())
     if not 1 <= oc_multiplier < math.inf:
         raise UsageError("--oc-multiplier is organic matter per organic carbon, so it is 1 or more, such as 1.2.")
     by = group_columns(selection, GROUPS[:4], GROUPS)
     by = list(dict.fromkeys([*by, "control_device"]))
     names = {name.lower(): name for name in species_names()}
-    with selected(Path(warehouse), selection) as (connection, clause, notes):
+    with selected(Path(warehouse), whole_tests) as (connection, clause, notes):
         results = frame(
             connection,
-            f"""{clause} SELECT {", ".join(_TEST)}, pollutant, unit, value, qualifier, reason, left_out FROM chosen
+            f"""{clause} SELECT {", ".join(_TEST)}, pollutant, method, unit, value, qualifier, reason, left_out
+            FROM chosen
             WHERE coalesce(location, 'outlet') = 'outlet'
                 AND (lower(pollutant) IN ({literals(names)}) OR pollutant LIKE '%PM2.5%')
                 AND test_key IN (SELECT test_key FROM chosen WHERE pollutant IN ({literals(carbon_names())}))
             ORDER BY file, test_id, test_key, record_id""",
         )
     results["species"] = results["pollutant"].str.lower().map(names)
+    if selection.method:
+        results = _by_method(results, _passes(results, Path(warehouse), Selection(method=selection.method), notes))
+    if selection.rating:
+        passes = _passes(results, Path(warehouse), Selection(rating=selection.rating), notes)
+        fails = ~passes & results["pollutant"].isin(carbon_names())
+        results = results[~results["test_key"].isin(results.loc[fails, "test_key"])]
     species, masses, excluded = [], [], []
     for _, rows in results.groupby("test_key", sort=False):
         test = tuple(rows.iloc[0][list(_TEST)])
@@ -68,9 +79,38 @@ def species_profiles(
     tests, left_out = pd.DataFrame(species, columns=_SPECIES), pd.DataFrame(excluded, columns=[*_TEST, "left_out"])
     if results.empty:
         notes.append("No test in this selection has organic and elemental carbon, which a profile needs.")
+    groups = average_profiles(tests, by)
+    if selection.pollutant:
+        passes = _passes(results, Path(warehouse), Selection(pollutant=selection.pollutant), notes)
+        shown = results.loc[passes, "species"].dropna()
+        groups, tests = (rows[rows["species"].isin(shown)].reset_index(drop=True) for rows in (groups, tests))
+        notes.append(
+            "Only the species asked for are shown. Each is still a share of the whole mass."
+            if len(tests)
+            else "No profile in this selection has such a species. Leave out --pollutant to see those that it has."
+        )
     frames = {"tests": tests, "mass": pd.DataFrame(masses, columns=_MASSES), "excluded": left_out}
     frames = {name: rows.drop(columns="test_key") for name, rows in frames.items()}
-    return Tables({"groups": average_profiles(tests, by), **frames}, notes + left_out_notes(left_out))
+    return Tables({"groups": groups, **frames}, notes + left_out_notes(left_out))
+
+
+def _passes(results: pd.DataFrame, warehouse: Path, one_filter: Selection, notes: list[str]) -> pd.Series:
+    """Which of the results pass the filter. What there is to say of the filter is added to `notes`."""
+    with selected(warehouse, one_filter) as (connection, clause, said):
+        passing = connection.execute(
+            f"""{clause} SELECT DISTINCT test_key, pollutant, coalesce(method, '') FROM chosen
+            WHERE coalesce(location, 'outlet') = 'outlet'"""
+        ).fetchall()
+    notes += said
+    series = pd.MultiIndex.from_arrays([results["test_key"], results["pollutant"], results["method"].fillna("")])
+    return pd.Series(series.isin(passing), results.index, bool)
+
+
+def _by_method(results: pd.DataFrame, passes: pd.Series) -> pd.DataFrame:
+    """The tests with a species by the method. A species that it measured drops its results by other methods."""
+    has_method = (passes & results["species"].notna()).groupby(results["test_key"]).transform("any")
+    is_measured_by_it = passes.groupby([results["test_key"], results["pollutant"]]).transform("any")
+    return results[has_method & (passes | ~is_measured_by_it)]
 
 
 def _masses(rows: pd.DataFrame) -> tuple[str, dict[str, float], set[str]]:

@@ -22,7 +22,7 @@ def register(subparsers: Subparsers) -> None:
         "--oc-multiplier", type=float, default=1.0, metavar="X", help="organic matter per organic carbon (default: 1)"
     )
     parser.add_argument("--subtract-backup", action="store_true", help="take the backup filter's organic carbon off")
-    add_filters(parser, without=("pollutant", "method"))
+    add_filters(parser)
     parser.set_defaults(run=run)
 
 
