@@ -62,17 +62,23 @@ def status(warehouse: Location) -> dict[str, pd.DataFrame]:
 
 
 def explain(
-    warehouse: Location, test: str | None = None, pollutant: str | None = None, unit: str | None = None, **filters: str
+    warehouse: Location,
+    test: str | None = None,
+    pollutant: str | None = None,
+    unit: str | None = None,
+    *,
+    heating_value: float | None = None,
+    fuel_consumption: float | None = None,
+    **filters: str,
 ) -> dict[str, Any]:
     """One factor with its support, runs, equations, conditions and source cells, and its test's facts and amendments.
 
-    `filters`: file, facility, location, method.
+    `unit` is any that `factors` takes, and `conversion` the step to it. `filters`: file, facility, location, method.
     """
-    from stackfactor.tracing import choose_factor, trace
+    from stackfactor.explaining import explain_factor
 
-    return trace(
-        Path(warehouse), choose_factor(Path(warehouse), test=test, pollutant=pollutant, unit=unit, **filters)[0]
-    )
+    constants = heating_value, fuel_consumption
+    return explain_factor(Path(warehouse), unit, *constants, test=test, pollutant=pollutant, **filters)[0]
 
 
 def amend(

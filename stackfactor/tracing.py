@@ -50,6 +50,10 @@ _SIGNS_OF_USE = {
 }
 
 
+class UnmatchedUnitError(UsageError):
+    """The other filters match, but no factor of theirs is held in the unit."""
+
+
 def find_factors(
     warehouse: Path,
     test: str | None = None,
@@ -86,7 +90,7 @@ def find_factors(
         if not reader.query(warehouse, f"SELECT 1 FROM {source} WHERE {narrowed} LIMIT 1", more):
             present = f"SELECT DISTINCT {column} AS choice FROM {source} WHERE {where} AND {column} IS NOT NULL"
             choices = reader.query(warehouse, f"{present} ORDER BY 1 LIMIT {_MOST_LISTED + 1}", values)
-            raise UsageError(
+            raise (UnmatchedUnitError if name == "unit" else UsageError)(
                 f'No factor has the {name} "{value}". Choose from: {listed([row["choice"] for row in choices])}.'
             )
         where, values = narrowed, more

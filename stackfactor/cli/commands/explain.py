@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
+from stackfactor.control_names import control_in_words
 from stackfactor.output import format_number, printable
 
 ORDER = 35
 _FILTERS = {
     "test": "the test's ID, or its test_key",
     "pollutant": "as in the vocabulary or as reported",
-    "unit": "default: lb/MMBtu, else the first unit with a value",
+    "unit": "any that `factors` takes, such as kg/GJ. Default: lb/MMBtu, else the first unit with a value",
     "location": "outlet (the default) or inlet",
     "file": "where two files have the test",
     "facility": "where two facilities use the ID",
@@ -31,16 +32,18 @@ def register(subparsers: Subparsers) -> None:
     add_warehouse(parser)
     for name, meaning in _FILTERS.items():
         parser.add_argument(f"--{name}", help=meaning)
+    parser.add_argument("--heating-value", type=float, metavar="BTU", help="for --unit, as in `factors`")
+    parser.add_argument("--fuel-consumption", type=float, metavar="BTU", help="for --unit, as in `factors`")
     parser.add_argument("--all", action="store_true", help="also list the conditions that the equations do not use")
     add_format(parser, ["text", "json"])
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    from stackfactor.tracing import choose_factor, trace
+    from stackfactor.explaining import explain_factor
 
-    factor, other_units = choose_factor(args.warehouse, **{name: getattr(args, name) for name in _FILTERS})
-    traced = trace(args.warehouse, factor)
+    asked = {name: getattr(args, name) for name in (*_FILTERS, "heating_value", "fuel_consumption")}
+    traced, other_units = explain_factor(args.warehouse, **asked)
     if args.format == "json":
         print(json.dumps(traced, default=str, indent=1))
         return 0
@@ -52,6 +55,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
+    from stackfactor.explaining import conversion_in_words
     from stackfactor.tracing import support_in_words
 
     factor, source = traced["factor"], traced["source"]
@@ -69,6 +73,8 @@ def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
     for title, name in (("Equations", "equation"), ("Assumed", "assumed")):
         if factor[name]:
             yield from ["", f"{title}:", *(f"  {step}" for step in factor[name].split("; "))]
+    if traced["conversion"]:
+        yield from ["", "Conversion of the test's value:", *(f"  {line}" for line in conversion_in_words(traced))]
     for run in traced["runs"]:
         record = run["record"]
         yield from ["", f"{'Run ' + run['run'] if run['run'] else 'Reported for the test'}: {_value(run)}"]
@@ -153,8 +159,9 @@ def _fact(row: Row) -> Iterator[str]:
     place = _place(row)
     if row["page"] and not re.match(rf"page {row['page']}\b", place, re.IGNORECASE):
         place = f"page {row['page']}, {place}" if row["source_table"] else f"page {row['page']}"
-    yield f"  {row['fact']:<24} {row['text'] or '':<28} {place}"
-    if row["words"] and row["words"] != row["text"] and not row.get("amendment"):
+    text = control_in_words(row["text"], row["fact"])
+    yield f"  {row['fact']:<24} {text or '':<28} {place}"
+    if row["words"] and row["words"] != text and not row.get("amendment"):
         yield f'  {"":<24} from "{row["words"]}"'
 
 
