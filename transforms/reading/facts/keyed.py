@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from transforms.reading.facts.citations import CITATION, is_citation
 from transforms.reading.labels.cells import DATE, is_blank
 from transforms.reading.labels.runs import is_bare_run, split_named_run
 from transforms.reading.labels.tags import key_of, location_of, tag
@@ -41,6 +42,8 @@ def _fact(pair: Pair, headers: Headers) -> Fact | None:
     role = key_of(label, headers)
     if not any(map(str.isalpha, label)) or (is_blank(text) and role != "control_device") or not text:
         return None
+    if is_citation(label, text):
+        return Fact(CITATION, label, text, "", cell)
     if role == "location" and not location_of(text):
         role = "source_id" if tag(text, headers).facets or re.search(r"(?i)stack|exhaust|duct", text) else "site"
     elif role == "facility" and re.fullmatch(r"[\d-]{4,}", text):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from transforms.columns import Array
+from transforms.reading.facts.citations import CITATION
 from transforms.reading.facts.keyed import facts_of
 from transforms.reading.labels.cells import is_data
 from transforms.reading.layouts.header import MOST_ROWS, Header, claim, find_header
@@ -181,7 +182,7 @@ class _Claimer:
         if filled > 6 or not (found := read_pairs(texts, range(len(texts)), self.headers)).is_only_pairs:
             return False
         facts = facts_of(found.pairs, self.headers)
-        is_about_test = all(fact.field in (*KEYS, *FACTS) for fact in facts)
+        is_about_test = all(fact.field in (*KEYS, *FACTS, CITATION) for fact in facts)
         return bool(facts) and (found.has_colon or after_fact or (filled == 2 and (after_gap or is_about_test)))
 
     def _is_foreign_header(self, row: Row) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from transforms.reading.cues import cues, word
+from transforms.reading.facts.citations import CITATION, is_citation
 from transforms.reading.facts.keyed import Scopes, facts_of, run_of_page
 from transforms.reading.labels.cells import is_figure
 from transforms.reading.labels.tags import key_of
@@ -62,6 +63,7 @@ def outline(source: Source, blocks: Sequence[Block], lookups: set[int], headers:
         elif isinstance(item, Block):
             walker.end_form()
             item.scope = walker.scopes.for_table()
+            walker.is_under_table = True
         elif pairs := pairs_of_boxes(
             item, [each for each in items[max(at - 1, 0) : at + 2] if isinstance(each, Table)], source, headers
         ):
@@ -100,6 +102,12 @@ def _start_of(item: Item) -> tuple[int, int]:
     return item.grid, item.row if isinstance(item, Line) else -1
 
 
+def _grid_of(item: object, otherwise: Line) -> int:
+    if isinstance(item, Block):
+        return item.table
+    return item.grid if isinstance(item, Table | Line) else otherwise.grid
+
+
 class _Walker:
     def __init__(self, source: Source, headers: Headers) -> None:
         self.source, self.headers = source, headers
@@ -110,23 +118,37 @@ class _Walker:
         self.form: Form | None = None
         self.page: int | None = None
         self.page_start = 0
+        # Nothing but notes has come since a table ended.
+        self.is_under_table = False
 
     def start_sheet(self, grid: int) -> None:
         self.end_form()
         self._give_notes([])
         self.scopes.start_sheet()
-        self.last_table, self.since_table = None, []
+        self.last_table, self.since_table, self.is_under_table = None, [], False
         self.section = self.source.grids[grid].name if self.source.grids[grid].origin != "delimited" else ""
 
     def state(self, facts: list[Fact]) -> None:
+        facts = [fact for fact in facts if fact.field != CITATION]
         self.scopes.add(facts)
         self.document.facts += facts
+        self.is_under_table &= not facts
+
+    def _cites_under_table(self, fact: Fact) -> bool:
+        """A key that has named a source before goes on doing so, as where each table has its own above it."""
+        return (
+            fact.field == "source_id"
+            and self.is_under_table
+            and is_citation(fact.label, fact.text, is_table_note=True)
+            and not any(earlier.label == fact.label for earlier in self.document.facts)
+        )
 
     def read_line(self, line: Line, neighbours: Sequence[object]) -> None:
         page = self.source.grids[line.grid].page
         if page != self.page:
             self.end_form()
             self.scopes.end_page()
+            self.is_under_table &= bool(self.source.grids[_grid_of(neighbours[0], line)].page == page)
             self.page, self.page_start = page, len(self.document.lines)
         self.document.lines.append(line)
         is_title = opens_caption(line.text) or (
@@ -157,7 +179,8 @@ class _Walker:
         self.open_key = found.open_key or (line.text if is_key else first if key_of(first, self.headers) else "")
         facts = facts_of(pairs, self.headers)
         figures = [pair for pair in pairs if is_figure(pair.text) and not key_of(pair.label, self.headers)]
-        self.state(facts)
+        self.is_under_table &= not is_title
+        self.state([] if len(facts) == 1 and self._cites_under_table(facts[0]) else facts)
         is_keyed = (
             any(key_of(pair.label, self.headers) or len(pair.label.split()) < 3 for pair in pairs) or len(pairs) > 1
         )
@@ -225,7 +248,7 @@ class _Walker:
         if not self.last_table and not self.document.opening:
             self.document.opening = len(self.document.lines)
         self.document.tables.append(table)
-        self.last_table, self.since_table = table, []
+        self.last_table, self.since_table, self.is_under_table = table, [], True
 
     def _give_notes(self, next_caption: list[Line]) -> None:
         if self.last_table:
