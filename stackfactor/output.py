@@ -30,6 +30,11 @@ def write_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: st
     writers[format](columns, (list(map(_plain, row)) for row in rows), stream)
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 test" or "1,200 tests"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def printable(text: str) -> str:
     """One line, with control characters spelled out so that they cannot drive a terminal."""
     return _CONTROL.sub(_spell, text)

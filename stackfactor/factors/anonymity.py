@@ -18,7 +18,7 @@ _DROPPED = ("test_date", "sha256", "layout", "ingested_at")
 # Text from the records, which may mention a name: "Acme catalyst".
 _FREE_TEXT = (
     "pollutant", "source_type", "engine_family", "fuel", "control_device", "device", "method", "scc", "reason",
-    "assumed",
+    "assumed", "pooled", "run",
 )  # fmt: skip
 _SHORTEST_NAME = 3
 
@@ -45,10 +45,12 @@ def anonymize(found: FactorSet) -> FactorSet:
         return rows.sort_values(list(order), kind="stable", ignore_index=True)
 
     factors, tests = hide(found.factors, "group"), hide(found.tests, "group", "test_key")
+    best = hide(found.best_performers, "group", "rank")
     if not _ALIASES.keys().isdisjoint(found.keys):
         factors = factors.sort_values(list(found.keys), ignore_index=True)
         numbers = dict(zip(factors["group"], factors.index + 1, strict=True))
-        factors, tests = (rows.assign(group=rows["group"].map(numbers)) for rows in (factors, tests))
+        factors, tests, best = (rows.assign(group=rows["group"].map(numbers)) for rows in (factors, tests, best))
+        best = best.sort_values(["group", "rank"], ignore_index=True)
         tests = tests.sort_values(["group", "test_key"], ignore_index=True)
     tests["point"] = pd.factorize(tests["point"])[0] + 1
     return FactorSet(
@@ -59,6 +61,7 @@ def anonymize(found: FactorSet) -> FactorSet:
         hide(found.excluded, "left_out", "test_key"),
         hide(found.sources, "file"),
         [scrub(note) for note in found.notes],
+        best,
     )
 
 

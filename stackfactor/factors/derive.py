@@ -1,20 +1,28 @@
-"""The steps from a selection to its factors."""
+"""The steps from a selection to its factors. Each `with_` step declares the columns that it takes and adds."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from stackfactor.factors.anonymity import anonymize
-from stackfactor.factors.exclusions import OUTLIER, with_exclusions
-from stackfactor.factors.fetch import Fetched, fetch
-from stackfactor.factors.grouping import number_groups, number_points, with_keys
+from stackfactor.factors.best_performers import about_best_performers, list_chosen, why_not_chosen, with_ranks
+from stackfactor.factors.exclusions import NOT_BEST, OUTLIER, with_exclusions
+from stackfactor.factors.fetch import fetch
+from stackfactor.factors.grouping import group_keys, with_keys, with_points
 from stackfactor.factors.groups import average_points, flag_outliers, summarise_groups
 from stackfactor.factors.notes import write_notes
+from stackfactor.factors.pools import about_merges, about_pools, merged_with
 from stackfactor.factors.ratings import rules
+from stackfactor.factors.ratings.checks import Criteria
 from stackfactor.factors.ratings.suggestion import suggest_ratings
 from stackfactor.factors.result import FactorSet
+from stackfactor.factors.runs import about_runs, with_runs
 from stackfactor.factors.selection import Selection
-from stackfactor.factors.weights import match_shares, read_weights
+from stackfactor.factors.steps import step
+from stackfactor.factors.unit_advice import about_lost_results
+from stackfactor.factors.weights import read_weights, with_shares
 
 _FACTS = (
     "test_key", "file", "test_id", "facility", "source_id", "test_date", "manufacturer", "model", "source_type", "scc",
@@ -23,51 +31,70 @@ _FACTS = (
 )  # fmt: skip
 _TEST_COLUMNS = (
     "group", "point", *_FACTS, "rating_reasons", "suggested_rating", "suggestion_reasons", "itr", "value_at_limit",
-    "is_outlier", "is_log_outlier", "stored_value", "stored_unit", "conversion", "assumed", "nondetect_policy",
+    "is_outlier", "is_log_outlier", "stored_value", "stored_unit", "conversion", "assumed", "nondetect_policy", "run",
+    "source",
+)  # fmt: skip
+_RATING_EVIDENCE = (
+    "source_type", "method", "n_runs", "run_spread", "has_operating_rate", "has_comment", "is_recomputed", "disagrees",
+    "is_from_field_data", "audited_criteria", "passed_criteria", "failed_criteria", "failed_lesser_criteria",
+    "disagreeing_steps", "pollutant", *(f"{check}_{end}" for check in rules()["checks"] for end in ("low", "high")),
 )  # fmt: skip
 
 
 def derive(warehouse: Path, selection: Selection) -> FactorSet:
+    """The factors of the warehouse's results that the selection takes, with their tests, exclusions and notes."""
     shares = read_weights(selection.weights) if selection.weights else []
-    fetched = fetch(warehouse, selection)
-    results = _with_ratings(fetched, selection)
+    fetched, keys = fetch(warehouse, selection), group_keys(selection)
+    results = with_ratings(fetched.results, fetched.criteria, selection)
     if selection.rating:
         results = results[results["rating"].isin(selection.rating)]
-    results, keys = with_keys(results.assign(conversion=results["conversion"].replace("", None)), selection)
-    results = with_exclusions(results, fetched.missing, keys, selection)
+    results = with_exclusions(with_keys(results, selection), fetched.missing, selection)
 
-    counts = results["left_out"].isna()
-    tests, excluded = results[counts], results[~counts]
-    tests = tests.assign(group=number_groups(tests, keys), share=match_shares(tests, shares))
-    tests["point"] = number_points(tests, selection.one_value_per)
+    counting = with_points(with_shares(results[results["left_out"].isna()], shares), selection)
+    ranked = with_ranks(counting, selection)
+    passed_over = ranked[~ranked["is_chosen"]]
+    tests = with_runs(ranked[ranked["is_chosen"]], fetched.runs)
     points = average_points(tests)
     flags, outliers = flag_outliers(points)
     tests = tests.join(flags, on="point").sort_values("group", kind="stable")
-    if selection.drop_outliers:
-        flag = "is_log_outlier" if selection.outlier_scale == "log" else "is_outlier"
-        reason = f"an outlier at the 5% level among its group's {'logs' if flag == 'is_log_outlier' else 'values'}"
-        excluded = pd.concat([excluded, tests[tests[flag]].assign(left_out=OUTLIER, reason=reason)])
-        tests, points = tests[~tests[flag]], points[~flags[flag]]
+    tests, dropped = _split_outliers(tests, selection)
+    excluded = pd.concat(
+        [results[results["left_out"].notna()], passed_over.assign(left_out=NOT_BEST, reason=why_not_chosen), dropped]
+    )
 
+    points = points[points.index.isin(tests["point"])]
     figures = summarise_groups(tests, points, outliers, [share.weight for share in shares], selection)
     factors = tests[["group", *keys, "unit"]].drop_duplicates("group").join(figures, on="group")
     files = fetched.files
+    notes = [
+        *fetched.notes,
+        *about_pools(tests, factors, selection),
+        *about_lost_results(warehouse, results, keys, selection),
+        *about_best_performers(ranked, selection),
+        *write_notes(ranked[ranked.index.isin(tests["result"])], excluded, factors, files, selection),
+        *about_runs(tests, selection),
+    ]
     found = FactorSet(
         selection,
         keys,
         _tidy(factors, tuple(factors.columns)),
         _tidy(tests, (*_TEST_COLUMNS, *keys)),
-        _tidy(excluded, (*_FACTS, "left_out", "reason")),
+        _tidy(excluded, (*_FACTS, "left_out", "reason", "run")),
         files[files["file"].isin(results["file"].unique())].drop(columns="status").reset_index(drop=True),
-        fetched.notes + write_notes(tests, excluded, factors, files, selection),
+        notes,
+        list_chosen(ranked),
     )
-    return anonymize(found) if selection.anonymize else found
+    return _name_merges(anonymize(found) if selection.anonymize else found)
 
 
-def _with_ratings(fetched: Fetched, selection: Selection) -> pd.DataFrame:
-    """A user's rating, else the reported one, else the suggestion."""
-    results = fetched.results
-    suggested = suggest_ratings(results, fetched.criteria)
+@step(
+    takes=(*_RATING_EVIDENCE, "rated_by", "justification"),
+    adds=("rating_source", "rating_reasons", "suggested_rating", "suggestion_reasons"),
+    changes=("rating", "itr"),
+)
+def with_ratings(results: pd.DataFrame, criteria: Criteria, selection: Selection) -> pd.DataFrame:
+    """The fetched results, each with a `rating` and its `itr`: a user's, else the reported one, else the suggestion."""
+    suggested = suggest_ratings(results, criteria)
     is_set, is_rated = results["rated_by"].notna(), results["rating"].notna()
     by_user = (
         "Set by a user." if selection.anonymize else "Set by " + results["rated_by"] + ": " + results["justification"]
@@ -83,6 +110,22 @@ def _with_ratings(fetched: Fetched, selection: Selection) -> pd.DataFrame:
     )
 
 
-def _tidy(rows: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
+def _split_outliers(tests: pd.DataFrame, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The flagged tests as those that stay, and those that the selection drops, with their `left_out` and `reason`."""
+    flag, scale = ("is_log_outlier", "logs") if selection.outlier_scale == "log" else ("is_outlier", "values")
+    is_dropped = tests[flag] & selection.drop_outliers
+    reason = f"an outlier at the 5% level among its group's {scale}"
+    return tests[~is_dropped], tests[is_dropped].assign(left_out=OUTLIER, reason=reason)
+
+
+def _name_merges(found: FactorSet) -> FactorSet:
+    """The set with `merged_with` and its notes. They quote test IDs, so this comes after any aliases are drawn."""
+    tests = found.tests.assign(merged_with=merged_with)
+    notes = [*found.notes, *about_merges(tests, found.selection)]
+    return replace(found, tests=tests.drop(columns="source"), notes=notes)
+
+
+def _tidy(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    """Those columns, once each, with bands as text and the rows numbered from 0."""
     rows = rows[list(dict.fromkeys(columns))].reset_index(drop=True)
     return rows.astype(dict.fromkeys(rows.select_dtypes("category").columns, "str"))

@@ -6,21 +6,32 @@ import numpy as np
 import pandas as pd
 
 from stackfactor.factors.conversion import conversion_hint
-from stackfactor.factors.grouping import number_groups
+from stackfactor.factors.grouping import group_keys, number_groups
 from stackfactor.factors.selection import Selection
+from stackfactor.factors.steps import KEYS, step
 from transforms.vocabulary.units import parse_unit
 
-NO_VALUE, OTHER_UNIT, OUTLIER = "no value", "other unit", "outlier"
+NO_VALUE, OTHER_UNIT, OUTLIER, NOT_BEST = "no value", "other unit", "outlier", "not a best performer"
 _STORED_BY_KIND = {"per_work": "lb/hp-hr", "mass_rate": "lb/hr"}
 
 
-def with_exclusions(
-    results: pd.DataFrame, missing: pd.DataFrame, keys: Sequence[str], selection: Selection
-) -> pd.DataFrame:
-    """Sets `left_out` and its `reason`. The warehouse's own verdict stands unless the selection includes that kind."""
+@step(
+    takes=(
+        KEYS, "test_key", "location", "unit", "tier", "stored_unit", "stored_value", "held_units", "is_duplicate",
+        "is_vendor_data", "is_suspect", "rating", "rating_source", "rating_reasons", "original_test_id",
+        "original_file",
+    ),
+    adds=(),
+    changes=("left_out", "reason"),
+)  # fmt: skip
+def with_exclusions(results: pd.DataFrame, missing: pd.DataFrame, selection: Selection) -> pd.DataFrame:
+    """The keyed results with `left_out` and its `reason`, both null where a result counts.
+
+    The warehouse's own verdict stands unless the selection includes that kind. `missing` is that of `Fetched`.
+    """
     left_out = _with_inclusions(results, selection.include) if selection.include else results["left_out"]
     lacks_unit = results["tier"].isna() & results["stored_unit"].notna()
-    groups = number_groups(results, keys)
+    groups = number_groups(results, group_keys(selection))
     counting = results[["tier", "unit"]].where(left_out.isna() & ~lacks_unit)
     best_tier = counting["tier"].groupby(groups).transform("min")
     left_out = left_out.mask(left_out.isna() & (lacks_unit | (results["tier"] > best_tier)), OTHER_UNIT)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stackfactor.factors.constants import count_conversions
+from stackfactor.factors.pools import describe_pools, unstated_facts
 from stackfactor.factors.ratings.factor import Representativeness, rate_factor, representativeness
 from stackfactor.factors.selection import Selection
 from stackfactor.factors.statistics.outliers import find_outliers, outlier_test
@@ -15,22 +16,25 @@ from stackfactor.factors.statistics.summary import Summary, summarise
 from stackfactor.factors.statistics.support import Mask, Values, logs, need
 
 COUNTS = ("n_tests", "n_facilities", "n_runs", "n_nondetect")
+SOURCE_COUNTS = ("n_sources", "n_sources_ranked")
 FIGURES = (
     "qualifier", "n", "mean", "median", "geometric_mean", "sd", "rsd_percent", "minimum", "maximum",
     "uncertainty_percent", "upper_bound", "upl", "shapiro_w", "shapiro_w_log", "lilliefors", "lilliefors_log",
     "outlier_test", "n_outliers", "n_outliers_log", "n_censored", "km_mean", "km_se", "km_mean_restricted", "ros_mean",
     "ros_sd", "weighted_mean", "weight_covered_percent", *COUNTS, "rating", "rating_reasons", "representativeness",
     "representativeness_reasons", "fqi", "ctr", "webfire_n", "webfire_mean", "conversion", "not_computed",
+    *SOURCE_COUNTS, "pooled", "unstated",
 )  # fmt: skip
-_WHOLE = ("n", "n_outliers", "n_outliers_log", "n_censored", "webfire_n", *COUNTS)
+_WHOLE = ("n", "n_outliers", "n_outliers_log", "n_censored", "webfire_n", *COUNTS, *SOURCE_COUNTS)
 _TEXTS = (
+    "pooled", "unstated",
     "qualifier", "outlier_test", "rating", "rating_reasons", "representativeness", "representativeness_reasons",
     "conversion", "not_computed",
 )  # fmt: skip
 
 
 def average_points(tests: pd.DataFrame) -> pd.DataFrame:
-    """One row per `point`, in order of group."""
+    """From the rows that count, one row per `point` in order of group: its mean `value`, and its flags."""
     flagged = tests.assign(
         is_censored=tests["qualifier"] == "<<",
         has_nondetect=tests["qualifier"] != "",
@@ -48,7 +52,7 @@ def average_points(tests: pd.DataFrame) -> pd.DataFrame:
 
 
 def flag_outliers(points: pd.DataFrame) -> tuple[pd.DataFrame, dict[int, Summary]]:
-    """Each point's flags, and each group's summary of them."""
+    """From `average_points`, each point's `is_outlier` and `is_log_outlier`, and each group's counts of them."""
     values, is_censored = points["value"].to_numpy(), points["is_censored"].to_numpy()
     flags = {name: np.zeros(len(points), bool) for name in ("is_outlier", "is_log_outlier")}
 
@@ -74,16 +78,17 @@ def summarise_groups(
     weights: Sequence[float],
     selection: Selection,
 ) -> pd.DataFrame:
-    """Indexed by group."""
+    """FIGURES for each group, indexed by it, from the rows that count, their points and `flag_outliers`' counts."""
     columns = {name: points[name].to_numpy() for name in points.columns}
     counts, conversions = _counts(tests), _conversions(tests)
+    pooled, unstated = describe_pools(tests, selection), unstated_facts(tests)
     found: dict[int, dict[str, Any]] = {}
     for group, rows in _slices(points):
         values, is_censored = columns["value"][rows], columns["is_censored"][rows]
         options = selection.measurement_bias / 100, selection.bound_confidence / 100, selection.future_values
         summary = summarise(values, columns["value_at_limit"][rows], is_censored, *options)
         summary.merge(outliers[group])
-        judge = partial(representativeness, values, columns["itr"][rows], selection.small_category)
+        judge = partial(_judge, values, columns["itr"][rows], selection)
         summary.add(" ".join(Representativeness._fields), judge)
         if weights:
             summary.add(
@@ -96,9 +101,19 @@ def summarise_groups(
             "qualifier": "<<" if is_censored.all() else "<" if columns["has_nondetect"][rows].any() else "",
             "conversion": conversions.get(group),
             "not_computed": summary.reasons or None,
+            "pooled": pooled.get(group),
         }
+        if group in unstated:
+            facts, why = unstated[group]
+            found[group] |= {"unstated": facts, "rating": None, "rating_reasons": why}
+            found[group] |= {"representativeness": None, "representativeness_reasons": None}
     types = {name: "Int64" if name in _WHOLE else "str" if name in _TEXTS else "float64" for name in FIGURES}
     return pd.DataFrame(list(found.values()), list(found), list(FIGURES)).astype(types)
+
+
+def _judge(values: Values, itr: Values, selection: Selection) -> Representativeness:
+    need(selection.one_value_per != "run", "needs tests as its values, not runs")
+    return representativeness(values, itr, selection.small_category)
 
 
 def _slices(points: pd.DataFrame) -> Iterator[tuple[int, slice]]:
@@ -111,9 +126,8 @@ def _counts(tests: pd.DataFrame) -> dict[Any, Any]:
     # The unnamed facilities of one file might all be one.
     plant = pd.Series(pd.factorize(tests["facility"].str.lower().fillna("\0" + tests["file"]))[0], tests.index)
     by_group = tests.assign(plant=plant, sound=plant.where(tests["rating"].isin(["A", "B"]))).groupby("group")
-    distinct = (
-        by_group[["test_key", "plant", "sound"]].nunique().set_axis(["n_tests", "n_facilities", "n_sound"], axis=1)
-    )
+    names = {"test_key": "n_tests", "plant": "n_facilities", "sound": "n_sound", "source": "n_sources"}
+    distinct = by_group[list(names)].nunique().rename(columns=names).join(by_group["n_sources_ranked"].max())
     return distinct.join(by_group[["n_runs", "n_nondetect"]].sum(min_count=1)).to_dict("index")
 
 

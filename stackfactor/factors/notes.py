@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stackfactor.factors.constants import count_conversions
-from stackfactor.factors.exclusions import NO_VALUE, OTHER_UNIT, OUTLIER
+from stackfactor.factors.exclusions import NO_VALUE, NOT_BEST, OTHER_UNIT, OUTLIER
 from stackfactor.factors.selection import INCLUDABLE, Selection
+from stackfactor.output import counted
 
 _LEFT_OUT = {
     "suspect": "marked suspect",
@@ -15,6 +16,7 @@ _LEFT_OUT = {
     "vendor": "from vendor data",
     NO_VALUE: "with no value",
     OTHER_UNIT: "not available in the unit",
+    NOT_BEST: "not of a best performer",
     OUTLIER: "dropped as outlying",
 }
 _POLICIES = {
@@ -29,6 +31,7 @@ _USUALLY_APART = {"source_type": "source types", "engine_family": "engine famili
 def write_notes(
     tests: pd.DataFrame, excluded: pd.DataFrame, factors: pd.DataFrame, files: pd.DataFrame, selection: Selection
 ) -> list[str]:
+    """Notes on what was left out, converted and averaged. `tests` has one row per result that counts."""
     notes = [] if len(tests) else ["No test counts in this selection."]
     if unread := int(files["status"].isin(["failed", "blocked"]).sum()):
         notes.append(
@@ -37,19 +40,15 @@ def write_notes(
     return [*notes, *_about_exclusions(excluded), *_about_tests(tests, selection), *_about_factors(factors, selection)]
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def _about_exclusions(excluded: pd.DataFrame) -> Iterator[str]:
     for kind, wording in _LEFT_OUT.items():
         rows = excluded[excluded["left_out"] == kind]
         if not len(rows):
             continue
-        note = f"Left out: {_count(len(rows), 'result')} {wording} ({_count(rows['test_key'].nunique(), 'test')})."
+        note = f"Left out: {counted(len(rows), 'result')} {wording} ({counted(rows['test_key'].nunique(), 'test')})."
         if kind in INCLUDABLE:
             note += f" `--include {kind}` counts such results."
-        elif kind != OUTLIER:
+        elif kind not in (OUTLIER, NOT_BEST):
             reasons = rows["reason"].value_counts()
             note += f" {'Reason' if len(reasons) == 1 else 'Commonest reason'}: {reasons.index[0]}."
         yield note
@@ -57,7 +56,7 @@ def _about_exclusions(excluded: pd.DataFrame) -> Iterator[str]:
 
 def _about_tests(tests: pd.DataFrame, selection: Selection) -> Iterator[str]:
     for conversion, size in count_conversions(tests["conversion"].dropna().tolist()).items():
-        yield f"Converted {_count(size, 'result')} {conversion}."
+        yield f"Converted {counted(size, 'result')} {conversion}."
     if len(undetected := tests[tests["qualifier"] != ""]):
         yield "`<` marks some non-detects, and `<<` all."
     has_limit = undetected["value_at_limit"].notna()
@@ -66,21 +65,21 @@ def _about_tests(tests: pd.DataFrame, selection: Selection) -> Iterator[str]:
         whose = f" of {', '.join(sorted(pollutants))}" if len(ruled) > 1 else ""
         yield f"Non-detect runs{whose} count as {_POLICIES[str(policy)]}."
     if substituted := int((~has_limit).sum()):
-        yield f"The source's own substitutes for non-detects are kept in {_count(substituted, 'result')}."
-    if (values := tests["point"].nunique()) < len(tests):
+        yield f"The source's own substitutes for non-detects are kept in {counted(substituted, 'result')}."
+    if (values := tests["point"].nunique()) < len(tests) and selection.one_value_per != "run":
         per = "source and load" if selection.one_value_per == "source" else selection.one_value_per
-        yield f"{_count(len(tests), 'result')} were averaged into {_count(values, 'value')}, one per {per}."
+        yield f"{counted(len(tests), 'result')} were averaged into {counted(values, 'value')}, one per {per}."
     for column, plural in _USUALLY_APART.items():
         if column not in selection.by and (tests.groupby("group")[column].nunique(dropna=False) > 1).any():
             yield f"Some groups pool different {plural}. Add {column} to --by to keep them apart."
     if (tests[tests["facility"].isna()].groupby(["group", "file"])["test_key"].nunique() > 1).any():
         yield "For the factor rating, the tests of a file that name no facility count as one facility."
     if poor := int(((tests["rating"] == "D") & (tests["rating_source"] == "suggested")).sum()):
-        yield f"Counted though D is suggested: {_count(poor, 'unrated result')}. `stackfactor rate` sets a rating."
+        yield f"Counted though D is suggested: {counted(poor, 'unrated result')}. `stackfactor rate` sets a rating."
 
 
 def _about_factors(factors: pd.DataFrame, selection: Selection) -> Iterator[str]:
     if (flagged := int(factors["n_outliers"].sum())) and not selection.drop_outliers:
-        yield f"Flagged and kept: {_count(flagged, 'outlier')}. `--drop-outliers` leaves them out."
+        yield f"Flagged and kept: {counted(flagged, 'outlier')}. `--drop-outliers` leaves them out."
     if selection.weights and (unweighted := int(factors["weighted_mean"].isna().sum())):
-        yield f"No weighted mean for {_count(unweighted, 'group')}: `not_computed` says why."
+        yield f"No weighted mean for {counted(unweighted, 'group')}: `not_computed` says why."

@@ -1,15 +1,7 @@
 -- One row per test, pollutant, location and method that passes the filters, in the best stored unit that it has,
 -- with the evidence for a suggested rating.
 WITH choices AS (
-    SELECT
-        c.test_key, pollutant, location, method, min(route) AS route,
-        coalesce(arg_min(stored_unit, route), min(c.unit)) AS stored_unit,
-        CASE WHEN min(route) IS NULL OR min(tier) > 0 THEN list(c.unit) END AS held_units
-    FROM (SELECT * FROM factor_candidates WHERE {filters}) c
-    LEFT JOIN (SELECT DISTINCT test_key FROM routes) has_own ON has_own.test_key = c.test_key
-    LEFT JOIN routes ON routes.stored_unit = c.unit AND routes.fuel IS NOT DISTINCT FROM c.fuel
-        AND routes.source_type IS NOT DISTINCT FROM c.source_type AND routes.test_key IS NOT DISTINCT FROM has_own.test_key
-    GROUP BY c.test_key, pollutant, location, method
+{choices}
 ),
 runs AS (
     SELECT test_key, pollutant, location, method, unit, max(value) / min(value) AS run_spread
@@ -69,7 +61,7 @@ SELECT
     c.* EXCLUDE (unit, value, value_at_limit, equation),
     routes.unit, c.value * scale AS value,
     CASE WHEN substituted.test_key IS NULL THEN c.value_at_limit * scale END AS value_at_limit,
-    c.unit AS stored_unit, c.value AS stored_value, conversion, tier,
+    c.unit AS stored_unit, c.value AS stored_value, scale, nullif(conversion, '') AS conversion, tier,
     array_to_string(list_sort(list_distinct(held_units)), ', ') AS held_units,
     run_spread, checks.* EXCLUDE (test_key, pollutant, location, method),
     operated.test_key IS NOT NULL OR load_percent IS NOT NULL AS has_operating_rate,

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from stackfactor.factors.steps import step
 from warehouse.errors import UsageError
 
 FIELDS = (
@@ -43,8 +44,9 @@ def read_weights(path: Path) -> list[Share]:
     return shares
 
 
-def match_shares(tests: pd.DataFrame, shares: list[Share]) -> pd.Series:
-    """The position in `shares` of the first that fits each test, or -1. An empty cell fits anything."""
+@step(takes=(*FIELDS, "device", "rated_hp"), adds=("share",))
+def with_shares(tests: pd.DataFrame, shares: list[Share]) -> pd.DataFrame:
+    """The tests with `share`, the position in `shares` of the first that fits, or -1. An empty cell fits anything."""
     facts = tests.assign(control_device=tests["device"])
     folded = {name: facts[name].str.casefold() for name in {name for share in shares for name in share.names}}
     found = pd.Series(-1, tests.index)
@@ -55,7 +57,7 @@ def match_shares(tests: pd.DataFrame, shares: list[Share]) -> pd.Series:
         if share.power:
             fits &= tests["rated_hp"].round(6).between(*share.power, inclusive="left")
         found[fits] = position
-    return found
+    return tests.assign(share=found)
 
 
 def _share(path: Path, line: int, row: dict[str, str]) -> Share:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from stackfactor.output import counted as counted
 from stackfactor.output import format_number
 from stackfactor.review.cells import Place
 from stackfactor.review.queue import Doubt, open_doubts
@@ -95,10 +96,6 @@ class ReviewOutcome:
             lines.append("Still held after the decision:")
             lines += _some([f"{doubt.places[0]}: {doubt.message}" for doubt in self.still_held])
         return lines
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _some(lines: list[str]) -> list[str]:

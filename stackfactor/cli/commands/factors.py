@@ -21,10 +21,12 @@ if TYPE_CHECKING:
 ORDER = 45
 # What fits a terminal. The other formats have every column.
 _BRIEF = {
-    "factors": ("unit", "qualifier", "mean", "weighted_mean", "n", "sd", "rsd_percent", "upper_bound", "rating"),
-    "tests": ("group", "file", "test_id", "pollutant", "location", "qualifier", "value", "unit", "n_runs", "rating",
-              "rating_source", "is_outlier"),
-    "excluded": ("file", "test_id", "pollutant", "location", "left_out", "reason"),
+    "factors": ("unit", "qualifier", "mean", "weighted_mean", "n", "sd", "rsd_percent", "upper_bound", "rating",
+                "unstated"),
+    "tests": ("group", "file", "test_id", "run", "pollutant", "location", "qualifier", "value", "unit", "n_runs", "rating",
+              "rating_source", "is_outlier", "merged_with"),
+    "best_performers": ("group", "rank", "facility", "source_id", "file", "test_id", "n_tests", "mean", "unit"),
+    "excluded": ("file", "test_id", "run", "pollutant", "location", "left_out", "reason"),
 }  # fmt: skip
 
 
@@ -41,9 +43,10 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument("--output", "-o", metavar="FILE", type=Path, help="write here (default: standard output)")
     parser.add_argument(
         "--show",
-        choices=("factors", "statistics", "tests", "excluded"),
+        choices=("factors", "statistics", "tests", "excluded", "best-performers"),
         default="factors",
-        help="the factors, every statistic of each, the tests behind them, or what was left out (default: %(default)s)",
+        help="the factors, every statistic of each, the tests behind them, what was left out, or the sources that "
+        "--best-performers chose (default: %(default)s)",
     )
     add_selection_options(parser)
     parser.set_defaults(run=run)
@@ -56,6 +59,9 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("A workbook cannot be shown in a terminal. Add --output factors.xlsx.")
     if args.output and args.output.suffix.lower() == ".xlsx" and args.format == "table":
         args.format = "xlsx"
+    if args.show == "best-performers" and not args.best_performers:
+        raise UsageError("--show best-performers lists the sources that --best-performers chooses. Add that option.")
+    args.show = args.show.replace("-", "_")
     found = derive_factors(args.warehouse, selection_from_args(args))
     if args.format == "xlsx":
         content = workbook_bytes(found)
@@ -79,16 +85,23 @@ def _write(found: FactorSet, show: str, format: str, stream: TextIO) -> None:
         write_rows(list(rows.columns), rows.itertuples(index=False), format, stream)
         return
     if show == "statistics":
-        stream.writelines(f"{line}\n" for line in _statistics(rows))
-    elif len(rows):
-        keys = found.keys if show == "factors" else ()
-        columns = [name for name in (*keys, *_BRIEF[show]) if rows[name].replace("", None).notna().any()]
-        shown = with_controls_in_words(rows[columns])
-        write_rows(columns, shown.itertuples(index=False), format, stream)
-        stream.write("\n")
+        stream.writelines(f"{line}\n" for line in _statistics(with_controls_in_words(rows)))
+    else:
+        _write_brief(rows, (*(found.keys if show == "factors" else ()), *_BRIEF[show]), stream)
+    if show in ("factors", "statistics"):
+        _write_brief(found.best_performers, _BRIEF["best_performers"], stream)
     stream.writelines(f"{printable(note)}\n" for note in found.notes)
     if show == "factors" and len(rows) + len(found.excluded):
         stream.write("For more, add `--show statistics`, `--show tests` or `--show excluded`.\n")
+
+
+def _write_brief(rows: pd.DataFrame, columns: tuple[str, ...], stream: TextIO) -> None:
+    """A table of those columns that hold anything."""
+    if len(rows):
+        filled = [name for name in columns if rows[name].replace("", None).notna().any()]
+        shown = with_controls_in_words(rows[filled])
+        write_rows(filled, shown.itertuples(index=False), "table", stream)
+        stream.write("\n")
 
 
 def _statistics(factors: pd.DataFrame) -> Iterator[str]:
