@@ -11,6 +11,8 @@ from extractors.pdf.glyphs import Glyph
 # In ems. Any glyph may lean on a line from this far below it, and a subscript from half a line below.
 LOW = 0.4
 LOWEST = 0.62
+# In ems: how far above its line a glyph may be raised, and how far baselines may differ and be one level.
+HIGHEST, SAME_LEVEL = 0.65, 0.12
 # The widest gap between a raised or lowered glyph and what it leans on: a space and a little more.
 LEANING_GAP = 0.45
 
@@ -21,7 +23,7 @@ def glyph_lines(glyphs: Sequence[Glyph]) -> list[list[Glyph]]:
     """Glyphs by baseline, each line from the left, with raised and lowered glyphs in the line they lean on."""
     levels: list[list[Glyph]] = []
     for glyph in sorted(glyphs, key=lambda glyph: glyph.baseline):
-        if not levels or glyph.baseline - levels[-1][0].baseline > 0.12 * glyph.size:
+        if not levels or glyph.baseline - levels[-1][0].baseline > SAME_LEVEL * glyph.size:
             levels.append([])
         levels[-1].append(glyph)
     baselines = [level[0].baseline for level in levels]
@@ -61,7 +63,7 @@ def _leans_on(piece: list[Glyph], host: list[Glyph]) -> bool:
     size = host[0].size
     rise = (host[0].baseline - piece[0].baseline) / size
     after, before = (piece[0].left - host[-1].right) / size, (host[0].left - piece[-1].right) / size
-    if not -LOWEST <= rise <= 0.65 or all(glyph.text == " " for glyph in host):
+    if not -LOWEST <= rise <= HIGHEST or all(glyph.text == " " for glyph in host):
         return False
     if rise < -LOW:
         return _is_deep_subscript(piece, host)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from pdfminer.layout import LTCurve, LTImage
+from pdfminer.utils import Rect
 
 from extractors.pdf.turning import Turn
 from extractors.structure import Box, Rule
@@ -26,8 +28,24 @@ WHITE = (1.0, 1.0, 1.0)
 BLACK = (0.0, 0.0, 0.0)
 
 
+class Shape(NamedTuple):
+    """A painted path, in PDF coordinates."""
+
+    bbox: Rect
+    stroke: bool
+    fill: bool
+    stroke_colour: Any
+    fill_colour: Any
+    line_width: float
+    curve: LTCurve | None  # None for a rectangle or a line along the page's axes, of which the box says all
+
+    @property
+    def colour(self) -> Colour:
+        return rough_colour(self.stroke_colour if self.stroke else self.fill_colour)
+
+
 def read_graphics(
-    shapes: Sequence[LTCurve], images: Sequence[LTImage], turn: Turn, *, spot_colours: bool
+    shapes: Sequence[Shape], images: Sequence[LTImage], turn: Turn, *, spot_colours: bool
 ) -> tuple[list[Rule], list[Box]]:
     """The rules, and the boxes of what looks like a chart or a picture.
 
@@ -37,35 +55,37 @@ def read_graphics(
     areas: list[tuple[Box, Colour]] = []
     drawings = []
     for box in (turn.box(*image.bbox) for image in images):
-        if min(box.width, box.height) <= THICKEST_RULE:
-            strokes += [(rule, BLACK) for rule in _bar(box)]
-    for shape in shapes:
-        box = turn.box(*shape.bbox)
-        sides = [_side(turn.point(*start), turn.point(*end)) for start, end in pairwise(shape.pts)]
-        curved = any(step[0] in "cvy" for step in shape.original_path or ())
-        if min(box.width, box.height) <= THICKEST_RULE:
-            colour = rough_colour(shape.stroking_color if shape.stroke else shape.non_stroking_color)
-            strokes += [(rule, colour) for rule in _bar(box)]
-        elif curved or None in sides:
-            straight = _straight_sides(shape, turn)
+        strokes += [(rule, BLACK) for rule in _bar(box)]
+    for shape, box in zip(shapes, map(Box._make, turn.boxes([shape.bbox for shape in shapes]).tolist()), strict=True):
+        if bars := _bar(box):
+            colour = shape.colour
+            for rule in bars:
+                strokes.append((rule, colour))
+            continue
+        curve = shape.curve
+        sides = [_side(turn.point(*a), turn.point(*b)) for a, b in pairwise(curve.pts)] if curve else _outline(box)
+        curved = curve and any(step[0] in "cvy" for step in curve.original_path or ())
+        if curve and (curved or None in sides):
+            straight = _straight_sides(curve, turn)
             if sum(side.end - side.start for side in straight) < 1.2 * (box.width + box.height):
                 drawings.append(box)
             elif shape.fill and curved:  # a box with rounded corners
-                areas.append((box, rough_colour(shape.non_stroking_color)))
+                areas.append((box, rough_colour(shape.fill_colour)))
             if shape.stroke and curved:
-                strokes += [(side, rough_colour(shape.stroking_color)) for side in straight]
+                strokes += [(side, shape.colour) for side in straight]
         else:
             if shape.fill:
-                areas.append((box, rough_colour(shape.non_stroking_color)))
+                areas.append((box, rough_colour(shape.fill_colour)))
             if shape.stroke:
-                outline = _outline(box) if len(shape.pts) == 4 and type(shape) is not LTCurve else sides
-                strokes += [(side, rough_colour(shape.stroking_color)) for side in outline if side]
+                strokes += [(side, shape.colour) for side in sides if side]
     if len(areas) > MOST_AREAS:
         areas = []
     paint = _Paint(areas)
     rules = [
         rule for rule, colour in strokes if spot_colours or colour != WHITE or paint.beside(rule) != (WHITE, WHITE)
     ]
+    if not areas:
+        return rules, drawings
     uprights = np.array([rule[1:] for rule in rules if not rule.horizontal]).reshape(-1, 3).T
     borders = {side for box, _ in areas if not _is_inset(box, uprights) for side in _outline(box)}
     return rules + sorted(side for side in borders if len(set(paint.beside(side))) == 2), drawings + _bar_charts(areas)
@@ -128,11 +148,14 @@ def _side(start: tuple[float, float], end: tuple[float, float]) -> Rule | None:
 
 
 def _bar(box: Box) -> list[Rule]:
-    """A thin box as a rule. A dot may be part of a dotted rule of either direction."""
-    flat, upright = Rule(True, box.y, box.left, box.right), Rule(False, box.x, box.top, box.bottom)
-    if max(box.width, box.height) <= THICKEST_RULE:
-        return [flat, upright]
-    return [flat if box.width > box.height else upright]
+    """A thin box as a rule, and any other as none. A dot may be part of a dotted rule of either direction."""
+    left, top, right, bottom = box
+    rules = []
+    if bottom - top <= THICKEST_RULE:
+        rules.append(Rule(True, (top + bottom) / 2, left, right))
+    if right - left <= THICKEST_RULE:
+        rules.append(Rule(False, (left + right) / 2, top, bottom))
+    return rules
 
 
 def _outline(box: Box) -> list[Rule]:
@@ -140,6 +163,7 @@ def _outline(box: Box) -> list[Rule]:
     return flats + [Rule(False, x, box.top, box.bottom) for x in (box.left, box.right)]
 
 
+@lru_cache(maxsize=1024)
 def rough_colour(value: object) -> Colour:
     """Grey, RGB or CMYK as rough RGB. A pattern counts as mid grey."""
     parts: list[Any] = list(value) if isinstance(value, tuple | list) else [value or 0]

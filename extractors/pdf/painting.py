@@ -1,136 +1,72 @@
-"""What a page paints, in order, with the clip and the opacity that pdfminer leaves out."""
+"""Run a page's content and its annotations on a canvas."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
 
 import pdfplumber.page
-from pdfminer.converter import PDFLayoutAnalyzer
-from pdfminer.layout import LTComponent, LTPage, LTRect
-from pdfminer.pdfinterp import PDFPageInterpreter, PDFResourceManager
-from pdfminer.pdftypes import dict_value, list_value, resolve1
-from pdfminer.psparser import literal_name
-from pdfminer.utils import Matrix, Rect, apply_matrix_pt, apply_matrix_rect, get_bound
+from pdfminer.layout import LTComponent
+from pdfminer.pdfinterp import PDFPageInterpreter
+from pdfminer.pdftypes import dict_value, list_value, resolve1, stream_value
+from pdfminer.psparser import PSKeyword, keyword_name, literal_name
+from pdfminer.utils import apply_matrix_pt, apply_matrix_rect, get_bound
 
 from extractors.pdf.annotations import appearances, comments
+from extractors.pdf.canvas import Canvas, Ink, Painting
+from extractors.pdf.content import content_objects
 from extractors.pdf.symbol_font import restore_encoding
-
-# Text rendering modes.
-STROKED, UNPAINTED = 1, 3
-
-
-class Ink(NamedTuple):
-    """How something is painted."""
-
-    clip: Rect  # the box around the clipping path
-    clip_is_box: bool = True
-    fill_alpha: float = 1.0
-    stroke_alpha: float = 1.0
-    group_alpha: float = 1.0  # of the groups and layers that it is part of
-    blended: bool = False
-    masked: bool = False
-    annotation: bool = False
-
-
-class Mark(NamedTuple):
-    """A character, a shape, a picture, or a gradient (a bare box)."""
-
-    item: LTComponent
-    ink: Ink
-    alpha: float
-    solid: bool = False  # it hides whatever lies in its box
-
-
-class Painting(NamedTuple):
-    width: float
-    height: float
-    marks: list[Mark]
-    comments: list[tuple[Rect, str]]
 
 
 def paint(page: pdfplumber.page.Page) -> Painting:
     """The page's content and then its annotations, in PDF coordinates."""
     layers = dict_value(dict_value(page.pdf.doc.catalog.get("OCProperties")).get("D"))
-    canvas = _Canvas(page.pdf.rsrcmgr, {getattr(layer, "objid", -1) for layer in list_value(layers.get("OFF", []))})
-    interpreter = _Interpreter(page.pdf.rsrcmgr, canvas)
-    interpreter.process_page(page.page_obj)
+    canvas = Canvas(page.pdf.rsrcmgr, {getattr(layer, "objid", -1) for layer in list_value(layers.get("OFF", []))})
+    _Interpreter(page.pdf.rsrcmgr, canvas).process_page(page.page_obj)
     for stream, resources, matrix in appearances(page, canvas.page_matrix):
         canvas.ink = Ink(canvas.crop, annotation=True)
         if "BBox" in stream:
             canvas.clip_to(apply_matrix_rect(matrix, tuple(map(resolve1, list_value(stream["BBox"])))))
-        interpreter.dup().render_contents(resources, [stream], ctm=matrix)
-    return Painting(
-        canvas.cur_item.width, canvas.cur_item.height, canvas.marks, list(comments(page, canvas.page_matrix))
-    )
-
-
-def overlap(first: Rect, second: Rect) -> Rect:
-    """The part that two boxes share; it is inside out if they share none."""
-    return max(first[0], second[0]), max(first[1], second[1]), min(first[2], second[2]), min(first[3], second[3])
-
-
-class _Canvas(PDFLayoutAnalyzer):
-    def __init__(self, resources: PDFResourceManager, hidden_layers: set[int]) -> None:
-        super().__init__(resources)
-        self.hidden_layers = hidden_layers
-        self.marks: list[Mark] = []
-        self.layers_shown: list[bool] = []
-
-    def begin_page(self, page: Any, ctm: Matrix) -> None:
-        super().begin_page(page, ctm)
-        self.page_matrix = ctm
-        left, bottom, right, top = crop = overlap(self.cur_item.bbox, apply_matrix_rect(ctm, page.cropbox))
-        self.crop = crop if left < right and bottom < top else self.cur_item.bbox
-        self.ink = Ink(self.crop)
-
-    def clip_to(self, box: Rect, *, is_box: bool = True) -> None:
-        self.ink = self.ink._replace(clip=overlap(self.ink.clip, box), clip_is_box=is_box and self.ink.clip_is_box)
-
-    def record(self, items: Sequence[LTComponent], alpha: float, *, solid: bool = False) -> None:
-        ink = self.ink
-        alpha *= ink.group_alpha * all(self.layers_shown)
-        solid = solid and alpha == 1 and ink.clip_is_box and not ink.blended and not ink.masked
-        self.marks += [Mark(item, ink, alpha, solid) for item in items]
-
-    def _take(self) -> list[LTComponent]:
-        items, self.cur_item._objs = self.cur_item._objs, []
-        return items
-
-    def render_string(self, textstate: Any, seq: Any, ncs: Any, graphicstate: Any) -> None:
-        super().render_string(textstate, seq, ncs, graphicstate)
-        fill, stroke = self.ink.fill_alpha, self.ink.stroke_alpha
-        alpha = {0: fill, STROKED: stroke, UNPAINTED: 0}.get(textstate.render, max(fill, stroke))
-        self.record(self._take(), alpha)
-
-    def render_image(self, name: str, stream: Any) -> None:
-        super().render_image(name, stream)
-        see_through = any(key in stream for key in ("SMask", "Mask", "SMaskInData", "ImageMask", "IM"))
-        is_level = not any(self.ctm[1:3]) or not (self.ctm[0] or self.ctm[3])
-        self.record(self._take(), self.ink.fill_alpha, solid=is_level and not see_through)
-
-    def paint_path(self, gstate: Any, stroke: bool, fill: bool, evenodd: bool, path: Sequence[Any]) -> None:
-        starts = [index for index, step in enumerate(path) if step[0] == "m"]
-        for start, end in zip(starts, [*starts[1:], len(path)], strict=False):
-            if end - start > 1:
-                super().paint_path(gstate, stroke, fill, evenodd, path[start:end])
-        shapes = self._take()
-        # One box inside another is a frame, and a pattern has gaps.
-        solid = fill and len(shapes) == 1 and isinstance(shapes[0], LTRect) and gstate.ncs.name != "Pattern"
-        alpha = max(fill * self.ink.fill_alpha, stroke * self.ink.stroke_alpha)
-        self.record(shapes, alpha, solid=solid and self.ink.fill_alpha == 1)
-
-    def end_figure(self, _: str) -> None:
-        self.cur_item = self._stack.pop()
-
-    def receive_layout(self, ltpage: LTPage) -> None:
-        self.layers_shown.clear()
+        _Interpreter(page.pdf.rsrcmgr, canvas).render_contents(resources, [stream], ctm=matrix)
+    text, notes = canvas.typesetter, list(comments(page, canvas.page_matrix))
+    return Painting(canvas.cur_item.width, canvas.cur_item.height, text.characters(), text.letters, canvas.marks, notes)
 
 
 class _Interpreter(PDFPageInterpreter):
-    """pdfminer calls `do_X` for each operator X."""
+    """Calls `do_X` for each operator X."""
 
-    device: _Canvas
+    device: Canvas
+    # The content that is being run around this, so that a form which draws itself is not followed for ever.
+    enclosing: frozenset[int | None] = frozenset()
+
+    def dup(self) -> _Interpreter:
+        inner = _Interpreter(self.rsrcmgr, self.device)
+        inner.enclosing = self.enclosing
+        return inner
+
+    def execute(self, streams: Sequence[object]) -> None:
+        fresh = [stream for stream in map(stream_value, streams) if stream.objid not in {None, *self.enclosing}]
+        self.enclosing |= {stream.objid for stream in fresh}
+        operands = self.argstack
+        for each in content_objects(fresh):
+            if type(each) is not PSKeyword:
+                operands.append(each)
+                continue
+            method, count = _operator(each)
+            if count:
+                taken = operands[-count:]
+                del operands[-count:]
+                if method and len(taken) == count:
+                    method(self, *taken)
+            elif method:
+                method(self)
+                operands = self.argstack  # setting a colour replaces it
+
+    def do_TJ(self, seq: Any) -> None:
+        """As pdfminer's, without a copy of the graphics state for each string."""
+        if self.textstate.font is not None:
+            self.device.render_string(self.textstate, seq, self.graphicstate.ncs, self.graphicstate)
 
     def init_resources(self, resources: dict[object, object]) -> None:
         super().init_resources(resources)
@@ -175,7 +111,7 @@ class _Interpreter(PDFPageInterpreter):
         )
 
     def do_sh(self, name: Any) -> None:
-        self.device.record([LTComponent(self.device.ink.clip)], self.device.ink.fill_alpha)
+        self.device.record(LTComponent(self.device.ink.clip), self.device.ink.fill_alpha)
 
     def do_BMC(self, tag: Any) -> None:
         self.device.layers_shown.append(True)
@@ -198,3 +134,11 @@ class _Interpreter(PDFPageInterpreter):
         super().do_Do(xobjid_arg)
         self.device.ink = before
         self.device.set_ctm(self.ctm)
+
+
+@lru_cache(maxsize=256)
+def _operator(keyword: PSKeyword) -> tuple[Callable[..., None] | None, int]:
+    """The interpreter's method for it, and how many operands that takes."""
+    name = keyword_name(keyword).replace("*", "_a").replace('"', "_w").replace("'", "_q")
+    method = getattr(_Interpreter, f"do_{name}", None)
+    return method, method.__code__.co_argcount - 1 if method else 0

@@ -8,10 +8,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from pdfminer.layout import LTCurve
 
-from extractors.pdf.glyphs import Glyph
-from extractors.pdf.graphics import MOST_DRIFT, THICKEST_RULE, WHITE, rough_colour
+from extractors.pdf.glyphs import Glyph, Glyphs
+from extractors.pdf.graphics import MOST_DRIFT, THICKEST_RULE, WHITE, Shape
 from extractors.pdf.turning import Turn
 from extractors.pdf.words import WORD_GAP
 from extractors.structure import Rule
@@ -39,15 +38,15 @@ class Stroke(NamedTuple):
 
 
 def without_struck(
-    glyphs: list[Glyph], shapes: Sequence[LTCurve], rules: list[Rule], turn: Turn
-) -> tuple[list[Glyph], list[Rule], list[str]]:
+    columns: Glyphs, shapes: Sequence[Shape], rules: list[Rule], turn: Turn
+) -> tuple[Glyphs, list[Rule], list[str]]:
     """The glyphs with the struck ones marked or replaced, the rules that are no strikes, and what was left out."""
-    strokes = [stroke for shape in shapes for stroke in _strokes(shape, turn)]
-    if len(strokes) > MOST_STROKES:
-        strokes = [stroke for stroke in strokes if stroke.is_level]
+    crossings = list(_crossings(columns, _strokes(shapes, turn)))
+    if not crossings:
+        return columns, rules, []
     struck: set[int] = set()
-    crossings = list(_crossings(glyphs, strokes))
-    words = _runs(glyphs, range(len(glyphs)), set()) if crossings else []
+    glyphs = columns.each()
+    words = _runs(glyphs, range(len(glyphs)), set())
     in_figure = {index for word in words if _FIGURE.fullmatch(_text(glyphs, word)) for index in word}
     for stroke, crossed in crossings:
         under = [glyphs[index] for index in crossed]
@@ -61,7 +60,7 @@ def without_struck(
             struck.update(crossed, *whole)
             rules = [rule for rule in rules if not _is_drawn_by(rule, stroke)]
     if not struck:
-        return glyphs, rules, []
+        return columns, rules, []
     kept = {index: g._replace(problem=STRUCK_PROBLEM) if index in struck else g for index, g in enumerate(glyphs)}
     runs, notes = _runs(glyphs, range(len(glyphs)), struck), []
     standing = [run for run in runs if run[0] not in struck and _FIGURE.fullmatch(_text(glyphs, run))]
@@ -80,38 +79,38 @@ def without_struck(
             for index in old:
                 del kept[index]
             notes.append(f"{_text(glyphs, old)} is struck through, so {_text(glyphs, new)} beside it was read instead")
-    return list(kept.values()), rules, notes
+    return Glyphs.of(list(kept.values())), rules, notes
 
 
-def _strokes(shape: LTCurve, turn: Turn) -> Iterator[Stroke]:
-    if rough_colour(shape.stroking_color if shape.stroke else shape.non_stroking_color) == WHITE:
-        return
-    box = turn.box(*shape.bbox)
-    if box.height <= (MOST_DRIFT if shape.stroke else THICKEST_RULE):
-        if box.width > THICKEST_RULE:
-            yield Stroke(box.left, box.y, box.right, box.y)
-    elif shape.stroke and box.width > THICKEST_RULE:
-        path: Sequence[Any] = shape.original_path or ()
-        # A closed shape is a cell's border or a ring around a value. A curve is followed by its control points.
-        if path and path[-1][0] != "h" and shape.pts[0] != shape.pts[-1]:
-            for ends in pairwise(turn.point(*point) for step in path for point in step[1:]):
-                start, end = sorted(ends)
-                if end[0] - start[0] > MOST_DRIFT:
-                    yield Stroke(*start, *end)
+def _strokes(shapes: Sequence[Shape], turn: Turn) -> list[Stroke]:
+    strokes = []
+    boxes = turn.boxes([shape.bbox for shape in shapes]).tolist()
+    for shape, (left, top, right, bottom) in zip(shapes, boxes, strict=True):
+        if right - left <= THICKEST_RULE or shape.colour == WHITE:
+            continue
+        if bottom - top <= (MOST_DRIFT if shape.stroke else THICKEST_RULE):
+            strokes.append(Stroke(left, (top + bottom) / 2, right, (top + bottom) / 2))
+        elif shape.stroke and shape.curve:
+            path: Sequence[Any] = shape.curve.original_path or ()
+            # A closed shape is a cell's border or a ring around a value. A curve is followed by its control points.
+            if path and path[-1][0] != "h" and shape.curve.pts[0] != shape.curve.pts[-1]:
+                for ends in pairwise(turn.point(*point) for step in path for point in step[1:]):
+                    start, end = sorted(ends)
+                    if end[0] - start[0] > MOST_DRIFT:
+                        strokes.append(Stroke(*start, *end))
+    return [stroke for stroke in strokes if stroke.is_level] if len(strokes) > MOST_STROKES else strokes
 
 
-def _crossings(glyphs: list[Glyph], strokes: list[Stroke]) -> Iterator[tuple[Stroke, list[int]]]:
+def _crossings(glyphs: Glyphs, strokes: list[Stroke]) -> Iterator[tuple[Stroke, list[int]]]:
     """Each stroke that passes through the middle of any glyphs, with those."""
-    if not glyphs or not strokes:
-        return
-    x, baseline, size = np.array([((g.left + g.right) / 2, g.baseline, g.size) for g in glyphs]).T
-    top, bottom = baseline - HIGHEST * size, baseline - LOWEST * size
+    x = (glyphs.left + glyphs.right) / 2
+    top, bottom = glyphs.baseline - HIGHEST * glyphs.size, glyphs.baseline - LOWEST * glyphs.size
     is_near: dict[float, bool] = {}
     for stroke in strokes:
         left, left_y, right, right_y = stroke
         if left_y == right_y:  # most are rules, and many share a level
             if left_y not in is_near:
-                is_near[left_y] = bool(np.any((top < left_y) & (left_y < bottom)))
+                is_near[left_y] = bool(((top < left_y) & (left_y < bottom)).any())
             if not is_near[left_y]:
                 continue
         y = left_y + (x - left) * (right_y - left_y) / (right - left)

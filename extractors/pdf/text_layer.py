@@ -7,13 +7,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pdfplumber.page
-from pdfminer.layout import LTChar, LTComponent, LTCurve, LTImage
+from pdfminer.layout import LTImage
 from pdfminer.pdftypes import PDFStream, resolve1
 
-from extractors.pdf.glyphs import UNMAPPED, Glyph, read_glyphs
-from extractors.pdf.graphics import read_graphics
-from extractors.pdf.painting import Mark, paint
+from extractors.pdf.canvas import Mark
+from extractors.pdf.characters import Characters
+from extractors.pdf.glyphs import UNMAPPED, Glyphs, read_glyphs
+from extractors.pdf.graphics import Shape, read_graphics
+from extractors.pdf.painting import paint
+from extractors.pdf.plain_lines import level_words
 from extractors.pdf.strikes import without_struck
 from extractors.pdf.turning import Turn
 from extractors.pdf.visibility import FAINTEST, see
@@ -39,40 +43,44 @@ class TextLayer(NamedTuple):
 def read_text_layer(page: pdfplumber.page.Page) -> TextLayer:
     """What a person sees of the page's text, form fields and typed notes."""
     painting = paint(page)
-    width, height, marks, comments = painting
+    width, height, chars, letters, marks, comments = painting
     seen = see(painting)
-    content = [mark.item for mark in marks if not mark.ink.annotation and mark.alpha >= FAINTEST]
-    shapes = [item for item in content if isinstance(item, LTCurve)]
-    images = [item for item in content if isinstance(item, LTImage)]
-    glyphs = read_glyphs(_chars(seen.chars), width, height, seen.problems)
+    content = [mark for mark in marks if not mark.ink.annotation and mark.alpha >= FAINTEST]
+    shapes = [mark.item for mark in content if isinstance(mark.item, Shape)]
+    images = [mark.item for mark in content if isinstance(mark.item, LTImage)]
+    glyphs = read_glyphs(seen.chars, letters, width, height, seen.problems)
     # What is typed over a scan does not make it a page of text.
-    own_chars = _chars([mark for mark in seen.chars if not mark.ink.annotation])
-    own_glyphs = glyphs if len(own_chars) == len(seen.chars) else read_glyphs(own_chars, width, height, {})
-    inked = [glyph for glyph in own_glyphs if glyph.text != " "]
+    own_chars, own_glyphs = seen.chars, glyphs
+    if seen.chars["annotation"].any():
+        own_chars = seen.chars[~seen.chars["annotation"]]
+        own_glyphs = read_glyphs(own_chars, letters, width, height, {})
     pictured = sum(image.width * image.height for image in images) / (width * height)
-    if _is_scan(inked, pictured, len(shapes), seen.n_inkless) or (pictured > MOSTLY and _is_under_picture(content)):
+    is_under_picture = pictured > MOSTLY and _is_under_picture(chars, content)
+    if is_under_picture or _is_scan(own_glyphs, pictured, len(shapes), seen.n_inkless):
         return TextLayer(None, [], [])
     upright = Turn(_main_direction(glyphs), width, height)
     rules, drawings = read_graphics(shapes, images, upright, spot_colours=_has_spot_colours(page))
-    level = [glyph for glyph in glyphs if glyph.direction == upright.direction]
+    level = glyphs[glyphs.direction == upright.direction]
     level, rules, notes = without_struck(level, seen.shapes, rules, upright)
-    words = with_drawn_minus(make_words(level, rules), rules)
-    for direction in sorted({glyph.direction for glyph in glyphs} - {upright.direction}):
+    words = with_drawn_minus(level_words(level, rules), rules)
+    for direction in sorted(set(glyphs.direction.tolist()) - {upright.direction}):
         own = Turn(direction, width, height)
-        turned = make_words([glyph for glyph in glyphs if glyph.direction == direction], [], whole_phrases=True)
+        turned = make_words(glyphs[glyphs.direction == direction].each(), [], whole_phrases=True)
         words += [replace(word, box=upright.box(*own.undo(word.box)), turned=True) for word in turned]
     pictures = _large_pictures(images, own_chars, width, height)
     placed = [(upright.box(*box), text) for box, text in comments]
     return TextLayer(Page(page.page_number, *upright.size, words, rules, drawings), pictures, notes, placed)
 
 
-def _large_pictures(images: list[LTImage], chars: list[LTChar], width: float, height: float) -> list[Box]:
+def _large_pictures(images: list[LTImage], chars: Characters, width: float, height: float) -> list[Box]:
     """A picture with text printed over it is a backdrop."""
     found = []
+    left, bottom, right, top = chars["box"].T
     for image in images:
         if image.width < 0.3 * width or image.height < 0.05 * height or (image.srcsize[0] or 0) < NARROWEST_PICTURE:
             continue
-        if sum(char.is_hoverlap(image) and char.is_voverlap(image) for char in chars) < STAMP_GLYPHS / 2:
+        over = (left <= image.x1) & (image.x0 <= right) & (bottom <= image.y1) & (image.y0 <= top)
+        if over.sum() < STAMP_GLYPHS / 2:
             found.append(Box(image.x0 / width, 1 - image.y1 / height, image.x1 / width, 1 - image.y0 / height))
     return found
 
@@ -85,11 +93,11 @@ def is_plain_text(page: pdfplumber.page.Page) -> bool:
 
 def main_direction(page: pdfplumber.page.Page) -> int:
     painting = paint(page)
-    return _main_direction(read_glyphs(_chars(see(painting).chars), painting.width, painting.height, {}))
+    return _main_direction(read_glyphs(see(painting).chars, painting.letters, painting.width, painting.height, {}))
 
 
-def _main_direction(glyphs: list[Glyph]) -> int:
-    directions = Counter(glyph.direction for glyph in glyphs if glyph.text != " ")
+def _main_direction(glyphs: Glyphs) -> int:
+    directions = Counter(glyphs.direction[glyphs.text != " "].tolist())
     return max(directions, key=directions.__getitem__, default=0)
 
 
@@ -110,23 +118,21 @@ def _has_spot_colours(page: pdfplumber.page.Page) -> bool:
     )
 
 
-def _is_scan(glyphs: list[Glyph], pictured: float, shapes: int, inkless: int) -> bool:
+def _is_scan(glyphs: Glyphs, pictured: float, shapes: int, inkless: int) -> bool:
+    inked, unmapped = int(np.sum(glyphs.text != " ")), int(np.sum(glyphs.text == UNMAPPED))
     # Text with no ink is another program's reading of a picture, errors and all.
-    if inkless and (pictured > MOSTLY or (inkless > len(glyphs) and shapes > OUTLINE_SHAPES)):
+    if inkless and (pictured > MOSTLY or (inkless > inked and shapes > OUTLINE_SHAPES)):
         return True
-    if not glyphs:
+    if not inked:
         return pictured > 0 or shapes > OUTLINE_SHAPES
-    unmapped = sum(glyph.text == UNMAPPED for glyph in glyphs)
-    return unmapped > len(glyphs) / 2 or (pictured > MOSTLY and len(glyphs) < STAMP_GLYPHS)
+    return unmapped > inked / 2 or (pictured > MOSTLY and inked < STAMP_GLYPHS)
 
 
-def _is_under_picture(items: list[LTComponent]) -> bool:
+def _is_under_picture(chars: Characters, marks: list[Mark]) -> bool:
     """Whether the text is under the picture: another program's reading of a scan, errors and all."""
-    picture = max((item for item in items if isinstance(item, LTImage)), key=lambda image: image.width * image.height)
+    images = [(mark.item, mark.order) for mark in marks if isinstance(mark.item, LTImage)]
+    picture, order = max(images, key=lambda each: each[0].width * each[0].height)
     see_through = picture.imagemask or "SMask" in picture.stream or "Mask" in picture.stream
-    covered = sum(isinstance(item, LTChar) and item.is_voverlap(picture) for item in items[: items.index(picture)])
-    return not see_through and covered > 0.8 * sum(isinstance(item, LTChar) for item in items)
-
-
-def _chars(marks: list[Mark]) -> list[LTChar]:
-    return [mark.item for mark in marks if isinstance(mark.item, LTChar)]
+    own = chars[~chars["annotation"] & (chars["alpha"] >= FAINTEST)]
+    covered = (own["order"] < order) & (own["box"][:, 1] <= picture.y1) & (picture.y0 <= own["box"][:, 3])
+    return not see_through and bool(covered.sum() > 0.8 * len(own))

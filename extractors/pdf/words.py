@@ -8,19 +8,32 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
+import numpy as np
+from numpy.typing import NDArray
+
 from extractors.pdf.baselines import LEANING_GAP, glyph_lines
 from extractors.pdf.glyphs import UNMAPPED, Glyph
 from extractors.structure import Box, Rule, Word
 
 # All in ems.
 WORD_GAP = 0.16
+# A narrower gap parts no words, even with a space or a rule in it.
+LEAST_GAP = 0.04
+# A rule parts words if it passes this far above the baseline, and this near to the gap between them.
+WALL_HEIGHT, WALL_REACH = 0.3, 0.1
 PHRASE_GAP = 0.85
 RAISED = 0.17
 LOWERED = 0.06
 ASCENT = 0.8
+LONGEST_MINUS = 0.8
 
 # In underscores. Fewer may be part of a name.
 SHORTEST_BLANK = 3
+
+# In dots.
+SHORTEST_LEADER = 4
+# As a share of its neighbour's size: a glyph that is smaller than this is a mark or an index.
+SMALL = 0.92
 
 BARS = ("|", "│", "║")
 
@@ -34,20 +47,32 @@ _KEPT = re.compile(r"st|nd|rd|th|TM|[®™°*]+")
 
 def make_words(glyphs: Sequence[Glyph], rules: Sequence[Rule], *, whole_phrases: bool = False) -> list[Word]:
     """Words of glyphs that share a direction. With `whole_phrases`, only wide gaps part them."""
-    uprights = [rule for rule in rules if not rule.horizontal]
-    words = []
-    written, blanks = _without_blanks(glyphs)
-    for line in glyph_lines(written) + glyph_lines(blanks):
-        middle = line[0].baseline - 0.3 * line[0].size
-        walls = sorted(rule.position for rule in uprights if rule.start < middle < rule.end)
-        found: list[Word] = []
-        for run in _with_marks_in_line(_runs(line, walls)):
-            word = _word(run)
-            if whole_phrases and found and word.box.left - found[-1].box.right < PHRASE_GAP * word.box.height:
-                word = _joined(found.pop(), word)
-            found.append(word)
-        words += found
-    return words
+    written, blanks = without_blanks(glyphs)
+    lines, walls = glyph_lines(written) + glyph_lines(blanks), Walls(rules)
+    return [word for line in lines for word in line_words(line, walls, whole_phrases=whole_phrases)]
+
+
+class Walls:
+    """A page's upright rules."""
+
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        uprights = sorted(rule[1:] for rule in rules if not rule.horizontal)
+        self._x, self._top, self._bottom = np.array(uprights, float).reshape(-1, 3).T
+
+    def through(self, baseline: float, size: float) -> NDArray[np.float64]:
+        """From the left, where rules pass through a line of text."""
+        middle = baseline - WALL_HEIGHT * size
+        return self._x[(self._top < middle) & (middle < self._bottom)]
+
+
+def line_words(line: list[Glyph], walls: Walls, *, whole_phrases: bool = False) -> list[Word]:
+    found: list[Word] = []
+    for run in _with_marks_in_line(_runs(line, walls.through(line[0].baseline, line[0].size).tolist())):
+        word = _word(run)
+        if whole_phrases and found and word.box.left - found[-1].box.right < PHRASE_GAP * word.box.height:
+            word = _joined(found.pop(), word)
+        found.append(word)
+    return found
 
 
 def with_drawn_minus(words: list[Word], rules: Sequence[Rule]) -> list[Word]:
@@ -55,13 +80,18 @@ def with_drawn_minus(words: list[Word], rules: Sequence[Rule]) -> list[Word]:
     flats = sorted((rule for rule in rules if rule.horizontal), key=lambda rule: rule.position)
     levels = [rule.position for rule in flats]
     signed = []
+    longest = LONGEST_MINUS * max((word.box.height for word in words), default=0)
+    short = [rule.position for rule in flats if rule.end - rule.start < longest]
     for word in words:
+        if bisect_left(short, word.box.top) == bisect_right(short, word.box.bottom):
+            signed.append(word)
+            continue
         box, em = word.box, word.box.height
         level = flats[bisect_left(levels, box.y - 0.15 * em) : bisect_right(levels, box.y + 0.2 * em)]
         near = [rule for rule in level if rule.end > box.left - 2 * em and rule.start < box.right]
         if len(near) == 1 and re.match(r"\.?\d", word.text):
             start, end = near[0].start, near[0].end
-            if 0.25 * em < end - start < 0.8 * em and -0.1 * em < box.left - end < 0.3 * em:
+            if 0.25 * em < end - start < LONGEST_MINUS * em and -0.1 * em < box.left - end < 0.3 * em:
                 word = replace(word, text=f"-{word.text}", box=box._replace(left=start))
         signed.append(word)
     return signed
@@ -76,7 +106,7 @@ def _joined(first: Word, second: Word) -> Word:
     )
 
 
-def _without_blanks(glyphs: Sequence[Glyph]) -> tuple[list[Glyph], list[Glyph]]:
+def without_blanks(glyphs: Sequence[Glyph]) -> tuple[list[Glyph], list[Glyph]]:
     """The text, and apart from it the rows of underscores that a form's answers are typed between or over."""
     written: list[Glyph] = []
     blanks: list[Glyph] = []
@@ -105,7 +135,7 @@ def _with_marks_in_line(runs: list[list[Glyph]]) -> list[list[Glyph]]:
 
 
 def _is_small(glyph: Glyph, main: Glyph) -> bool:
-    return glyph.size < 0.92 * main.size
+    return glyph.size < SMALL * main.size
 
 
 def _rise(glyph: Glyph, main: Glyph) -> float:
@@ -132,7 +162,8 @@ def _parted(last: Glyph, glyph: Glyph, spaced: bool, walls: list[float]) -> bool
     gap = (glyph.left - last.right) / size
     if last.text in BARS or glyph.text in BARS:
         return True
-    if gap > 0.04 and bisect_left(walls, last.right - 0.1 * size) != bisect_left(walls, glyph.left + 0.1 * size):
+    reach = WALL_REACH * size
+    if gap > LEAST_GAP and bisect_left(walls, last.right - reach) != bisect_left(walls, glyph.left + reach):
         return True
     if _is_small(glyph, last) and _rise(glyph, last) > RAISED:
         return gap > 0.7  # a mark set off by a space is still a mark
@@ -140,7 +171,7 @@ def _parted(last: Glyph, glyph: Glyph, spaced: bool, walls: list[float]) -> bool
         return gap > LEANING_GAP
     if _is_small(last, glyph) and glyph.text in ")],/":
         return gap > LEANING_GAP
-    return gap > (0.04 if spaced else WORD_GAP)
+    return gap > (LEAST_GAP if spaced else WORD_GAP)
 
 
 def _without_leaders(run: list[Glyph]) -> list[list[Glyph]]:
@@ -148,7 +179,7 @@ def _without_leaders(run: list[Glyph]) -> list[list[Glyph]]:
     parts: list[list[Glyph]] = [[]]
     for dotted, group in groupby(run, key=lambda glyph: glyph.text in ".…"):
         glyphs = list(group)
-        if dotted and len(glyphs) >= 4:
+        if dotted and len(glyphs) >= SHORTEST_LEADER:
             parts += [glyphs, []]
         else:
             parts[-1] += glyphs
@@ -157,7 +188,7 @@ def _without_leaders(run: list[Glyph]) -> list[list[Glyph]]:
 
 def _word(run: list[Glyph]) -> Word:
     largest = max(glyph.size for glyph in run)
-    main = next(glyph for glyph in run if glyph.size >= 0.92 * largest)
+    main = next(glyph for glyph in run if glyph.size >= SMALL * largest)
     text, marks = "", []
     problem = next((glyph.problem for glyph in run if glyph.problem), None)
     parts = [

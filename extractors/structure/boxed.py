@@ -33,6 +33,8 @@ def part_captions(table: Table) -> Table:
 
 def _caption_and_answer(words: list[Word]) -> tuple[list[Word], list[Word]]:
     lines = words_by_line(words)
+    if len(lines) == 1:
+        return words, []
     size = type_size(lines[-1])
     # In a scan, size comes from the capitals, which a typewriter makes low. So a slight difference counts.
     is_scanned = words[0].confidence is not None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from extractors.structure import wording
 from extractors.structure.boxed import part_captions
@@ -18,11 +18,11 @@ from extractors.structure.ruled import drop_empty_rows, read_frame
 def read_framed(frame: Sequence[Rule], words: Sequence[Word], em: float) -> Table | None:
     """None if the rules do not mark the columns, so that the text's alignment has to."""
     table = read_frame(frame, words, em)
-    if table.width < 2 or not table.cells or _hides_columns(_without_margins(table)):
+    if table.width < 2 or not table.cells or _hides_columns(table := _without_margins(table)):
         return None
-    if missing := _missing_rules(_without_margins(table)):
-        table = read_frame([*frame, *missing], words, em)
-    table = drop_empty_rows(_without_margins(table))
+    if missing := _missing_rules(table):
+        table = _without_margins(read_frame([*frame, *missing], words, em))
+    table = drop_empty_rows(table)
     return part_captions(_without_slivers(table, em)) if table.cells else None
 
 
@@ -68,14 +68,17 @@ def _hides_columns(table: Table) -> bool:
     columns: dict[tuple[int, int], list[Line]] = {}
     for cell in table.cells:
         columns.setdefault((cell.left, cell.right), []).extend(find_lines(cell.words))
+    height = len(_rows(table))
     for lines in columns.values():
         crowded = sum(map(_holds_two, lines))
-        if crowded >= max(2, 0.4 * len(lines), 0.25 * len(_rows(table))):
+        if crowded >= max(2, 0.4 * len(lines), 0.25 * height):
             return True
     return False
 
 
 def _holds_two(line: Line) -> bool:
+    if len(line.phrases) == 1:
+        return False
     texts = [phrase.text for phrase in line.phrases]
     solid = [t for t in texts if not (wording.is_flag(t) or wording.is_prefix(t) or wording.is_list_marker(t))]
     return any(wording.is_value(text) and not text.startswith("(") for text in solid[1:])
@@ -91,6 +94,8 @@ def _missing_rules(table: Table) -> list[Rule]:
         if cells and cells[0].left == 0 and len(cells) > 2 and len(words_by_line(cells[0].words)) == 1:
             cells = cells[1:]
         lines = _placed(cells)
+        if len(lines) < 2:
+            continue
         groups = group_rows(lines, []) if _is_crowded(lines, number, len(bands)) else _paragraph_rows(lines)
         rows = [Box.around(map(line_box, group)) for group in groups]
         if len(rows) < 2:
@@ -104,12 +109,11 @@ def _missing_rules(table: Table) -> list[Rule]:
 
 
 def _placed(cells: list[Cell]) -> list[Placed]:
-    owners = {word: cell for cell in cells for word in cell.words}
+    owners = {word: index for index, cell in enumerate(cells) for word in cell.words}
     return [
         [
-            Entry(cell.left, cell.right, Phrase(words))
-            for cell in cells
-            if (words := [word for word in line if owners[word] is cell])
+            Entry(cells[index].left, cells[index].right, Phrase(list(words)))
+            for index, words in groupby(sorted(line, key=owners.__getitem__), key=owners.__getitem__)
         ]
         for line in words_by_line(owners)
     ]

@@ -53,7 +53,9 @@ def _detail(words: list[Word], page: Page) -> CellDetail:
     words = in_order(words)
     box = Box.around(word.box for word in words)
     shares = (box.left / page.width, box.top / page.height, box.right / page.width, box.bottom / page.height)
-    left, top, right, bottom = (round(min(max(share, 0.0), 1.0), 5) for share in shares)
+    left, top, right, bottom = [round(0.0 if share < 0 else 1.0 if share > 1 else share, 5) for share in shares]
+    if not any(word.footnote or word.problem or word.alternatives or word.confidence is not None for word in words):
+        return CellDetail(box=(left, top, right, bottom))
     confidence = min((word.confidence for word in words if word.confidence is not None), default=None)
     # Each word's odds against its rivals, on the scale of the cell's confidence.
     others = [

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from operator import attrgetter
 from statistics import median
 
 from extractors.structure import wording
@@ -17,6 +18,8 @@ WIDE_GAP = 0.85
 # Between exact boxes, what two cells' padding comes to in a tight table.
 EXACT_WIDE_GAP = 0.68
 GAP_BETWEEN_NUMBERS = 0.4
+
+_MIDDLE, _LEFT = attrgetter("box.y"), attrgetter("box.left")
 
 
 @dataclass(eq=False)
@@ -60,27 +63,33 @@ class Line:
 
 def words_by_line(words: Iterable[Word]) -> list[list[Word]]:
     """Lines from the top, each from the left."""
+    words = list(words)
+    if len(words) == 1:  # as in most cells
+        return [words]
     lines: list[list[Word]] = []
     middle = height = 0.0
-    for word in sorted(words, key=lambda word: word.box.y):
-        if lines and word.box.y - middle <= 0.42 * min(max(height, word.box.height), 1.5 * word.box.height):
+    for word in sorted(words, key=_MIDDLE):
+        y, own = word.box.y, word.box.height
+        if lines and y - middle <= 0.42 * min(max(height, own), 1.5 * own):
             lines[-1].append(word)
-            middle += (word.box.y - middle) / len(lines[-1])
-            height += (word.box.height - height) / len(lines[-1])
+            middle += (y - middle) / len(lines[-1])
+            height += (own - height) / len(lines[-1])
         else:
             lines.append([word])
-            middle, height = word.box.y, word.box.height
-    return [sorted(line, key=lambda word: word.box.left) for line in lines]
+            middle, height = y, own
+    return [sorted(line, key=_LEFT) for line in lines]
 
 
 def in_order(words: Sequence[Word]) -> list[Word]:
     """A cell's words as they are read. Turned lines come in their own order, which their boxes do not show."""
-    if all(word.turned for word in words):
+    if len(words) == 1 or all(word.turned for word in words):
         return list(words)
     return [word for line in words_by_line(words) for word in line]
 
 
 def text_of(words: Sequence[Word]) -> str:
+    if len(words) == 1:
+        return words[0].text
     ordered = in_order(words)
     return spelled(ordered, [word.text for word in ordered])
 
@@ -100,6 +109,8 @@ def find_lines(words: Iterable[Word], rules: Sequence[Rule] = ()) -> list[Line]:
 
 
 def _split(words: list[Word], uprights: list[Rule]) -> Line:
+    if len(words) == 1:
+        return Line([Phrase(words)])
     em = type_size(words)
     walls = [rule.position for rule in uprights if rule.start < words[0].box.y < rule.end]
     is_running = 2 * sum(bool(re.search("[a-z]{2}", word.text)) for word in words) > len(words)

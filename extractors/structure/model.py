@@ -16,6 +16,9 @@ class Box(NamedTuple):
 
     @classmethod
     def around(cls, boxes: Iterable[Box]) -> Box:
+        boxes = list(boxes)
+        if len(boxes) == 1:
+            return boxes[0]
         lefts, tops, rights, bottoms = zip(*boxes, strict=True)
         return cls(min(lefts), min(tops), max(rights), max(bottoms))
 

@@ -33,8 +33,9 @@ def read_frame(frame: Sequence[Rule], words: Sequence[Word], em: float) -> Table
         for row in range(cell.top, cell.bottom + 1)
         for column in range(cell.left, cell.right + 1)
     }
+    inner_ys, inner_xs = ys[1:-1], xs[1:-1]
     for word in words if cells else ():
-        owner[bisect(ys[1:-1], word.box.y), bisect(xs[1:-1], word.box.x)].words.append(word)
+        owner[bisect(inner_ys, word.box.y), bisect(inner_xs, word.box.x)].words.append(word)
     cells = [part for cell in cells if cell.words for part in split_down(cell, ys)]
     return Table([part for cell in cells for part in split_across(cell, xs)], xs, box)
 
@@ -46,6 +47,8 @@ def _positions(rules: list[Rule], first: float, last: float, em: float) -> list[
 def _drawn(rules: list[Rule], position: float, stops: list[float], em: float) -> list[bool]:
     """For each stretch between two stops, whether rules at this position cover most of it."""
     near = [rule for rule in rules if abs(rule.position - position) <= 0.31 * em]
+    if any(rule.start <= stops[0] and stops[-1] <= rule.end for rule in near):
+        return [True] * (len(stops) - 1)
     return [
         sum(max(0, min(rule.end, end) - max(rule.start, start)) for rule in near) > 0.55 * (end - start)
         for start, end in pairwise(stops)
@@ -55,6 +58,8 @@ def _drawn(rules: list[Rule], position: float, stops: list[float], em: float) ->
 def _rectangles(group: list[int], width: int) -> list[Cell]:
     """One cell for an enclosed rectangle; any other shape is cut into its rows' unbroken stretches."""
     places = [divmod(index, width) for index in group]
+    if len(places) == 1:
+        return [Cell(*places[0], *places[0], [])]
     rows, columns = zip(*places, strict=True)
     whole = Cell(min(rows), min(columns), max(rows), max(columns), [])
     if (whole.bottom - whole.top + 1) * (whole.right - whole.left + 1) == len(group):

@@ -26,13 +26,13 @@ def mend(rules: Sequence[Rule], em: float) -> list[Rule]:
         alike = [rule for rule in rules if rule.horizontal == horizontal]
         groups = clusters({rule.position for rule in alike}, 0.35 * em)
         snapped = {value: (group[0] + group[-1]) / 2 for group in groups for value in group}
-        joined: list[Rule] = []
-        for position, start, end in sorted((snapped[rule.position], rule.start, rule.end) for rule in alike):
-            if joined and joined[-1].position == position and start - joined[-1].end <= 0.25 * em:
-                joined[-1] = joined[-1]._replace(end=max(end, joined[-1].end))
-            else:
-                joined.append(Rule(horizontal, position, start, end))
-        mended += [rule for rule in joined if rule.end - rule.start >= 0.8 * em]
+        joined: list[list[float]] = []
+        for position, start, end in sorted([(snapped[position], start, end) for _, position, start, end in alike]):
+            if not joined or joined[-1][0] != position or start - joined[-1][2] > 0.25 * em:
+                joined.append([position, start, end])
+            elif end > joined[-1][2]:
+                joined[-1][2] = end
+        mended += [Rule(horizontal, position, start, end) for position, start, end in joined if end - start >= 0.8 * em]
     return mended
 
 

@@ -32,6 +32,8 @@ def without_typed_lines(page: Page) -> Page:
 
 def _short_underlines(words: list[Word]) -> set[Word]:
     """A few dashes stand for a missing figure, unless their line holds nothing but dashes and some are a rule."""
+    if not any(_RULE.fullmatch(word.text) for word in words):
+        return set()
     lines = [line for line in words_by_line(words) if all(re.fullmatch("[-=]+", word.text) for word in line)]
     return {word for line in lines if any(_RULE.fullmatch(word.text) for word in line) for word in line}
 
