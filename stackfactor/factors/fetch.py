@@ -61,7 +61,7 @@ def count_kept(warehouse: Path, results: pd.DataFrame, units: Sequence[str]) -> 
             FROM ({_sql("choices").format(candidates="FROM held")}) other JOIN routes USING (route) JOIN asked ON {same}
             GROUP BY ALL
         ) GROUP BY ALL"""
-    kept = {}
+    kept: dict[tuple[int, str], int] = {}
     with reader.connect(warehouse) as connection:
         connection.register("asked", pa.Table.from_pandas(results[["group", *SERIES, "fuel", "source_type"]]))
         connection.register("held", table := connection.sql(held).to_arrow_table())

@@ -23,8 +23,8 @@ ORDER = 45
 _BRIEF = {
     "factors": ("unit", "qualifier", "mean", "weighted_mean", "n", "sd", "rsd_percent", "upper_bound", "rating",
                 "unstated"),
-    "tests": ("group", "file", "test_id", "run", "pollutant", "location", "qualifier", "value", "unit", "n_runs", "rating",
-              "rating_source", "is_outlier", "merged_with"),
+    "tests": ("group", "file", "test_id", "run", "pollutant", "location", "qualifier", "value", "unit", "n_runs",
+              "rating", "rating_source", "is_outlier", "merged_with"),
     "best_performers": ("group", "rank", "facility", "source_id", "file", "test_id", "n_tests", "mean", "unit"),
     "excluded": ("file", "test_id", "run", "pollutant", "location", "left_out", "reason"),
 }  # fmt: skip
@@ -85,7 +85,7 @@ def _write(found: FactorSet, show: str, format: str, stream: TextIO) -> None:
         write_rows(list(rows.columns), rows.itertuples(index=False), format, stream)
         return
     if show == "statistics":
-        stream.writelines(f"{line}\n" for line in _statistics(with_controls_in_words(rows)))
+        stream.writelines(f"{line}\n" for line in _statistics(rows))
     else:
         _write_brief(rows, (*(found.keys if show == "factors" else ()), *_BRIEF[show]), stream)
     if show in ("factors", "statistics"):

@@ -1,4 +1,4 @@
-"""What may go together into a factor, and how that is shown. The tests are made up unless a docstring says otherwise."""
+"""What may go together into a factor, and how that is shown. The tests are made up."""
 
 import json
 from statistics import fmean
