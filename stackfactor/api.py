@@ -77,8 +77,8 @@ def explain(
     """
     from stackfactor.explaining import explain_factor
 
-    constants = heating_value, fuel_consumption
-    return explain_factor(Path(warehouse), unit, *constants, test=test, pollutant=pollutant, **filters)[0]
+    asked = {"test": test, "pollutant": pollutant, **filters}
+    return explain_factor(Path(warehouse), unit, heating_value, fuel_consumption, **asked)[0]
 
 
 def amend(

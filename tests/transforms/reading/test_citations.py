@@ -60,6 +60,11 @@ def test_a_citation_does_not_displace_the_source(load):
     assert sources(load(f"Source: Boiler 2\n{RUNS}\nSource: State test files 2019")) == ["Boiler 2"]
 
 
+def test_a_citations_words_are_no_facts_of_the_test(load):
+    (test,) = load(f"{RUNS}\nSource: Diesel engine survey 2019").rows("tests")
+    assert (test["source_id"], test["source_type"], test["fuel"]) == (None, None, None)
+
+
 def test_plain_names_above_their_tables_are_sources(load):
     other = RUNS.replace("0.1", "0.2").replace("0.0", "0.3")
     assert sources(load(f"Source: Big Bertha\n{RUNS}\nSource: Old Smoky\n{other}")) == ["Big Bertha", "Old Smoky"]

@@ -35,7 +35,7 @@ def sentences_of(document: Document) -> list[Sentence]:
     """Titles and sentences before the appendices. Lines of keys and values weigh nothing."""
     sentences: list[Sentence] = []
     paragraph: list[Line] = []
-    lines = document.lines[: document.appendix][:_MOST_LINES]
+    lines = [line for line in document.lines[: document.appendix][:_MOST_LINES] if line not in document.citations]
     for at, line in enumerate(lines):
         is_open = bool(paragraph) and not paragraph[-1].text.endswith(".") and paragraph[-1].grid == line.grid
         goes_on = (

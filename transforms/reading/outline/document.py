@@ -43,6 +43,8 @@ class Document:
     # Every fact given as a key and its value, and the lines that hold such pairs.
     facts: list[Fact] = field(default_factory=list)
     keyed_lines: set[Line] = field(default_factory=set)
+    # The lines under tables that only say where their figures come from.
+    citations: set[Line] = field(default_factory=set)
     # Where the appendices begin, among the lines.
     appendix: int | None = None
 
@@ -136,9 +138,10 @@ class _Walker:
 
     def _cites_under_table(self, fact: Fact) -> bool:
         """A key that has named a source before goes on doing so, as where each table has its own above it."""
-        return (
+        if not self.is_under_table:
+            return False
+        return fact.field == CITATION or (
             fact.field == "source_id"
-            and self.is_under_table
             and is_citation(fact.label, fact.text, is_table_note=True)
             and not any(earlier.label == fact.label for earlier in self.document.facts)
         )
@@ -180,7 +183,10 @@ class _Walker:
         facts = facts_of(pairs, self.headers)
         figures = [pair for pair in pairs if is_figure(pair.text) and not key_of(pair.label, self.headers)]
         self.is_under_table &= not is_title
-        self.state([] if len(facts) == 1 and self._cites_under_table(facts[0]) else facts)
+        if len(facts) == 1 and self._cites_under_table(facts[0]):
+            self.document.citations.add(line)
+        else:
+            self.state(facts)
         is_keyed = (
             any(key_of(pair.label, self.headers) or len(pair.label.split()) < 3 for pair in pairs) or len(pairs) > 1
         )
