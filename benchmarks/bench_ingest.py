@@ -29,10 +29,17 @@ def million(folder: Path, with_ten: bool) -> Iterator[Mark]:
     inbox, small = folder / "million", folder / "small.csv"
     inbox.mkdir()
     write_run_results(inbox / "0.csv")
-    floor = python("-c", FLOOR, inbox / "0.csv", folder / "floor.parquet")
-    one = stackfactor("ingest", inbox, "--warehouse", folder / "one")
-    yield f"A million results ({one.seconds:.1f} s) over the floor", one.seconds / floor.seconds, 3
-    yield "Its memory, GiB", one.peak_gib, 3
+    floors, ones = [], []
+    # In turns, and the best of each, since the machine's speed drifts.
+    for name in ("first", "second", "one"):
+        floors.append(python("-c", FLOOR, inbox / "0.csv", folder / "floor.parquet"))
+        ones.append(stackfactor("ingest", inbox, "--warehouse", folder / name))
+    floor, one = (min(runs, key=lambda run: run.seconds) for runs in (floors, ones))
+    yield f"A million results ({one.seconds:.1f} s) over the floor", one.seconds / floor.seconds, 2
+    yield "Its memory, GiB", one.peak_gib, 1.3
+    write_run_results(folder / "four.csv", 4_000_000)
+    four = stackfactor("ingest", folder / "four.csv", "--warehouse", folder / "four")
+    yield "Memory of four million in one file, over one million's", four.peak_gib / one.peak_gib, 1.5
     write_run_results(small, 30, seed=99)
     empty, full = (stackfactor("ingest", small, "--warehouse", folder / name) for name in ("empty", "one"))
     yield "One small file into a million results, over into none", full.seconds / empty.seconds, 1.5

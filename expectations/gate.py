@@ -28,7 +28,7 @@ def import_great_expectations() -> Any:
 
 
 @cache
-def _context() -> tuple[Any, Any]:
+def open_context() -> tuple[Any, Any]:
     gx = import_great_expectations()
     from great_expectations.data_context.types.base import ProgressBarsConfig
 
@@ -57,7 +57,7 @@ class Gate:
         )
 
     def _validate(self, suite: str, rules: list[Rule], frame: pd.DataFrame) -> list[list[int]]:
-        gx, (_, definition) = import_great_expectations(), _context()
+        gx, (_, definition) = import_great_expectations(), open_context()
         data = pd.DataFrame({rule.column: _with_nulls(frame[rule.column]) for rule in rules}, copy=False)
         expectations = [self._expectation(rule, number) for number, rule in enumerate(rules)]
         batch = definition.get_batch(batch_parameters={"dataframe": data})

@@ -17,6 +17,8 @@ class Limits:
     pages: int = 5000
     page_megapixels: float = 150
     seconds_per_file: float = 18_000
+    memory_megabytes: float = 8000  # of any one process that reads or checks a file
+    database_megabytes: float = 1000  # of DuckDB while it publishes; it puts the rest on disk
 
     def check(self, limit: str, found: float, what: str) -> None:
         """Refuse the file if `found` is past the limit of that name. `what` reads like "it has 9,000 pages"."""

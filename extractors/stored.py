@@ -5,8 +5,10 @@ a JSON list, and its codes, column by column, as rows of little-endian 32-bit in
 """
 
 import json
+from collections.abc import Iterator
 from dataclasses import fields
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -20,6 +22,7 @@ from warehouse.grid import CellDetail, Grid, Span
 
 VERSION = 1
 CODES_PER_ROW = 1 << 20
+_BYTES_PER_GROUP = 1 << 25
 _READ_AGAIN = "Ingest its source again with `--force`."
 PLAIN_FIELDS = [field.name for field in fields(Grid) if field.name not in ("codes", "texts", "spans", "details")]
 
@@ -29,21 +32,25 @@ def save_grids(grids: list[Grid], path: Path) -> None:
     for grid in grids:
         codes = grid.codes.astype("<i4", copy=False).ravel(order="F")
         parts.append(_json(grid.texts))
-        parts += [codes[start : start + CODES_PER_ROW].tobytes() for start in range(0, codes.size, CODES_PER_ROW)]
+        parts += [codes[start : start + CODES_PER_ROW].data.cast("B") for start in range(0, codes.size, CODES_PER_ROW)]
     partial = path.with_name(f".{uuid4().hex}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
-            pq.write_table(
-                pa.table({"part": _binary_array(parts)}),
+        with (
+            partial.open("wb") as file,
+            pq.ParquetWriter(
                 file,
+                pa.schema({"part": pa.large_binary()}),
                 compression="zstd",
                 use_dictionary=False,
                 write_statistics=False,
                 write_page_checksum=True,
                 write_batch_size=1,
                 store_schema=False,
-            )
+            ) as writer,
+        ):
+            for group in _row_groups(parts):
+                writer.write_table(pa.table({"part": _binary_array(group)}))
         partial.replace(path)
     except OSError as error:
         raise PassingError(
@@ -73,6 +80,13 @@ def load_grids(path: Path) -> list[Grid]:
         return grids
     except (OSError, ValueError, KeyError, TypeError, StopIteration, pa.ArrowException) as error:
         raise FileError(f"the stored extraction {path} is missing or damaged. {_READ_AGAIN}") from error
+
+
+def _row_groups(parts: list[bytes]) -> Iterator[list[bytes]]:
+    """Each is copied to be written, so a large grid takes several."""
+    ends = np.cumsum([len(part) for part in parts]) // _BYTES_PER_GROUP
+    for _, group in groupby(zip(ends.tolist(), parts, strict=True), itemgetter(0)):
+        yield [part for _, part in group]
 
 
 def _binary_array(parts: list[bytes]) -> pa.Array:

@@ -26,14 +26,15 @@ _MAX_THREADS = 4  # each holds row groups in memory
 
 
 @contextmanager
-def engine(spill: Path) -> Iterator[Connection]:
+def engine(spill: Path, megabytes: float = 1000) -> Iterator[Connection]:
     """A private DuckDB with bounded memory."""
     threads = min(os.cpu_count() or 1, _MAX_THREADS)
-    config: dict[str, Any] = {"temp_directory": str(spill.absolute()), "threads": threads, "memory_limit": "1GB"}
+    config: dict[str, Any] = {"temp_directory": str(spill.absolute()), "threads": threads}
+    config["memory_limit"] = f"{megabytes:.0f}MB"
     with duckdb.connect(":memory:", config=NO_EXTENSIONS | config) as connection:
         connection.execute("SET enable_progress_bar = false")
-        # Trying FSST on text that repeats this much costs time and never wins.
-        connection.execute("SET disabled_compression_methods = 'fsst'")
+        # Trying FSST on text that repeats this much, or the rarer codings of numbers, costs time and gains little.
+        connection.execute("SET disabled_compression_methods = 'fsst,alprd,chimp,patas'")
         yield connection
 
 

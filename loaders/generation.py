@@ -21,6 +21,7 @@ def build_generation(
     staged: Path,
     replaced: Collection[str],
     content_changed: Collection[str],
+    megabytes: float,
 ) -> None:
     check_columns_known(warehouse, old)
     incoming = staged_parts(staged)
@@ -30,7 +31,7 @@ def build_generation(
     changed = (set(replaced) & set(content_changed)) | raced
     dropped["files"] |= _files(incoming.get("files", []))
 
-    with database.engine(work / "spill") as connection:
+    with database.engine(work / "spill", megabytes) as connection:
         draft = Draft(connection, warehouse, work, old, batch)
         added: dict[str, list[Part]] = {}
         for name, table in tables().items():

@@ -12,12 +12,18 @@ from warehouse.manifest import read_manifest, refuse_newer_format
 
 
 def publish(
-    warehouse: Path, batch: str, staged: Path, replaced: Collection[str], content_changed: Collection[str]
+    warehouse: Path,
+    batch: str,
+    staged: Path,
+    replaced: Collection[str],
+    content_changed: Collection[str],
+    megabytes: float = 1000,
 ) -> None:
     """Add the staged parts, and remove the staging folder. A batch that is already published changes nothing.
 
     The rows of `replaced` files are dropped, and their test factors kept as history; so are the records of those
     also in `content_changed`. A staged row of `files` always replaces that of the same file.
+    `megabytes` is DuckDB's memory.
     """
     import duckdb
 
@@ -38,7 +44,7 @@ def publish(
             work = work_folder(warehouse)
             work.mkdir(parents=True)
             try:
-                build_generation(warehouse, work, old, batch, staged, replaced, content_changed)
+                build_generation(warehouse, work, old, batch, staged, replaced, content_changed, megabytes)
                 commit(warehouse, old.generation + 1)
             except duckdb.Error as error:
                 if "Corrupt database file" not in str(error):

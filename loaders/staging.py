@@ -86,6 +86,10 @@ def write_part(folder: Path, part: str, tables: Mapping[str, pa.Table | pd.DataF
         write_atomically(target / f"{_file_name(part)}.json", json.dumps(written, default=vars))
 
 
+def discard_part(folder: Path, part: str) -> None:
+    (parts_folder(folder) / f"{_file_name(part)}.json").unlink(missing_ok=True)
+
+
 def _write_table(table: fields.Table, frame: pa.Table | pd.DataFrame, path: Path) -> Part:
     from loaders.parquet import conform, input_files, write_parquet
 

@@ -46,6 +46,9 @@ class Batch:
     places: Places
     facts: pd.DataFrame
     audits: Audits
+    # Each record's position in its file; and for each file, the results that its earlier pieces hold.
+    positions: Array
+    results_before: Array
 
 
 @dataclass
@@ -93,7 +96,25 @@ def prepare(
     conditions["input_bit"] = Distinct(bits.get, conditions["field"]).array(int, np.int64)
     # A wrong O2 spoils its whole run, whichever equations happen to use it.
     records["input_bits"] = _inputs_used(len(records), routes, bits) | bits["o2_percent"]
-    return Batch(files, tests, records, sets, stated, conditions, stack, routes, combined.places, facts, audits)
+    positions = np.concatenate(
+        [np.arange(each.size) if each.positions is None else each.positions for each in readings]
+    )
+    before = np.array([each.results_before for each in readings])
+    return Batch(
+        files,
+        tests,
+        records,
+        sets,
+        stated,
+        conditions,
+        stack,
+        routes,
+        combined.places,
+        facts,
+        audits,
+        positions,
+        before,
+    )
 
 
 @quietly

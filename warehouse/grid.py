@@ -79,11 +79,15 @@ class Grid:
 
     @classmethod
     def from_arrow(cls, name: str, origin: Origin, table: pa.Table, **rest: Any) -> Grid:
-        """Build from string columns whose first row is the source's first row; column names are not used."""
+        """Build from string columns whose first row is the source's first row; column names are not used.
+
+        A column may be dictionary-coded already, if it has no nulls.
+        """
         known = {"": 0}
         codes = np.zeros((table.num_rows, table.num_columns), np.int32, order="F")
         for index, column in enumerate(table.columns):
-            encoded = pc.dictionary_encode(column, null_encoding="encode").combine_chunks()
+            is_coded = pa.types.is_dictionary(column.type)
+            encoded = (column if is_coded else pc.dictionary_encode(column, null_encoding="encode")).combine_chunks()
             lookup = [known.setdefault(text or "", len(known)) for text in encoded.dictionary.to_pylist()]
             codes[:, index] = np.array(lookup, np.int32)[encoded.indices.to_numpy()]
         return cls(name, origin, codes, list(known), **rest)

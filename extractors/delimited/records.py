@@ -109,7 +109,8 @@ def parse_large(data: bytes, separator: str, limits: Limits) -> Grid | None:
         ):
             height += batch.num_rows
             limits.check("sheet_cells", height * len(names), f"it has {height * len(names):,} cells or more")
-            tables.append(batch)
+            # Coded at once, a batch takes a third of the memory.
+            tables.append(pa.record_batch([column.dictionary_encode() for column in batch.columns], names))
         grid = Grid.from_arrow(GRID_NAME, "delimited", pa.Table.from_batches(tables))
     except ValueError:
         return None

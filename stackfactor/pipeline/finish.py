@@ -112,7 +112,9 @@ def _finish(plan: Plan) -> IngestResult:
         replaced = [report for report in reports if report["replaces"]]
         changed = [report["row"]["file"] for report in replaced if report["is_changed"]]
         lapsed_before = set(lapsed_lines(warehouse))
-        publish(warehouse, plan.batch, plan.folder, [report["row"]["file"] for report in replaced], changed)
+        limits = plan.settings.limits
+        megabytes = min(limits.database_megabytes, limits.memory_megabytes / 2)
+        publish(warehouse, plan.batch, plan.folder, [report["row"]["file"] for report in replaced], changed, megabytes)
         if plan.generation:
             result.lapsed = [line for line in lapsed_lines(warehouse) if line not in lapsed_before]
     return result

@@ -8,82 +8,53 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from loaders.staging import write_part
+from stackfactor.pipeline.pieces import RECORDS_PER_PART
 from stackfactor.pipeline.plan import Job, Plan, Row
-from stackfactor.pipeline.reading import Outcome, describe_bug, knowledge_for
+from stackfactor.pipeline.reading import Outcome, knowledge_for
 from stackfactor.pipeline.recipe import READER_VERSION
 from stackfactor.pipeline.shares import begin_attempt, end_attempt
+from stackfactor.pipeline.staging import Stager, warm_up
 from stackfactor.pipeline.workers import read_jobs
-from warehouse.errors import PassingError, StackfactorError
 
 # Called with the files done, the files in all, and the latest file's name.
 Progress = Callable[[int, int, str], None]
 
-# Files are gated together until they hold this many records.
-RECORDS_PER_PART = 300_000
 _COUNTS = ("n_tests", "records_read", "records_loaded", "records_quarantined", "records_skipped")
 
 
 def process(plan: Plan, jobs: Sequence[Job], share: str = "all", progress: Progress | None = None) -> list[Row]:
     """Stage these jobs' rows, and return a report per file. Running a share again replaces what it staged."""
-    from expectations.gate import import_great_expectations
-
     reports: list[Row] = []
-    results: list[Row] = []
     folder = begin_attempt(plan, share)
+    stager = Stager(plan, folder)
     with read_jobs(plan, jobs) as outcomes:
-        import_great_expectations()
+        warm_up()
         knowledge_for(plan)  # a slip in the user's layouts stops the run before any file is blamed for it
         for number, part in enumerate(_parts(outcomes, len(jobs), progress)):
-            reports += _stage(plan, part, folder, f"{share}-{number}", results)
-    end_attempt(plan, share, folder, reports, results)
+            read = [outcome for outcome in part if outcome.status == "read"]
+            reports += [_report(plan, outcome) for outcome in part if outcome.status != "read"]
+            reports += [_report(plan, *each) for each in (stager.stage(read, f"{share}-{number}") if read else ())]
+    end_attempt(plan, share, folder, reports, stager.expectation_results)
     return reports
 
 
 def _parts(outcomes: Iterator[Outcome], count: int, progress: Progress | None) -> Iterator[list[Outcome]]:
+    """Files are gated together up to the size of a part. One that is in pieces is gated alone."""
     part: list[Outcome] = []
     size = 0
     for done, outcome in enumerate(outcomes, 1):
         if progress:
             progress(done, count, outcome.job.file)
-        part.append(outcome)
-        size += outcome.reading.size if outcome.reading else 0
-        if size >= RECORDS_PER_PART or done == count:
+        own = outcome.reading.size if outcome.reading else 0
+        if outcome.pieces:
+            yield [outcome]
+            continue
+        if size + own > RECORDS_PER_PART:
             yield part
             part, size = [], 0
-
-
-def _stage(plan: Plan, outcomes: list[Outcome], folder: Path, part: str, results: list[Row]) -> list[Row]:
-    from stackfactor.pipeline.gating import transform_and_gate
-
-    read = [outcome for outcome in outcomes if outcome.reading]
-    reports = [_report(plan, outcome) for outcome in outcomes if not outcome.reading]
-    if not read:
-        return reports
-    try:
-        readings = [outcome.reading for outcome in read if outcome.reading]
-        gated = transform_and_gate([outcome.job.file for outcome in read], readings, knowledge_for(plan), plan.settings)
-    except StackfactorError:
-        raise
-    except (MemoryError, OSError) as error:
-        cause = "memory ran out" if isinstance(error, MemoryError) else str(error)
-        raise PassingError(
-            f"The records could not be checked: {cause}. Nothing was published. Free some memory or disk space, "
-            "then run again."
-        ) from error
-    except Exception as error:
-        # Halve the batch until the file that causes it stands alone.
-        if len(read) == 1:
-            return [*reports, _report(plan, Outcome(read[0].job, "failed", describe_bug(error), read[0].format))]
-        middle = len(read) // 2
-        return (
-            reports
-            + _stage(plan, read[:middle], folder, f"{part}a", results)
-            + _stage(plan, read[middle:], folder, f"{part}b", results)
-        )
-    write_part(folder, part, gated.tables)
-    results += gated.expectation_results
-    return reports + [_report(plan, outcome, counts) for outcome, counts in zip(read, gated.counts, strict=True)]
+        part.append(outcome)
+        size += own
+    yield part
 
 
 def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) -> Row:
@@ -109,7 +80,7 @@ def _report(plan: Plan, outcome: Outcome, counts: dict[str, Any] | None = None) 
     elif status == "failed" and earlier and earlier["records_read"]:
         totals = {name: earlier[name] for name in _COUNTS}
         message += " The records of its last readable version remain."
-    layouts = ", ".join(layout.name for layout in outcome.reading.layouts) if outcome.reading else None
+    layouts = ", ".join(outcome.layouts) if outcome.status == "read" else None
     row = {
         "file": job.file,
         "sha256": job.sha256,

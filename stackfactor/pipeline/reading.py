@@ -14,8 +14,10 @@ from extractors.detect import UnsupportedFormat, detect_format
 from stackfactor.pipeline.amendments import changes_in, for_reading
 from stackfactor.pipeline.corrections import corrected_grids, place_corrections
 from stackfactor.pipeline.discover import hash_file
+from stackfactor.pipeline.pieces import Piece, set_aside
 from stackfactor.pipeline.plan import Job, Plan, Row
 from stackfactor.pipeline.recipe import digest, with_kept_layouts
+from stackfactor.pipeline.watch import OUT_OF_MEMORY, Stopped
 from stackfactor.settings import Settings
 from transforms.reading.amendments import LEAVE_OUT_PAGES, Amendments
 from warehouse.errors import FileError, PassingError
@@ -39,6 +41,18 @@ class Outcome:
     result: str = ""
     # The fault may pass, so the next ingest tries the file again.
     is_passing: bool = False
+    layouts: Sequence[str] = ()
+    # In place of `reading`, for a large file.
+    pieces: Sequence[Piece] = ()
+
+
+def stopped(job: Job, cause: Stopped) -> Outcome:
+    """A file that ended or stalled its process is tried twice, and then left until it or the limits change."""
+    earlier = job.earlier or {}
+    was_tried = (earlier.get("status"), earlier.get("sha256"), earlier.get("recipe")) == ("failed", job.sha256, None)
+    if cause.may_pass and not was_tried:
+        return Outcome(job, "failed", f"{cause.message} The next ingest tries once more.", is_passing=True)
+    return Outcome(job, "failed", f"{cause.message} Until it or the limits change, only `--force` tries it again.")
 
 
 def knowledge_for(plan: Plan) -> Knowledge:
@@ -85,12 +99,7 @@ def read_job(plan: Plan, job: Job) -> Outcome:
     except PassingError as error:
         return Outcome(job, "failed", str(error), is_passing=True)
     except MemoryError:
-        return Outcome(
-            job,
-            "failed",
-            "memory ran out while it was read. Split the file, or use fewer `--workers`.",
-            is_passing=True,
-        )
+        return stopped(job, Stopped(OUT_OF_MEMORY.format("read")))
     except OSError as error:
         return Outcome(
             job, "failed", f"{error.strerror}: {error.filename or 'reading it or storing its tables'}.", is_passing=True
@@ -158,7 +167,9 @@ def _read(plan: Plan, job: Job) -> Outcome:
         if reading.seems:
             advice = f"it holds no source test: it seems to be {reading.seems}."
         return Outcome(job, "unrecognized", " ".join([advice, *reading.notes]), kind, result=result)
-    return Outcome(job, "read", " ".join(reading.notes), kind, reading, result)
+    pieces, layouts = set_aside(reading, plan.folder), [layout.name for layout in reading.layouts]
+    whole = None if pieces else reading
+    return Outcome(job, "read", " ".join(reading.notes), kind, whole, result, layouts=layouts, pieces=pieces)
 
 
 def _grids(plan: Plan, job: Job, settings: Settings) -> list[Grid]:
@@ -219,5 +230,5 @@ def _hash_of(reading: FileReading, after_layouts: str) -> str:
     hasher.update("\0".join(reading.texts).encode(errors="replace"))
     for entries in (reading.results, reading.conditions, reading.facts, reading.tests):
         for column in entries.values():
-            hasher.update(column.tobytes())
+            hasher.update(column.data if column.flags.c_contiguous else column.tobytes())
     return hasher.hexdigest()[:16]

@@ -19,17 +19,26 @@ from typing import Any
 
 from extractors.processes import OWN_GROUP_FLAGS, die_with, kill_with_children
 from stackfactor.pipeline.plan import Job, Plan
-from stackfactor.pipeline.reading import Outcome, read_job
+from stackfactor.pipeline.reading import read_job, stopped
+from stackfactor.pipeline.watch import Watch
 
 # A function of an importable module, since it is sent to the workers by name.
 Work = Callable[[Plan, Job], Any]
 
 # How much input may be read ahead of the gate, which bounds memory.
 _BYTES_AHEAD = 64_000_000
+# Left alone, glibc keeps freed columns of up to 32 MB, which adds a quarter to the memory that a huge table takes.
+_HUGE_BYTES, _GIVE_MEMORY_BACK = 100_000_000, {"MALLOC_MMAP_THRESHOLD_": "4000000"}
 
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _environment(plan: Plan) -> dict[str, str]:
+    """A copy, since another thread may change this process's own while the worker starts."""
+    has_huge_file = any(job.size_bytes > _HUGE_BYTES for job in plan.jobs)
+    return dict(os.environ) | (_GIVE_MEMORY_BACK if has_huge_file else {})
 
 
 class _Worker:
@@ -40,45 +49,25 @@ class _Worker:
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            env=_environment(plan),
             start_new_session=True,
             creationflags=OWN_GROUP_FLAGS,
         )
-        self.is_late = False
-        self.seconds = plan.settings.limits.seconds_per_file
+        self.limits = plan.settings.limits
         self._send((plan.narrowed([]), work))
 
     def read(self, job: Job) -> Any:
+        assert self.process.stdout
+        # Windows cannot wait on a pipe for a set time, so the watch ends the wait by ending the worker.
+        watch = Watch(self.process.pid, self.limits, "reading")
         with suppress(EOFError, OSError, pickle.UnpicklingError):
-            reply = self._ask(job)
-            if not self.is_late:
+            self._send(job)
+            with watch:
+                reply = pickle.load(self.process.stdout)
+            if not watch.cause:
                 return reply
         self.stop()
-        if not self.is_late:
-            message = (
-                f"the process that read it died (exit code {self.process.returncode}), perhaps for want of memory."
-            )
-            return Outcome(job, "failed", f"{message} The next ingest tries again.", is_passing=True)
-        advice = "Split the file, or raise `seconds_per_file` under [limits] in stackfactor.toml."
-        return Outcome(
-            job, "failed", f"reading it took longer than the limit of {self.seconds:g} s. {advice}", is_passing=True
-        )
-
-    def _ask(self, job: Job) -> Any:
-        """Windows cannot wait on a pipe for a set time, so a timer ends the wait by ending the worker."""
-        assert self.process.stdout
-        self._send(job)
-        timer = threading.Timer(min(self.seconds, threading.TIMEOUT_MAX), self._give_up)
-        timer.daemon = True
-        timer.start()
-        try:
-            return pickle.load(self.process.stdout)
-        finally:
-            timer.cancel()
-            timer.join()
-
-    def _give_up(self) -> None:
-        self.is_late = True
-        kill_with_children(self.process.pid)
+        return stopped(job, watch.why_it_ended(self.process.returncode))
 
     def _send(self, message: object) -> None:
         assert self.process.stdin

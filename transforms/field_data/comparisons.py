@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scipy.special import stdtrit
-
 from transforms.field_data.arithmetic import agree
 from transforms.field_data.model import AGREES, DISAGREES, WORKED_OUT, Equation, FieldFigure, Slip, Step
 from transforms.field_data.worksheet import Worked, Worksheet, gives, take
@@ -62,7 +60,7 @@ def relative_accuracies(sheet: Worksheet, analyte: str) -> Iterator[Step]:
                 f"r{number}": reference,
             }
         differences, references = (", ".join(f"{{{stem}{at}}}" for at in range(len(whole))) for stem in "dr")
-        t = float(stdtrit(len(whole) - 1, 0.975))
+        t = _students_t(len(whole) - 1)
         confidence = f"{t:.3f} * stdev({differences}) / sqrt({len(whole)})"
         formula = f"100 * (abs(average({differences})) + {confidence}) / average({references})"
         slips = (
@@ -79,3 +77,9 @@ def relative_accuracies(sheet: Worksheet, analyte: str) -> Iterator[Step]:
             printed,
             kind,
         )
+
+
+def _students_t(degrees_of_freedom: int) -> float:
+    from scipy.special import stdtrit  # slow to import, and seldom needed
+
+    return float(stdtrit(degrees_of_freedom, 0.975))

@@ -55,7 +55,11 @@ def entries(kind: str, size: int, **columns: Any) -> Entries:
     for name in (*TEXT_COLUMNS[kind], *OTHER_COLUMNS[kind]):
         is_cell = name.endswith("cell")
         value, dtype = columns.get(name, NO_CELL if is_cell else 0), np.int64 if is_cell else np.int32
-        result[name] = value.astype(dtype, copy=False) if isinstance(value, np.ndarray) else np.full(size, value, dtype)
+        if isinstance(value, np.ndarray):
+            result[name] = value.astype(dtype, copy=False)
+        else:
+            # Zeros take no memory until they are written to.
+            result[name] = np.full(size, value, dtype) if value else np.zeros(size, dtype)
     return result
 
 
@@ -90,6 +94,9 @@ class FileReading:
     audit: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     # By test, the numbers of the runs that a user voided. They may have field data and no printed result.
     voided_runs: dict[int, set[str]] = field(default_factory=dict)
+    # For a piece of a file: the position of each result in the whole, and how many the earlier pieces hold.
+    positions: Array | None = None
+    results_before: int = 0
 
     @property
     def size(self) -> int:

@@ -181,7 +181,7 @@ def entries_of(
     }
     tests, numbers = identify_tests(tests, results, source.pool, file_stem, part_names)
     for part in (results, conditions, facts):
-        part["test"] = numbers[part["test"]].astype(np.int32)
+        part["test"] = numbers.astype(np.int32)[part["test"]]
     places = [(grid.name, grid.page) for grid in source.grids]
     notes = notes_on(found.tables, found.by_layouts, source) + notes_on_mapped(found.mapped)
     reading = FileReading(

@@ -113,7 +113,7 @@ class Source:
     def __init__(self, grids: Sequence[Grid], corrections: Sequence[Correction] = ()) -> None:
         self.grids = grids
         self.pool = Pool()
-        self.codes = [self.pool.ids(map(_tidy, grid.texts))[grid.codes] for grid in grids]
+        self.codes = [self._coded(grid, bool(corrections)) for grid in grids]
         self.marks = Marks()
         for table, grid in enumerate(grids):
             for (row, column), detail in grid.details.items():
@@ -133,6 +133,12 @@ class Source:
         for correction in corrections:
             if correction.table in tables:
                 self._apply(tables[correction.table], correction)
+
+    def _coded(self, grid: Grid, has_corrections: bool) -> Array:
+        """A large grid's codes are shared, where they are the pool's already and no cell will be changed."""
+        lookup = self.pool.ids(map(_tidy, grid.texts))
+        is_same = grid.height > _FEW_ROWS and np.array_equal(lookup, np.arange(len(lookup)))
+        return grid.codes if is_same and not (has_corrections or grid.details) else lookup[grid.codes]
 
     def line(self, table: int, row: int, columns: slice) -> list[str]:
         return [self.pool.texts[code] for code in self.codes[table][row, columns].tolist()]

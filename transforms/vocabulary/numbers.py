@@ -61,14 +61,19 @@ def parse_number(text: str, decimal: str = ".") -> Reading:
     text = _tidy(text)
     if reading := _bounded(text, decimal):
         return reading
-    word = _word_key(text)
-    if word in _words("absent") or not word.strip("-_"):
+    if is_absent(text):
         return Reading("absent")
-    if word in _words("nondetect") or _word_key(re.sub(r" [a-f]$", "", text)) in _words("nondetect"):
+    if _word_key(text) in _words("nondetect") or _word_key(re.sub(r" [a-f]$", "", text)) in _words("nondetect"):
         return Reading("nondetect")
     if len(text) > 80:
         return _UNREADABLE
     return _flagged(text, decimal) or Reading("unreadable", likely=_likely(text, decimal))
+
+
+def is_absent(text: str) -> bool:
+    """Whether the text stands for no value, as a dash or "n/a" does."""
+    word = _word_key(_tidy(text))
+    return word in _words("absent") or not word.strip("-_")
 
 
 def decimal_evidence(text: str) -> str | None:

@@ -111,7 +111,7 @@ def test_hung_workers_are_stopped_and_a_file_that_is_not_named_again_still_recov
     assert_next_run_completes(inbox, warehouse)
 
 
-@pytest.mark.parametrize("step", ["process.write_part", "finish.publish"])
+@pytest.mark.parametrize("step", ["staging.write_part", "finish.publish"])
 def test_a_disk_that_fills_later_publishes_nothing(inbox, warehouse, monkeypatch, capsys, step):
     module, name = step.split(".")
     module = sys.modules[f"stackfactor.pipeline.{module}"]

@@ -105,7 +105,7 @@ class Emitter:
         self.add_column_facts(figures, tests)
         self.add_facts(tests, [fact for name, fact in common.items() if shape.one(name) is None])
         self.tests += len(rows)
-        return tests[figures["part"]]
+        return tests.astype(np.int32)[figures["part"]]
 
     def add_column_facts(self, figures: Figures, tests: Array) -> None:
         """Every distinct text of the columns of facts, so that the gate sees a test with two fuels."""
@@ -156,7 +156,8 @@ class Emitter:
         measures, pool = figures.measures, self.pool
 
         def of_measure(get: Callable[[Measure], str], at: Array) -> Array:
-            return pool.ids(map(get, measures))[figures["measure"][at]]
+            codes = pool.ids(map(get, measures))
+            return codes[figures["measure"][at]] if codes.any() else np.zeros(len(at), np.int32)
 
         def shared(at: Array) -> dict[str, Array]:
             rows, columns = figures["row"][at], figures["column"][at]
@@ -173,7 +174,7 @@ class Emitter:
 
         if not len(tests):
             return
-        sets = group(tests, figures["set"])[0] + self.sets
+        sets = group(tests, figures["set"])[0].astype(np.int32) + self.sets
         self.sets = int(sets.max()) + 1
         is_condition = np.array([each.is_condition for each in measures], bool)[figures["measure"]]
         at = np.flatnonzero(is_condition & (figures["skip"] == 0) & (tests >= 0))
@@ -199,7 +200,7 @@ class Emitter:
             ],
             bool,
         )
-        at = np.flatnonzero(is_result[figures["measure"]] & (tests >= 0))
+        at = np.flatnonzero(is_result[figures["measure"]] & (tests >= 0)).astype(np.int32)
         if len(at):
             skip = of_measure(lambda each: each.skip, at)
             self.parts["results"].append(

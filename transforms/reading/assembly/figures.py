@@ -116,7 +116,7 @@ class _Melter:
                     melted
                     | {
                         "part": self.keys.test[row] * (len(tests) + 1) + owner,
-                        "set": row_sets[row] * (len(tests) + 1) + owner,
+                        "set": (row_sets[row] * (len(tests) + 1) + owner).astype(np.int32),
                     }
                 )
         if not found:
@@ -128,7 +128,9 @@ class _Melter:
             name: np.concatenate([each[name] for each in found]) if len(found) > 1 else found[0][name]
             for name in _COLUMNS
         }
-        figures.columns["part"], firsts = group(figures["part"])
+        del found
+        parts, firsts = group(figures["part"])
+        figures.columns["part"] = parts.astype(np.int32)
         figures.part_rows, figures.part_columns = figures["row"][firsts], figures["column"][firsts]
         for number, first in enumerate(firsts.tolist() if len(tests) > 1 else ()):
             owned = (at for at in figures["column"][figures["part"] == number].tolist() if shape.columns[at].keys)
@@ -213,7 +215,7 @@ class _Melter:
         ):
             run = np.where((run == 0) | (run == pool.id(AVERAGE)), pool.id(self.caption.run), run)
         found = {
-            "row": rows,
+            "row": rows.astype(np.int32),
             "column": np.full(len(rows), at, np.int16),
             "measure": numbers,
             "run": run.astype(np.int32),

@@ -67,12 +67,13 @@ def read_row_labels(table: Table, shape: Shape, caption: Tags, source: Source, h
         ]
     heading = last_marked(is_heading)
     rows = {
-        at: np.arange(table.height) if found is None else found
+        at: np.arange(table.height, dtype=np.int32) if found is None else found
         for at, found in source_rows.items()
         if at in shape.all("pollutant", "parameter")
     }
     if table.height > MOST_ROWS_IN_TURN:
-        return RowLabels(codes, rows, is_heading, own_ids, [(tags, caption) for tags in own], heading)
+        kinds_of_rows, lent = own_ids.astype(np.int32), [(tags, caption) for tags in own]
+        return RowLabels(codes, rows, is_heading, kinds_of_rows, lent, heading.astype(np.int32))
     lender, kinds, pairs = Lender(caption, headers), [], dict[tuple[Tags, Tags], int]()
     units, tests = shape.one("unit"), next((codes[at] for at in shape.all("test_id")), None)
     for row, own_id in enumerate(own_ids.tolist()):
