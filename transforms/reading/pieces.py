@@ -14,8 +14,8 @@ def pieces_of(reading: FileReading, count: int) -> Iterator[FileReading]:
     """Up to `count` pieces with about as many results each. A test is never split, and results keep their IDs."""
     ends = np.cumsum(np.bincount(reading.results["test"], minlength=len(reading.tests["cell"])))
     # A piece ends after the test that completes its share. The last takes any tests without results.
-    stops = np.unique(np.searchsorted(ends, reading.size * np.arange(1, count) / count) + 1)
-    stops = [*stops[ends[stops - 1] < reading.size].tolist(), len(ends)]
+    shares = np.unique(np.searchsorted(ends, reading.size * np.arange(1, count) / count) + 1)
+    stops = [*shares[ends[shares - 1] < reading.size].tolist(), len(ends)]
     for start, stop in zip([0, *stops], stops, strict=False):
         yield _piece(reading, start, stop, int(ends[start - 1]) if start else 0)
 

@@ -214,7 +214,7 @@ class _Melter:
             and not any(self.shape.columns[each].tags.run not in ("", AVERAGE) for each in self.shape.all(VALUE))
         ):
             run = np.where((run == 0) | (run == pool.id(AVERAGE)), pool.id(self.caption.run), run)
-        found = {
+        found: dict[str, Array] = {
             "row": rows.astype(np.int32),
             "column": np.full(len(rows), at, np.int16),
             "measure": numbers,
