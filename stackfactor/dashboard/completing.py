@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from stackfactor.amendments import Amendment, apply_amendments, set_field, void_run
+from stackfactor.control_names import control_in_words
 from stackfactor.dashboard.visit import Row
 from stackfactor.factors import rate_test
 from stackfactor.review.outcome import counted
@@ -34,7 +35,7 @@ def changes_in(tests: Sequence[Row], edited: Mapping[int, Mapping[str, Any]]) ->
         for name, value in cells.items():
             if name == VOID:
                 changes.amendments += [void_run(test["test_key"], run, test["file"]) for run in value or ()]
-            elif (new := None if value == "" else value) == test[name]:
+            elif (new := None if value == "" else value) in (test[name], control_in_words(test[name], name)):
                 continue
             elif name == RATING:
                 changes.ratings.append((test, new))

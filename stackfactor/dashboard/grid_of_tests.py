@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from stackfactor.control_names import control_in_words
+from stackfactor.control_names import control_in_words, with_controls_in_words
 from stackfactor.dashboard.completing import RATING, VOID
 from stackfactor.dashboard.gaps import gap_in_words
 from stackfactor.dashboard.visit import Row, Visit
@@ -41,12 +40,7 @@ def show_grid(visit: Visit, tests: Sequence[Row], key: str) -> None:
     columns: dict[str, Any] = {
         **fixed,
         **{
-            name: make.SelectboxColumn(
-                title,
-                width=width,
-                options=_choices(visit, name, known[name], tests),
-                format_func=partial(control_in_words, column=name),
-            )
+            name: make.SelectboxColumn(title, width=width, options=_choices(visit, name, known[name], tests))
             for name, (title, width) in _LISTS.items()
         },
         **{
@@ -65,7 +59,7 @@ def show_grid(visit: Visit, tests: Sequence[Row], key: str) -> None:
     rows = [test | {"gap": gap_in_words(test), "runs": ", ".join(test["runs"]), VOID: []} for test in tests]
     types = dict.fromkeys([*_LISTS, RATING], "string") | dict.fromkeys(_NUMBERS, "float")
     st.data_editor(
-        pd.DataFrame(rows, columns=list(columns)).astype(types),
+        with_controls_in_words(pd.DataFrame(rows, columns=list(columns))).astype(types),
         key=key,
         column_config=columns,
         disabled=[*fixed, "runs"] if visit.may_write else True,
@@ -84,4 +78,4 @@ def known_names(visit: Visit) -> dict[str, list[str]]:
 def _choices(visit: Visit, column: str, known: list[str], tests: Sequence[Row]) -> list[str]:
     """The vocabulary's names, then the others in use: a list shows a cell as empty if its value is not a choice."""
     in_use = {row[column] for row in [*visit.rows(f"SELECT DISTINCT {column} FROM tests"), *tests]}
-    return [*known, *sorted(in_use - {None, *known})]
+    return [control_in_words(name, column) for name in (*known, *sorted(in_use - {None, *known}))]
