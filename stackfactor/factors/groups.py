@@ -23,11 +23,12 @@ FIGURES = (
     "outlier_test", "n_outliers", "n_outliers_log", "n_censored", "km_mean", "km_se", "km_mean_restricted", "ros_mean",
     "ros_sd", "weighted_mean", "weight_covered_percent", *COUNTS, "rating", "rating_reasons", "representativeness",
     "representativeness_reasons", "fqi", "ctr", "webfire_n", "webfire_mean", "conversion", "not_computed",
-    *SOURCE_COUNTS, "pooled", "unstated",
+    *SOURCE_COUNTS, "pooled", "unstated", "upl_lognormal", "distribution", "distribution_reasons", "skewness",
+    "skewness_log", "skewness_se", "kurtosis", "kurtosis_log", "kurtosis_se",
 )  # fmt: skip
 _WHOLE = ("n", "n_outliers", "n_outliers_log", "n_censored", "webfire_n", *COUNTS, *SOURCE_COUNTS)
 _TEXTS = (
-    "pooled", "unstated",
+    "pooled", "unstated", "distribution", "distribution_reasons",
     "qualifier", "outlier_test", "rating", "rating_reasons", "representativeness", "representativeness_reasons",
     "conversion", "not_computed",
 )  # fmt: skip

@@ -7,8 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from stackfactor.factors.statistics import censored, intervals, normality
+from stackfactor.factors.statistics import censored, intervals, normality, prediction
 from stackfactor.factors.statistics.support import Mask, Unsupported, Values, logs, need, varies
+
+# Each is worked out on the values and on their logs.
+_OF_SHAPE = {
+    "skewness": prediction.skewness,
+    "kurtosis": prediction.kurtosis,
+    "shapiro_w": normality.shapiro_w,
+    "lilliefors": normality.lilliefors,
+}
 
 
 @dataclass
@@ -71,7 +79,11 @@ def summarise(
     summary.add("uncertainty_percent", lambda: intervals.uncertainty_percent(measured(), bias))
     summary.add("upper_bound", lambda: intervals.upper_bound(measured(), confidence, bias))
     summary.add("upl", lambda: intervals.upper_prediction_limit(measured(), future_values))
-    for name, statistic in (("shapiro_w", normality.shapiro_w), ("lilliefors", normality.lilliefors)):
+    summary.add("upl_lognormal", lambda: prediction.lognormal_prediction_limit(measured(), future_values))
+    summary.add(" ".join(prediction.Distribution._fields), lambda: prediction.choose_distribution(measured()))
+    summary.add("skewness_se", lambda: prediction.skewness_se(measured()))
+    summary.add("kurtosis_se", lambda: prediction.kurtosis_se(measured()))
+    for name, statistic in _OF_SHAPE.items():
         summary.add(name, lambda: statistic(measured()))  # noqa: B023 (called at once)
         summary.add(f"{name}_log", lambda: statistic(measured_logs()))  # noqa: B023
     summary.figures["n_censored"] = int(is_censored.sum())

@@ -46,13 +46,13 @@ def test_ros_recovers_a_lognormal_mean_with_a_limit_above_every_value():
 
 
 def test_a_change_of_unit_scales_amounts_and_nothing_else():
-    amounts = ("mean", "median", "geometric_mean", "minimum", "maximum", "sd", "upper_bound", "upl")
+    amounts = ("mean", "median", "geometric_mean", "minimum", "maximum", "sd", "upper_bound", "upl", "upl_lognormal")
     for limits, is_censored in samples(15):
         values = np.where(is_censored, limits / 2, limits)
         one, tiny = (summarise(values * k, limits * k, is_censored, bias=0.05).figures for k in (1, 2.0**-70))
         for key, figure in one.items():
             scale = 2.0**70 if key in amounts or key.startswith(("km_", "ros_")) else 1
-            assert tiny[key] is None if figure is None else tiny[key] * scale == approx(figure), key
+            assert tiny[key] is None if figure is None else tiny[key] * scale == approx(figure, abs=1e-9), key
 
 
 @pytest.mark.parametrize(

@@ -62,4 +62,6 @@ def test_rosner_of_epa_2009():
 
 def test_prediction_limit_of_uplforoar():
     text = "1 2 1.5 1.2 3 2.2 0.2 0.4 0.7 0.1 0.2 0.3 1.1 1.2 1.3 0.1 0.1 0.15 0.16 0.19 1.8"
-    assert figures(text, future_values=3)["upl"] == approx(2.2070, abs=5e-5)
+    found = figures(text, future_values=3)
+    assert found["upl"] == approx(2.2070, abs=5e-5)
+    assert (found["distribution"], found["upl_lognormal"]) == ("lognormal", approx(4.809, rel=0.003))
