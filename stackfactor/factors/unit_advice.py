@@ -29,8 +29,10 @@ def about_lost_results(
         return
     usable = results[results["left_out"].isna() | (results["left_out"] == OTHER_UNIT)]
     usable = usable.assign(group=number_groups(usable, keys), is_lost=usable["left_out"].notna())
-    losses = usable.groupby("group")["is_lost"].agg(["sum", "mean"])
-    worst = losses[losses["mean"] >= MANY_LOST].sort_values("sum", ascending=False, kind="stable").index
+    losses = usable.groupby("group")["is_lost"].agg(["sum", "mean", "size", "all"])
+    # A lone result is not many. A factor from few of its results misleads more than no factor, so it comes first.
+    losses = losses[(losses["mean"] >= MANY_LOST) & (losses["size"] > 1)]
+    worst = losses.sort_values(["all", "sum"], ascending=[True, False]).index
     if worst.empty:
         return
     named = usable[usable["group"].isin(worst[:_MOST_GROUPS])]

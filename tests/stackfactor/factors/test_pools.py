@@ -49,6 +49,7 @@ heat1,Ash,,Boiler,Natural gas,None,,,Ethane,1,lb/MMBtu
 heat2,Bay,,Boiler,Natural gas,None,,,Ethane,2,lb/MMBtu
 gas,Cove,,Boiler,Natural gas,None,,,Ethane,3060,lb/MMscf
 rate,Cove,,Boiler,Natural gas,None,,,Propane,3,lb/hr
+rate2,Dale,,Boiler,Natural gas,None,,,Propane,4,lb/hr
 """
 RUNS = {"a1": ("A", "<2 <6 5"), "a2": ("A", "4 5 6"), "b": ("B", "7 8 9")} | {
     name: (name.upper(), f"{low} {low + 1} {low + 2}") for name, low in zip("cdef", (10, 20, 30, 40), strict=True)
@@ -158,7 +159,7 @@ def test_only_controls_and_methods_pool():
     [
         ("Methane", "3 of 4 results fall out for want of lb/MMBtu", "lb/hp-hr", 3),
         ("Ethane", "1 of 3 results fall out for want of lb/MMBtu", "lb/MMBtu", 3),
-        ("Propane", "no factor", "lb/hr", 1),
+        ("Propane", "no factor", "lb/hr", 2),
     ],
 )
 def test_a_unit_that_loses_many_results_is_named_with_a_better_one(pooled, pollutant, loss, unit, kept):
