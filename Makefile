@@ -44,4 +44,8 @@ pins:
 	$(COMPILE) --all-extras --output-file requirements-cluster.txt
 
 bench: setup-dev
-	@for benchmark in benchmarks/bench_*.py; do $(BIN)/python -m benchmarks.$$(basename $$benchmark .py) || exit 1; done
+	@failed=; for file in benchmarks/bench_*.py; do \
+		name=$$(basename $$file .py); echo "== $$name"; \
+		$(BIN)/python -m benchmarks.$$name || failed="$$failed $$name"; \
+	done; \
+	if [ -n "$$failed" ]; then echo "Missed a mark or failed:$$failed" >&2; exit 1; fi
