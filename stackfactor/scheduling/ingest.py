@@ -30,7 +30,8 @@ _FILES_NAMED = 50
 _BAD_FILES = """
     SELECT file, status, message,
         coalesce(lag(status) OVER tries = status AND lag(sha256) OVER tries IS NOT DISTINCT FROM sha256
-            AND (recipe IS NULL OR lag(recipe) OVER tries IS NOT NULL), false) AS is_known
+            AND (recipe IS NULL OR lag(recipe) OVER tries IS NOT NULL
+                OR left(lag(message) OVER tries, 30) = left(message, 30)), false) AS is_known
     FROM file_history JOIN (SELECT batch, finished_at FROM batches) USING (batch)
     WINDOW tries AS (PARTITION BY file ORDER BY finished_at)
     QUALIFY batch = ? AND list_contains(?, status) ORDER BY file

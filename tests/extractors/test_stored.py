@@ -42,7 +42,7 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     stored.save_grids(GRIDS, tmp_path / "a.parquet")
-    monkeypatch.setattr(stored.pq, "write_table", full_disk)
+    monkeypatch.setattr(stored.pq.ParquetWriter, "write_table", full_disk)
     with pytest.raises(PassingError, match="No space"):
         stored.save_grids([], tmp_path / "a.parquet")
     assert [len(stored.load_grids(path)) for path in tmp_path.iterdir()] == [3]
