@@ -13,34 +13,43 @@ from openpyxl.utils import get_column_letter
 from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors import FactorSet
 from stackfactor.report.wording import describe_selection, labels
-from warehouse.errors import UsageError
 
-_MAX_ROWS = 1_048_575
+ROWS_PER_SHEET = 1_048_575  # all that Excel holds under a header
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ROWS_MEASURED, _NARROWEST, _WIDEST = 200, 11, 90
 
 
 def build_workbook(found: FactorSet) -> bytes:
+    """An .xlsx file. A table too long for its sheet continues on "Tests (2)" and so on, each with the header."""
+    tables = {"Factors": found.factors, "Tests": found.tests, "Excluded": found.excluded, "Sources": found.sources}
     about = [
         *describe_selection(found.selection),
+        *(("Note", _continuation_note(name, rows)) for name, rows in tables.items() if len(rows) > ROWS_PER_SHEET),
         *(("Note", note) for note in found.notes),
         *((name, meaning) for name, (_, meaning) in labels()["figures"].items()),
     ]
-    sheets = {
-        "Factors": found.factors,
-        "Tests": found.tests,
-        "Excluded": found.excluded,
-        "Sources": found.sources,
-        "Notes": pd.DataFrame(about, columns=["topic", "text"]),
-    }
-    if max(map(len, sheets.values())) > _MAX_ROWS:
-        raise UsageError("The selection has more rows than an Excel sheet holds. Narrow it, or use --format csv.")
+    tables["Notes"] = pd.DataFrame(about, columns=["topic", "text"])
     book = Workbook(write_only=True)
     book.properties.creator = "stackfactor"
-    for name, rows in sheets.items():
-        _fill(book.create_sheet(name), with_controls_in_words(rows))
+    for name, rows in tables.items():
+        for title, part in _split_into_sheets(name, rows).items():
+            _fill(book.create_sheet(title), with_controls_in_words(part))
     book.save(content := io.BytesIO())
     return content.getvalue()
+
+
+def _split_into_sheets(name: str, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Each sheet's title and rows. An empty table still has its one sheet."""
+    starts = range(0, len(rows) or 1, ROWS_PER_SHEET)
+    return {
+        f"{name} ({number})" if start else name: rows.iloc[start : start + ROWS_PER_SHEET]
+        for number, start in enumerate(starts, 1)
+    }
+
+
+def _continuation_note(name: str, rows: pd.DataFrame) -> str:
+    _, *further = _split_into_sheets(name, rows)
+    return f"{name} has {len(rows):,} rows, more than one sheet holds. It continues on {', '.join(further)}."
 
 
 def _fill(sheet: Any, rows: pd.DataFrame) -> None:

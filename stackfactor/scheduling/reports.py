@@ -8,12 +8,15 @@ from stackfactor.scheduling import environment
 
 
 def refresh_factor_report() -> str:
+    """The page's path. The page is saved first, so that a fault in the workbook fails the task and spares the page."""
     folder = environment.reports_folder()
     factors = derive_factors(environment.folder("WAREHOUSE"), Selection())
-    page, workbook = html_report(factors).encode(), workbook_bytes(factors)
+    page = html_report(factors).encode(errors="backslashreplace")
     with disk_faults(folder):
         folder.mkdir(parents=True, exist_ok=True)
         save(folder / "factors.html", page)
+    workbook = workbook_bytes(factors)
+    with disk_faults(folder):
         save(folder / "factors.xlsx", workbook)
     return str(folder / "factors.html")
 
