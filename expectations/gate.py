@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from expectations.rules import Rule, rules_for
+from expectations.rules import GateRule, rules_for
 from warehouse.errors import StackfactorError
 
 FAILURE_COLUMNS = ["row", "code", "severity", "message", "cell", "text", "suggestion"]
@@ -56,7 +56,7 @@ class Gate:
             else pd.DataFrame(columns=FAILURE_COLUMNS).astype({"row": int, "cell": int})
         )
 
-    def _validate(self, suite: str, rules: list[Rule], frame: pd.DataFrame) -> list[list[int]]:
+    def _validate(self, suite: str, rules: list[GateRule], frame: pd.DataFrame) -> list[list[int]]:
         gx, (_, definition) = import_great_expectations(), open_context()
         data = pd.DataFrame({rule.column: _with_nulls(frame[rule.column]) for rule in rules}, copy=False)
         expectations = [self._expectation(rule, number) for number, rule in enumerate(rules)]
@@ -67,7 +67,7 @@ class Gate:
         by_rule = {outcome.expectation_config.meta["rule"]: outcome for outcome in validation.results}
         return [self._unexpected_rows(suite, rule, by_rule.get(number)) for number, rule in enumerate(rules)]
 
-    def _expectation(self, rule: Rule, number: int) -> Any:
+    def _expectation(self, rule: GateRule, number: int) -> Any:
         kinds = import_great_expectations().expectations
         common = {"column": rule.column, "meta": {"rule": number, "code": rule.code}}
         if rule.expect == "between":
@@ -81,7 +81,7 @@ class Gate:
             **common
         )
 
-    def _unexpected_rows(self, suite: str, rule: Rule, outcome: Any) -> list[int]:
+    def _unexpected_rows(self, suite: str, rule: GateRule, outcome: Any) -> list[int]:
         found = outcome.result if outcome else {}
         rows = found.get("unexpected_index_list") or []
         # A check that crashed has no count, and must not pass for one that found nothing.
@@ -120,7 +120,7 @@ def _with_nulls(column: pd.Series) -> Any:
     )
 
 
-def _describe(rule: Rule, rows: pd.DataFrame) -> pd.DataFrame:
+def _describe(rule: GateRule, rows: pd.DataFrame) -> pd.DataFrame:
     names = [name for _, name, _, _ in string.Formatter().parse(rule.message) if name]
     values = zip(*(rows[name].tolist() for name in names), strict=True) if names else [()] * len(rows)
     messages = [rule.message.format_map(dict(zip(names, row, strict=True))) for row in values]

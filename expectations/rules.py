@@ -16,7 +16,9 @@ SCAN_UNCHECKED = "scan_unchecked"
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class GateRule:
+    """One expectation on one column, and what a row that fails it is told. rules.toml explains the keys."""
+
     code: str
     severity: str
     column: str
@@ -33,22 +35,22 @@ class Rule:
 
 
 @cache
-def written_rules() -> dict[str, list[Rule]]:
+def written_rules() -> dict[str, list[GateRule]]:
     data = tomllib.loads(Path(__file__).with_name("rules.toml").read_text(encoding="utf-8"))
-    return {suite: [Rule(**entry) for entry in entries] for suite, entries in data.items()}
+    return {suite: [GateRule(**entry) for entry in entries] for suite, entries in data.items()}
 
 
-def rules_for(suite: str, columns: Collection[str]) -> list[Rule]:
+def rules_for(suite: str, columns: Collection[str]) -> list[GateRule]:
     """In order of precedence: a held record gets the code of the first rule that it fails."""
     ranges = [_range_rule(name) for name in fields() if name in columns] if suite == "conditions" else []
     return [*written_rules()[suite], *(rule for rule in ranges if rule)]
 
 
-def _range_rule(name: str) -> Rule | None:
+def _range_rule(name: str) -> GateRule | None:
     field = fields()[name]
     if field.type != "number" or (field.min is None and field.max is None):
         return None
     allowed = f"at least {field.min:g}" if field.max is None else f"from {field.min:g} to {field.max:g} {field.unit}"
     code = "o2_out_of_range" if name == "o2_percent" else "condition_out_of_range"
     message = f"{{what}}, {{when}}: {{text}} {{unit}} is impossible; it must be {allowed}. Correct the cell."
-    return Rule(code, "error", name, "between", message, min=field.min, max=field.max)
+    return GateRule(code, "error", name, "between", message, min=field.min, max=field.max)

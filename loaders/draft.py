@@ -21,7 +21,8 @@ def of_files(files: Collection[str]) -> str:
     return f"file IN ({literals(sorted(files))})"
 
 
-def holding(parts: Sequence[Part], files: set[str]) -> list[Part]:
+def parts_with_files(parts: Sequence[Part], files: set[str]) -> list[Part]:
+    """Of a table's Parquet parts, those with rows loaded from any of these input files. Derived parts never count."""
     return [part for part in parts if not part.derived and not files.isdisjoint(part.files)]
 
 
@@ -60,7 +61,7 @@ class Draft:
 
     def add_history(self, table: Table, source: str, files: set[str]) -> list[Part]:
         """Copy these files' published rows of `source` to the table of its history."""
-        if not (parts := holding(self.old.parts.get(source, []), files)):
+        if not (parts := parts_with_files(self.old.parts.get(source, []), files)):
             return []
         rows = f"SELECT *, {literal(self.batch)} AS superseded_in FROM {database.scan(self._published(source, parts))}"
         columns = schema.padded(table, [*self.old.columns[source], "superseded_in"])

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from loaders import database
-from loaders.draft import Draft, holding, of_files
+from loaders.draft import Draft, of_files, parts_with_files
 from loaders.staging import parts_folder, staged_parts
 from warehouse import schema
 from warehouse.errors import StackfactorError
@@ -64,7 +64,7 @@ def _fill_database(draft: Draft, dropped: dict[str, set[str]], added: dict[str, 
         for name, table in reversed(tables().items()):
             if condition := schema.derived_rows(table):
                 database.delete(connection, name, condition)
-            if holding(old.parts.get(name, []), dropped[name]):
+            if parts_with_files(old.parts.get(name, []), dropped[name]):
                 database.delete(connection, name, of_files(dropped[name]))
     else:
         database.create(connection, draft.work)

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from stackfactor.factors import Selection
 from stackfactor.factors.constants import Stated
-from stackfactor.factors.conversion import find_routes, own_routes
+from stackfactor.factors.conversion import find_conversion_routes, own_routes
 from transforms.vocabulary.units import parse_unit
 from warehouse.errors import UsageError
 
@@ -32,7 +32,7 @@ def rescale(
         raise ValueError(refusal)
     try:
         selection = Selection(unit=to_unit, heating_value=heating_value, fuel_consumption=fuel_consumption)
-        routes = find_routes(selection, [stored], [(fuel, source_type)])
+        routes = find_conversion_routes(selection, [stored], [(fuel, source_type)])
         routes = own_routes(selection, [stored], [(0, fuel, source_type, stated)]) if stated else routes
     except UsageError:
         raise ValueError(refusal) from None

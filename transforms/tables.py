@@ -30,8 +30,8 @@ _UNITS_BY_KIND = {
 }
 
 
-def nulled(texts: Any, *also: str) -> pd.Categorical:
-    """The empty text as null."""
+def empty_as_null(texts: Any, *also: str) -> pd.Categorical:
+    """The texts as a categorical column, with null for the empty text and for those in `also`."""
     values = pd.Categorical(texts)
     return (
         values.remove_categories([text for text in ("", *also) if text in values.categories])
@@ -54,15 +54,15 @@ class Tables:
         self.of_test = {
             "file": categorical(batch.files, tests["file"].to_numpy()),
             "test_key": tests["test_key"].to_numpy(),
-            "test_id": nulled(tests["test_id"]),
-            "facility": nulled(tests["facility"]),
+            "test_id": empty_as_null(tests["test_id"]),
+            "facility": empty_as_null(tests["facility"]),
         }
         self.of_record: dict[str, Any] = {
             **{name: column[test] for name, column in self.of_test.items()},
             "record_id": (batch.positions + 1).astype(np.int32),
-            "run": nulled(records["run"], AVERAGE, SUMMARY),
-            "pollutant_as_reported": nulled(records["name"]),
-            **{name: nulled(records[name]) for name in ("pollutant", "method", "location", "cas")},
+            "run": empty_as_null(records["run"], AVERAGE, SUMMARY),
+            "pollutant_as_reported": empty_as_null(records["name"]),
+            **{name: empty_as_null(records[name]) for name in ("pollutant", "method", "location", "cas")},
         }
         # A piece has no more sets than results, so the numbers of a file's pieces never meet.
         self.first_set = np.searchsorted(batch.sets["file"], np.arange(len(batch.files))) - batch.results_before
@@ -78,8 +78,8 @@ class Tables:
         reported = choose(is_changed, places.lookup(cells, places.marks.originals), texts)
         return {
             **places.columns(cells),
-            "text": nulled(reported),
-            "corrected_to": nulled(choose(is_changed, texts, "")),
+            "text": empty_as_null(reported),
+            "corrected_to": empty_as_null(choose(is_changed, texts, "")),
         }
 
     def tests(self, is_loaded_file: Array) -> pd.DataFrame:
@@ -89,7 +89,7 @@ class Tables:
         frame = pd.DataFrame(
             {
                 **self.of_test,
-                **{name: nulled(tests[name]) for name in (*FACTS, "report", "source_id") if name != "test_date"},
+                **{name: empty_as_null(tests[name]) for name in (*FACTS, "report", "source_id") if name != "test_date"},
                 **{
                     name: tests[name]
                     for name in ("test_date", "rated_hp", "load_percent", "is_vendor_data", "is_suspect")
@@ -108,7 +108,7 @@ class Tables:
             {
                 **{name: self.of_test[name][rows["test"].to_numpy()] for name in ("file", "test_key", "test_id")},
                 "fact": rows["field"].array,
-                **{name: nulled(rows[name]) for name in ("text", "words")},
+                **{name: empty_as_null(rows[name]) for name in ("text", "words")},
                 **batch.places.columns(rows["cell"].to_numpy()),
             },
             copy=False,
@@ -123,14 +123,14 @@ class Tables:
                 **{name: self.of_record[name] for name in (*_SERIES, "record_id", "run")},
                 **self.placed(records["cell"].to_numpy(), records["text"]),
                 "reported_value": records["number"],
-                "unit_as_reported": nulled(records["unit"]),
-                "flag": nulled(records["flag"]),
-                "detection": nulled(
+                "unit_as_reported": empty_as_null(records["unit"]),
+                "flag": empty_as_null(records["flag"]),
+                "detection": empty_as_null(
                     choose(records["kind"].eq("unreadable").to_numpy(), "", records["detection"]), "absent"
                 ),
                 "detection_limit": records["detection_limit"],
                 "outcome": categorical(["loaded", "quarantined", "skipped"], np.where(is_skipped, 2, is_held)),
-                "reason": nulled(choose(is_skipped, records["skip"], codes)),
+                "reason": empty_as_null(choose(is_skipped, records["skip"], codes)),
                 "condition_set": records["condition_set"] - self.first_set[records["file"]] + 1,
             },
             copy=False,
@@ -154,12 +154,14 @@ class Tables:
             {
                 **{name: self.of_test[name][test] for name in ("file", "test_key", "test_id")},
                 "condition_set": at - self.first_set[rows["file"]] + 1,
-                "run": nulled(sets["run"], AVERAGE, SUMMARY)[at],
+                "run": empty_as_null(sets["run"], AVERAGE, SUMMARY)[at],
                 "location": sets["location"].array[at],
                 "condition": rows["field"],
                 "value": rows["value"],
-                "unit": nulled(units.text()),
-                "unit_as_reported": nulled(Distinct(_with_heating_basis, rows["unit"], rows["heating_basis"]).text()),
+                "unit": empty_as_null(units.text()),
+                "unit_as_reported": empty_as_null(
+                    Distinct(_with_heating_basis, rows["unit"], rows["heating_basis"]).text()
+                ),
                 "in_record_row": rows["in_row"],
                 **self.placed(rows["cell"].to_numpy(), rows["text"]),
             },
@@ -218,7 +220,9 @@ class Tables:
                 "n_runs": np.where((n_runs >= 1) & (n_runs < 1e9), n_runs, np.nan),
                 "n_nondetect": np.where(series.n_runs[ids] > 0, series.n_nondetect[ids], np.nan),
                 "nondetect_policy": self.policies[rows["record"].to_numpy(np.int64)],
-                "reason": nulled(categorical(["", NO_LIMIT, HELD], np.where(rows["is_held"], 2, rows["value"].isna()))),
+                "reason": empty_as_null(
+                    categorical(["", NO_LIMIT, HELD], np.where(rows["is_held"], 2, rows["value"].isna()))
+                ),
                 **_explained(join_trails(rows["trail"].to_numpy(np.int32), rows["summary"].to_numpy(np.int32))),
             },
             copy=False,
@@ -228,7 +232,7 @@ class Tables:
         rows = self._means
         series, tests = rows["series"].to_numpy(np.int64), self.batch.records["test"].to_numpy()[rows["record"]]
         columns = support_columns(rows["ground"].to_numpy(), rows["value"].notna().to_numpy(), series, tests, disputes)
-        return {name: nulled(column) for name, column in columns.items()}
+        return {name: empty_as_null(column) for name, column in columns.items()}
 
     def missing_factors(self) -> pd.DataFrame:
         rows = _by_unit(self.factors.missing, "record", "reason")
@@ -241,7 +245,7 @@ class Tables:
                 **self.about(rows["record"], *_SERIES[:-1]),
                 **{name: rows[name] for name in ("percent", "inlet_value", "outlet_value", "unit", "equation")},
                 "qualifier": qualifiers(self.factors.series)[rows["series"].to_numpy(np.int64)],
-                "reason": nulled(rows["reason"]),
+                "reason": empty_as_null(rows["reason"]),
             }
         )
 
@@ -252,7 +256,10 @@ class Tables:
             return pd.DataFrame(columns=names)
         rows = rows[rows["test"].isin(tests)]
         known = {
-            **{name: nulled(column) if is_string_dtype(column) else column.array for name, column in rows.items()},
+            **{
+                name: empty_as_null(column) if is_string_dtype(column) else column.array
+                for name, column in rows.items()
+            },
             **{name: self.of_test[name][rows["test"].to_numpy()] for name in ("file", "test_key", "test_id")},
             **self.batch.places.columns(rows["cell"].to_numpy(np.int64)),
         }
@@ -269,7 +276,7 @@ class Tables:
                 ),
                 **{name: failures[name].to_numpy() for name in ("code", "message")},
                 **placed,
-                "suggestion": nulled(failures["suggestion"]),
+                "suggestion": empty_as_null(failures["suggestion"]),
             }
         )
 
@@ -292,6 +299,6 @@ def _by_unit(frames: dict[str, pd.DataFrame], *names: str) -> pd.DataFrame:
 def _explained(trails: Array) -> dict[str, pd.Categorical]:
     distinct = Distinct(int, trails)
     return {
-        kind: nulled(distinct.text(lambda trail, kind=kind: "; ".join(steps_of(trail, kind))))
+        kind: empty_as_null(distinct.text(lambda trail, kind=kind: "; ".join(steps_of(trail, kind))))
         for kind in ("equation", "assumed")
     }

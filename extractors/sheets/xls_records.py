@@ -9,7 +9,7 @@ from xlrd.biffh import unpack_unicode
 from xlrd.compdoc import SIGNATURE, CompDoc
 
 from extractors.sheets.conditions import Effect
-from extractors.sheets.xlsx_rules import Rule
+from extractors.sheets.xlsx_rules import ConditionalFormat
 from warehouse.grid import Span
 
 BOF, EOF, BOUNDSHEET, FILTERMODE, CONDFMT, CF = 0x809, 0x0A, 0x85, 0x9B, 0x1B0, 0x1B1
@@ -48,7 +48,7 @@ class Formula(NamedTuple):
 
 
 class Overlay(NamedTuple):
-    rules: Sequence[Rule] = ()
+    rules: Sequence[ConditionalFormat] = ()
     is_filtered: bool = False
     formulas: Sequence[Formula] = ()
     awaits_calculation: bool = False
@@ -77,7 +77,7 @@ def _records(data: bytes, at: int, wanted: set[int]) -> Iterator[tuple[int, byte
 
 
 def _overlay(data: bytes, start: int, codes: Mapping[int, str]) -> Overlay:
-    rules: list[Rule] = []
+    rules: list[ConditionalFormat] = []
     areas, formulas, is_filtered, awaits_calculation = [], [], False, False
     for kind, body in _records(data, start, {FILTERMODE, CONDFMT, CF, FORMULA, UNCALCED}):
         if kind == FORMULA:
@@ -101,7 +101,7 @@ def _formula(body: bytes) -> Formula:
     return Formula(row, column, kind, tokens.startswith(SHARED) or any(text in tokens for text in EMPTY_TEXT))
 
 
-def _rule(body: bytes, priority: int, areas: list[Span], codes: Mapping[int, str]) -> Rule:
+def _rule(body: bytes, priority: int, areas: list[Span], codes: Mapping[int, str]) -> ConditionalFormat:
     kind, operator, first_size, second_size, parts, flags = unpack_from("<BBHHIH", body)
     at, code, is_struck = 12, None, False
     if parts & HAS_NUMBER_FORMAT and flags & 1:  # written out, after its size
@@ -113,7 +113,9 @@ def _rule(body: bytes, priority: int, areas: list[Span], codes: Mapping[int, str
     second = len(body) - second_size
     formulas = [_constant(tokens) for tokens in (body[second - first_size : second], body[second:]) if tokens]
     effect = Effect(code, is_struck)
-    return Rule(priority, areas, "cellIs" if kind == 1 else "", OPERATORS.get(operator, ""), formulas, effect, True)
+    return ConditionalFormat(
+        priority, areas, "cellIs" if kind == 1 else "", OPERATORS.get(operator, ""), formulas, effect, True
+    )
 
 
 def _constant(tokens: bytes) -> str:

@@ -24,7 +24,7 @@ from extractors.sheets.conditions import NO_EFFECT, under_rules
 from extractors.sheets.fonts import PLAIN, Font, in_font, shown_text
 from extractors.sheets.numbers import number_text
 from extractors.sheets.superscripts import Content
-from extractors.sheets.xlsx_rules import Rule, column_index, read_rules
+from extractors.sheets.xlsx_rules import ConditionalFormat, column_index, read_rules
 from extractors.sheets.xlsx_styles import Styles, pieces_of
 from warehouse.grid import Grid
 
@@ -145,7 +145,7 @@ class _Sheet:
         cells.awaits_calculation = book.awaits_calculation
 
     def read(self) -> None:
-        rules: list[Rule] = []
+        rules: list[ConditionalFormat] = []
         filters = []
         for element in self._walk(self._put):
             tag = local(element.tag)
@@ -179,7 +179,7 @@ class _Sheet:
                 elif tag in LAYOUT_TAGS:
                     yield element
 
-    def _apply(self, rules: list[Rule]) -> None:
+    def _apply(self, rules: list[ConditionalFormat]) -> None:
         """The rules follow the cells in the file, so the few sheets that have any are read twice."""
         stored: dict[tuple[int, int], float | str] = {}
         ruled: dict[tuple[int, int], Content] = {}

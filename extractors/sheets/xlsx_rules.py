@@ -33,7 +33,7 @@ def column_index(letters: str) -> int:
     return sum((int(letter, 36) - 9) * 26**place for place, letter in enumerate(reversed(letters))) - 1
 
 
-class Rule(NamedTuple):
+class ConditionalFormat(NamedTuple):
     priority: int
     areas: list[Span]
     kind: str
@@ -64,7 +64,7 @@ class Rule(NamedTuple):
         return None
 
 
-def read_rules(group: Element, effects: list[Effect]) -> list[Rule]:
+def read_rules(group: Element, effects: list[Effect]) -> list[ConditionalFormat]:
     """The rules of a `conditionalFormatting` element that can bear on a number's text."""
     ranges = group.get("sqref") or " ".join(each.text or "" for each in children(group, "sqref"))
     areas = [_area(each) for each in ranges.replace("$", "").split()]
@@ -78,7 +78,9 @@ def read_rules(group: Element, effects: list[Effect]) -> list[Rule]:
         if areas and (is_last or effect != NO_EFFECT):
             formulas = [(part.text or "").strip() for part in rule if local(part.tag) in ("formula", "f")]
             kind, operator = rule.get("type", ""), rule.get("operator", "")
-            rules.append(Rule(int(rule.get("priority", 0)), areas, kind, operator, formulas, effect, is_last))
+            rules.append(
+                ConditionalFormat(int(rule.get("priority", 0)), areas, kind, operator, formulas, effect, is_last)
+            )
     return rules
 
 

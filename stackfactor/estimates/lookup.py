@@ -8,7 +8,7 @@ from pathlib import Path
 from stackfactor.estimates.facility import FUEL, WORK, Source
 from stackfactor.factors import Selection, derive_factors
 from stackfactor.output import format_number
-from stackfactor.published import Library, without_twins
+from stackfactor.published import Library, one_basis_per_factor
 from stackfactor.published.table import Published, matching
 from stackfactor.rescaling import rescale
 from stackfactor.user_tables import Row
@@ -79,7 +79,7 @@ class FactorFinder:
             found = matching(found, self.knowledge.categories, source.source_type, family, fuel, [scc] if scc else [])
             control = self.knowledge.categories.control(_control(row, source) or "None")
             found = [factor for factor in found if not factor.marks and factor.control in (None, control)]
-            found = without_twins(found, _unit(row, source) or "lb/MMBtu")
+            found = one_basis_per_factor(found, _unit(row, source) or "lb/MMBtu")
         if len(found) != 1:
             listed = "; ".join(map(_describe, found[:_LISTED])) + ("; and more" if found[_LISTED:] else "")
             fix = "Write `webfire ID`" if is_webfire else "Type the factor in"

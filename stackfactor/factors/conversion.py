@@ -35,7 +35,7 @@ class _Heat(NamedTuple):
     is_last_resort: bool = False
 
 
-def find_routes(
+def find_conversion_routes(
     selection: Selection, stored: Sequence[str], sources: Iterable[tuple[str | None, str | None]]
 ) -> list[Route]:
     """`sources` lists each fuel and source type."""

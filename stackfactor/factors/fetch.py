@@ -9,7 +9,7 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from stackfactor.factors.conversion import Route, find_routes, is_through_heat, own_routes
+from stackfactor.factors.conversion import Route, find_conversion_routes, is_through_heat, own_routes
 from stackfactor.factors.filters import Filters, resolve_filters
 from stackfactor.factors.ratings import rules
 from stackfactor.factors.ratings.checks import Criteria
@@ -100,7 +100,7 @@ def _own_folders(connection: duckdb.DuckDBPyConnection, warehouse: Path) -> list
 def _routes(
     connection: duckdb.DuckDBPyConnection, selection: Selection, stored: list[str], folders: list[Path]
 ) -> list[Route]:
-    routes = find_routes(
+    routes = find_conversion_routes(
         selection, stored, connection.execute("SELECT DISTINCT fuel, source_type FROM tests").fetchall()
     )
     if is_through_heat(selection.unit) and (stated := stated_constants(connection, Categories.load(folders))):

@@ -12,7 +12,7 @@ import pandas as pd
 from stackfactor.factors import Selection
 from stackfactor.factors.stated_constants import stated_constants
 from stackfactor.limits.judge import judge
-from stackfactor.limits.rules import COLUMNS, NEEDED, covered, read_rule
+from stackfactor.limits.rules import COLUMNS, NEEDED, covered, read_permit_limit
 from stackfactor.published.table import related_pollutants
 from stackfactor.rescaling import rescale
 from stackfactor.selected import frame, selected
@@ -67,7 +67,7 @@ def check_limits(
     settings, path = settings or Settings(), Path(limits)
     knowledge = knowledge_for(Path(warehouse), settings)
     tables = [read_rows(grid, str(path), COLUMNS, NEEDED, settings.decimal) for grid in read_grids(path, settings)]
-    rules = [read_rule(row, knowledge) for rows in tables for row in rows or ()]
+    rules = [read_permit_limit(row, knowledge) for rows in tables for row in rows or ()]
     if not rules:
         raise UsageError(f"{path} holds no limits. It needs a header with pollutant, value and unit, and rows below.")
     with selected(Path(warehouse), selection or Selection()) as (connection, clause, notes):

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from stackfactor.limits.rules import CONCENTRATIONS, Rule
+from stackfactor.limits.rules import CONCENTRATIONS, PermitLimit
 from transforms.factors.stack import AIR_O2, DEFAULT_STANDARD_F, MOLAR_VOLUME_AT_68F, NORMAL_F, RANKINE
 from transforms.knowledge import Knowledge
 from transforms.vocabulary.units import Unit, parse_unit
@@ -22,7 +22,7 @@ _CARBON_ATOMS = {"Carbon": 1, "Methane": 1, "Ethane": 2, "Propane": 3, "Butane":
 _SLACK = 1 + 1e-9
 
 
-def judge(rule: Rule, results: Sequence[Result], knowledge: Knowledge, rescale: Rescale) -> dict[str, Any]:
+def judge(rule: PermitLimit, results: Sequence[Result], knowledge: Knowledge, rescale: Rescale) -> dict[str, Any]:
     """`results` are one test's result for one pollutant and method, in each unit that it has."""
     usable = [(result, unit) for result in results if (unit := parse_unit(result["unit"] or ""))]
     usable.sort(key=lambda pair: _distance(pair[1], rule.unit))
@@ -48,7 +48,7 @@ def _distance(unit: Unit, wanted: Unit) -> tuple[bool, ...]:
     )
 
 
-def _scale(result: Result, unit: Unit, rule: Rule, knowledge: Knowledge, rescale: Rescale) -> Scale | None:
+def _scale(result: Result, unit: Unit, rule: PermitLimit, knowledge: Knowledge, rescale: Rescale) -> Scale | None:
     """From the result's unit to the limit's. None if they are unrelated; ValueError if something is lacking."""
     wanted = rule.unit
     if unit.kind in CONCENTRATIONS and wanted.kind in CONCENTRATIONS:
@@ -92,7 +92,7 @@ def _dilution(unit: Unit, wanted: Unit) -> Scale | None:
     return 1.0, ["as measured: the limit gives no reference O2"]
 
 
-def _concentration(result: Result, unit: Unit, rule: Rule, knowledge: Knowledge) -> Scale:
+def _concentration(result: Result, unit: Unit, rule: PermitLimit, knowledge: Knowledge) -> Scale:
     wanted, size = rule.unit, unit.scale / rule.unit.scale
     pollutant = knowledge.pollutants.match(rule.pollutant).pollutant
     weight = pollutant.molecular_weight if pollutant else None
@@ -117,7 +117,7 @@ def _concentration(result: Result, unit: Unit, rule: Rule, knowledge: Knowledge)
     return size * (density if molar is unit else 1 / density), [f"MW {weight:g} at {fahrenheit:g} °F"]
 
 
-def _verdict(rule: Rule, result: Result, scale: float, notes: list[str]) -> dict[str, Any]:
+def _verdict(rule: PermitLimit, result: Result, scale: float, notes: list[str]) -> dict[str, Any]:
     if result["value"] is None:
         return {"qualifier": result["qualifier"], "status": "not compared", "note": result["reason"]}
     value, allowed = result["value"] * scale, rule.value * _SLACK

@@ -37,7 +37,7 @@ NEEDED = ("pollutant", "value")
 
 
 @dataclass(frozen=True)
-class Rule:
+class PermitLimit:
     row: Row
     pollutant: str
     value: float
@@ -45,7 +45,7 @@ class Rule:
     unit: Unit
 
 
-def read_rule(row: Row, knowledge: Knowledge) -> Rule:
+def read_permit_limit(row: Row, knowledge: Knowledge) -> PermitLimit:
     given = row.quantity("value", "unit")
     if not given or not given[0]:
         raise row.error("the limit must be a number above zero.")
@@ -69,10 +69,10 @@ def read_rule(row: Row, knowledge: Knowledge) -> Rule:
     is_gas = unit.kind == "fraction" or None
     if species := knowledge.pollutants.match(row.required("pollutant"), is_gas).as_species:
         unit, text = replace(unit, as_species=species.name), f"{text} as {species.name}"
-    return Rule(row, row.pollutant("pollutant", knowledge.pollutants, is_gas), value, text, unit)
+    return PermitLimit(row, row.pollutant("pollutant", knowledge.pollutants, is_gas), value, text, unit)
 
 
-def covered(rule: Rule, results: pd.DataFrame, knowledge: Knowledge) -> pd.DataFrame:
+def covered(rule: PermitLimit, results: pd.DataFrame, knowledge: Knowledge) -> pd.DataFrame:
     """The results of the rule's pollutant whose test fits every filled column. `sources` may name any of them."""
     results = results[results["pollutant"].str.lower() == rule.pollutant.lower()]
     for column in (*_SCOPES, "sources"):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from loaders import database
-from loaders.draft import holding
+from loaders.draft import parts_with_files
 from loaders.staging import parts_folder, staged_parts
 from warehouse import reader
 from warehouse.manifest import read_manifest
@@ -138,8 +138,8 @@ def _readings(warehouse: Path, staged: Path, file: str, is_same_bytes: bool) -> 
     with database.engine(staged / "spill") as connection:
         # Tests are taken from the records, because a blocked file has none in `tests`.
         for table, kept in (("records", "outcome <> 'skipped' AND test_key IS NOT NULL"), ("tests", "true")):
-            old = database.part_paths(warehouse, table, holding(published[table], {file}))
-            new = [parts_folder(staged) / part.name for part in holding(incoming.get(table, []), {file})]
+            old = database.part_paths(warehouse, table, parts_with_files(published[table], {file}))
+            new = [parts_folder(staged) / part.name for part in parts_with_files(incoming.get(table, []), {file})]
             for side, paths in (("old", old), ("new", new)):
                 # With no part of its own, any part gives the columns.
                 source = database.scan(paths or database.part_paths(warehouse, table, published[table][:1]))

@@ -5,8 +5,19 @@ from stackfactor.published.lookup import (
     OTHER_POLLUTANT,
     Library,
     load_library,
+    one_basis_per_factor,
     published_factors,
-    without_twins,
 )
 
-__all__ = ["COLUMNS", "OTHER_POLLUTANT", "Library", "load_library", "published_factors", "without_twins"]
+__all__ = [
+    "COLUMNS",
+    "OTHER_POLLUTANT",
+    "Library",
+    "load_library",
+    "one_basis_per_factor",
+    "published_factors",
+    "without_twins",
+]
+
+# Its name in earlier releases.
+without_twins = one_basis_per_factor

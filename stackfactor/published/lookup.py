@@ -58,7 +58,7 @@ def published_factors(
     sccs = [scc] if isinstance(scc, str) else list(scc) if isinstance(scc, Sequence) else []
     named = [factor for each in (name, *sorted(related_pollutants(name))) for factor in library.get(each.lower(), ())]
     found = matching(named, knowledge.categories, source_type, engine_family, fuel, sccs)
-    rows = [_row(factor, name, unit, heating_value, fuel_consumption) for factor in without_twins(found, unit)]
+    rows = [_row(factor, name, unit, heating_value, fuel_consumption) for factor in one_basis_per_factor(found, unit)]
     rows.sort(key=lambda row: (row["marks"] is not None, row["value"] is None))
     return pd.DataFrame(rows, columns=COLUMNS).astype({"value": float})
 
@@ -71,7 +71,7 @@ def load_library(
     return _library(path, changed, knowledge, settings or Settings())
 
 
-def without_twins(factors: Sequence[Published], unit: str) -> list[Published]:
+def one_basis_per_factor(factors: Sequence[Published], unit: str) -> list[Published]:
     """A built-in table may print one factor on two bases. Keep that on the basis of `unit`, else that per heat."""
 
     def rank(factor: Published) -> tuple[bool, bool]:

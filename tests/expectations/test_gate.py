@@ -186,9 +186,9 @@ def test_every_failing_row_comes_back_not_just_a_sample():
 
 def test_a_crashed_check_is_not_a_passed_one(monkeypatch):
     from expectations import gate
-    from expectations.rules import Rule
+    from expectations.rules import GateRule
 
-    rule = Rule("range", "error", "test_id", "between", "", min=0)
+    rule = GateRule("range", "error", "test_id", "between", "", min=0)
     monkeypatch.setattr(gate, "rules_for", lambda suite, columns: [rule])
     with pytest.raises(StackfactorError, match="did not run"):
         Gate({}).check("tests", suite_of_tests(2))

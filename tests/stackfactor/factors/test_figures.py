@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from stackfactor.factors import Selection
-from stackfactor.factors.conversion import find_routes
+from stackfactor.factors.conversion import find_conversion_routes
 from warehouse.errors import UsageError
 
 KG, GJ_PER_MMBTU, KW_PER_HP = 0.45359237, 1.055056, 0.7456999
@@ -22,7 +22,7 @@ STORED = [
 
 
 def scales(unit, fuel="Natural gas", source_type="Reciprocating engine", **options):
-    routes = find_routes(Selection(unit=unit, **options), STORED, [(fuel, source_type)])
+    routes = find_conversion_routes(Selection(unit=unit, **options), STORED, [(fuel, source_type)])
     return {route.stored_unit: route.scale for route in routes}
 
 

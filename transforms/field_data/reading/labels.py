@@ -111,7 +111,7 @@ def _spelled(unit: str, kind: str) -> str:
     return {'"': "in", "gm": "g", "gms": "g"}.get(unit, unit.replace(" per ", "/"))
 
 
-class _Rule(NamedTuple):
+class _LabelPattern(NamedTuple):
     quantity: str
     has: list[re.Pattern[str]]
     lacks: re.Pattern[str] | None
@@ -119,9 +119,9 @@ class _Rule(NamedTuple):
 
 
 @cache
-def _rules() -> list[_Rule]:
+def _rules() -> list[_LabelPattern]:
     return [
-        _Rule(
+        _LabelPattern(
             each["is"],
             list(map(_whole, each["has"])),
             _whole(each["lacks"]) if "lacks" in each else None,
