@@ -11,6 +11,9 @@ import numpy as np
 from extractors.ocr.cache import PageCache
 from extractors.structure import Box
 
+# In ems below a cell's top: the baseline of its first line, from which its lines are counted.
+FIRST_BASELINE = 0.85
+
 Shares = tuple[float, float, float, float]
 
 
@@ -42,7 +45,9 @@ def _read(grey: np.ndarray, boxes: Sequence[Shares]) -> list[dict[str, float]]:
                 glyphs=[g for g in phrase.glyphs if box.left < (g.left + g.right) / 2 < box.right],
                 raised=[run for run in phrase.raised if box.left < run[0].left < box.right],
             )
-            for phrase in sorted(level, key=lambda p: (round((p.baseline - box.top) / p.em - 0.85), p.box.left))
+            for phrase in sorted(
+                level, key=lambda p: (round((p.baseline - box.top) / p.em - FIRST_BASELINE), p.box.left)
+            )
         ]
         cells.append([part for part in parts if part.glyphs])
     phrases = [phrase for cell in cells for phrase in cell]

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 # Raise it when the same page would be read differently.
 VERSION = 9
 GREYS = 8
+# Bits for each pixel of a kept image: the least depth of a PNG that holds GREYS.
+IMAGE_BITS = 4
 
 
 def _word(box: list[float], alternatives: list[str], chances: list[float], **rest: Any) -> Word:
@@ -46,7 +48,7 @@ class PageCache:
 
             image = Image.fromarray(((upright.astype(np.uint16) * (GREYS - 1) + 127) // 255).astype(np.uint8))
             image.putpalette([level * 255 // (GREYS - 1) for level in range(GREYS) for _ in "rgb"])
-            image.save(buffer := io.BytesIO(), "PNG", bits=4)
+            image.save(buffer := io.BytesIO(), "PNG", bits=IMAGE_BITS)
             self._write(f"{page.number}.png", buffer.getvalue())
         self.keep(f"{page.number}-words", {**vars(page), "words": [vars(word) for word in page.words]})
 

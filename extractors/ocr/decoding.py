@@ -17,6 +17,10 @@ LEAST_CHANCE = 0.001
 LOOK_ALIKES = ("Il1i|!", "O0o°", "S5s", "Cce", "B8", "Z2", "uµp", ".,")
 LEAST_FOR_LOOK_ALIKES = 1e-8
 BEAM, MOST_READINGS = 10, 16
+# In characters. In a number longer than this, only points and commas get look-alikes.
+SHORT_NUMBER = 3
+# In characters: the longest word that is also tried in the other case, and with a per cent sign at its start.
+LONGEST_SYMBOL, LONGEST_AFTER_PERCENT = 4, 5
 _PLACES = {character: place for place, character in enumerate(ALPHABET)}
 _ALIKE = {_PLACES[c]: [_PLACES[other] for other in group if other != c] for group in LOOK_ALIKES for c in group}
 _AS_DIGITS = str.maketrans("OoQlI|~", "000111-")
@@ -77,14 +81,16 @@ def _look_alikes(frames: np.ndarray, chance: float) -> Readings:
     path = frames.argmax(axis=1)
     peaks = np.flatnonzero((path > 0) & (np.diff(path, prepend=0) != 0))
     letters = [ALPHABET[place] for place in path[peaks]]
-    is_figure = len(letters) > 3 and is_number("".join(letters))
+    is_figure = len(letters) > SHORT_NUMBER and is_number("".join(letters))
 
     def alike(index: int) -> list[int]:
         letter = letters[index]
         if is_figure and letter not in ".,":
             return []
         # A symbol's case matters, and a typewriter's per cent sign is a blot that could be anything.
-        others = letter.swapcase() * (len(letters) <= 4) + "%" * (index == 0 and len(letters) <= 5)
+        others = letter.swapcase() * (len(letters) <= LONGEST_SYMBOL) + "%" * (
+            index == 0 and len(letters) <= LONGEST_AFTER_PERCENT
+        )
         return [*_ALIKE.get(_PLACES[letter], ()), *(_PLACES[c] for c in others if c != letter and c in _PLACES)]
 
     return {

@@ -14,6 +14,10 @@ UNEVEN_STEP, STEP_WITH_A_POINT = 1.12, 1.33
 FOR_A_FADED_POINT = 20
 # In capital heights: the least step from one digit to the next in any face.
 DIGIT_STEP = 0.7
+# In capital heights. A lower patch in a figure is no digit, and a narrower digit is no guide to the others' width.
+LOWEST_DIGIT, NARROW_DIGIT = 0.7, 0.5
+# A digit this many times as wide as the next widest has a point joined to it.
+WIDENED = 1.2
 
 
 class Step(NamedTuple):
@@ -23,13 +27,13 @@ class Step(NamedTuple):
 
 def widest_step(text: str, letters: list[Box], phrase: Phrase) -> Step | None:
     """For a word that was read as a whole number, and has a patch of ink for each digit."""
-    digits = [box for box in letters if box.height > 0.7 * phrase.size]
+    digits = [box for box in letters if box.height > LOWEST_DIGIT * phrase.size]
     if not text.isdigit() or len(text) != len(digits) or len(digits) < 2:
         return None
     # A point that has run into the digit before it widens that digit's box.
     width = sorted(box.width for box in digits)[-2]
-    if width > 0.5 * phrase.size:
-        digits = [box._replace(right=box.left + width) if box.width > 1.2 * width else box for box in digits]
+    if width > NARROW_DIGIT * phrase.size:
+        digits = [box._replace(right=box.left + width) if box.width > WIDENED * width else box for box in digits]
     steps = [after.x - before.x for before, after in pairwise(digits)]
     *others, widest = sorted(steps)
     usual = max([*(others or [phrase.pitch]), DIGIT_STEP * phrase.size, *(box.width for box in digits)])

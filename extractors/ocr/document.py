@@ -15,6 +15,8 @@ from extractors.structure import Box, Page, PageReader
 from warehouse.grid import Grid
 
 LEGIBLE = 0.7
+# A page of no more words than this is not called hard to read.
+FEW_WORDS = 10
 
 
 class Scan:
@@ -30,7 +32,7 @@ class Scan:
         page = self.page(number)
         grids = structure.read(page, "scan")
         confidences = [word.confidence or 0 for word in page.words]
-        if len(confidences) > 10 and np.mean(confidences) < LEGIBLE:
+        if len(confidences) > FEW_WORDS and np.mean(confidences) < LEGIBLE:
             grids[0].notes.append(f"Page {number} is hard to read, and results on it may be missing. Scan it again.")
         return grids
 

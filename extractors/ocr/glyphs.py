@@ -13,6 +13,40 @@ from extractors.structure import Box
 
 # In capital heights: how far a line is followed across white paper.
 REACH = 3.2
+# In capital heights. A lower patch is a mark or small print, and a higher one is large type or two letters that touch.
+LOWEST_LETTER, HIGHEST_LETTER = 0.5, 1.75
+# In capital heights. A lower patch is not even small print, and a higher one is a drawing.
+LOWEST_SMALL_PRINT, HIGHEST_WRITING = 0.3, 4
+# A glyph joins a line if they share this part of the lower one's height. Less will do beside the line's last letter.
+LEVEL_OVERLAP, ADJACENT_OVERLAP = 0.6, 0.12
+# In capital heights from a line's end: a glyph is beside it within the first, and over or under it before the second.
+ADJACENT_GAP, STACKED_GAP = 0.55, -0.3
+# The overlap that each capital height of white paper costs a line, so that the nearer of two lines wins.
+GAP_COST = 0.12
+# How many of a line's last letters give its top and bottom.
+RECENT_LETTERS = 7
+# In capital heights. Parts whose baselines differ by less are one line.
+SAME_BASELINE = 0.2
+# In capital heights: how far above a line's baseline a quotation mark may reach, and how far after its end it may be.
+QUOTE_RISE, QUOTE_GAP = 1.2, 0.5
+# In capital heights above a line's baseline: its top, when letters that touch the line above are cut apart.
+LINE_TOP = 0.85
+# In capital heights. Lines whose baselines differ by less are in one row, and a foot this near stands on its baseline.
+SAME_ROW, ON_BASELINE = 0.45, 0.15
+# In letters. A shorter line takes its baseline from its row, and a shorter word its size too.
+SHORT_LINE, SHORT_WORD = 8, 4
+# As multiples of the row's size. A smaller line takes the row's size, and a larger short word keeps its own.
+SMALLER_THAN_ROW, LARGER_THAN_ROW = 0.85, 1.3
+# In capital heights: the least size that a short line and a long one are given.
+LEAST_SHORT_LINE_SIZE, LEAST_LINE_SIZE = 0.8, 0.55
+# A glyph that ends more than this share of its height above the baseline says nothing of the line's size.
+FLOATING = 0.2
+# The quantile of a line's letter heights that is taken for a capital's.
+CAPITAL_QUANTILE = 0.8
+# In capital heights above the baseline: where the middle of a line's mark may lie, and where it best fits.
+LOWEST_MARK, HIGHEST_MARK, USUAL_MARK = -0.35, 1.4, 0.45
+# In capital heights: how far beyond a line's ends a mark may lie. That distance counts this much against height.
+MARK_REACH, BEYOND_COST = 2.2, 0.2
 
 
 class Glyph(NamedTuple):
@@ -48,17 +82,21 @@ def find_type_lines(blots: Blots, size: float) -> tuple[list[TypeLine], list[Gly
     columns = (blots.left, blots.top, blots.left + blots.width, blots.top + blots.height)
     table = np.column_stack([*columns, np.arange(len(blots.area)) + 1, blots.area])
     glyphs = sorted(Glyph(*row) for row in table[blots.area >= 2].tolist())
-    lines = _chained([g for g in glyphs if 0.5 * size <= g.height <= 1.75 * size], size)
-    tall = [g for g in glyphs if 1.75 * size < g.height <= 4 * size]
+    lines = _chained([g for g in glyphs if LOWEST_LETTER * size <= g.height <= HIGHEST_LETTER * size], size)
+    tall = [g for g in glyphs if HIGHEST_LETTER * size < g.height <= HIGHEST_WRITING * size]
     lines += _chained([glyph for glyph in tall if not _share_out(glyph, lines)], 2 * size)
     _measure(lines, size)
-    strays = _attach([g for g in glyphs if g.height < 0.5 * size], lines)
+    strays = _attach([g for g in glyphs if g.height < LOWEST_LETTER * size], lines)
     # Small print has no letter of the usual height.
-    small = [line for line in _chained([g for g in strays if g.height > 0.3 * size], size / 2) if line.letters[2:]]
+    small = [
+        line
+        for line in _chained([g for g in strays if g.height > LOWEST_SMALL_PRINT * size], size / 2)
+        if line.letters[2:]
+    ]
     _measure(small, size / 2)
     taken = {glyph for line in small for glyph in line.letters}
     strays = _attach([glyph for glyph in strays if glyph not in taken], small)
-    return lines + small, strays, [Box(*g[:4]) for g in glyphs if g.height > 4 * size]
+    return lines + small, strays, [Box(*g[:4]) for g in glyphs if g.height > HIGHEST_WRITING * size]
 
 
 def _chained(glyphs: list[Glyph], size: float) -> list[TypeLine]:
@@ -72,15 +110,19 @@ def _chained(glyphs: list[Glyph], size: float) -> list[TypeLine]:
             bottom - top, glyph.height
         )
         # A typewriter raises and lowers by half a line, but only right beside the word.
-        fit = np.where((gap < REACH) & (shared > np.where(gap < 0.55, 0.12, 0.6)), shared - 0.12 * gap.clip(0) + 1, 0)
-        fit = np.where((gap < -0.3) & (shared < 0.6), fit / 2, fit)
+        fit = np.where(
+            (gap < REACH) & (shared > np.where(gap < ADJACENT_GAP, ADJACENT_OVERLAP, LEVEL_OVERLAP)),
+            shared - GAP_COST * gap.clip(0) + 1,
+            0,
+        )
+        fit = np.where((gap < STACKED_GAP) & (shared < LEVEL_OVERLAP), fit / 2, fit)
         if count and fit.max() > 0:
             index = int(fit.argmax())
             lines[index].letters.append(glyph)
         else:
             index = count
             lines.append(TypeLine([glyph]))
-        recent = lines[index].letters[-7:]
+        recent = lines[index].letters[-RECENT_LETTERS:]
         tops[index] = sorted(g.top for g in recent)[(len(recent) - 1) // 2]
         bottoms[index] = median_high(g.bottom for g in recent)
         ends[index] = max(ends[index], glyph.right)
@@ -96,13 +138,13 @@ def _joined(lines: list[TypeLine], size: float) -> list[TypeLine]:
     baselines, ends = np.zeros((2, len(lines)))
     for line in lines:
         count = len(joined)
-        same = (np.abs(baselines[:count] - line.baseline) < 0.2 * size) & (
+        same = (np.abs(baselines[:count] - line.baseline) < SAME_BASELINE * size) & (
             line.letters[0].left - ends[:count] < 2 * size
         )
         if len(line.letters) <= 2:
             top = min(glyph.top for glyph in line.letters)
-            within = (baselines[:count] - 1.2 * size < top) & (line.baseline < baselines[:count])
-            same |= within & (line.letters[0].left - ends[:count] < 0.5 * size)
+            within = (baselines[:count] - QUOTE_RISE * size < top) & (line.baseline < baselines[:count])
+            same |= within & (line.letters[0].left - ends[:count] < QUOTE_GAP * size)
         index = int(same.argmax()) if same.any() else count
         if index == count:
             joined.append(line)
@@ -125,7 +167,7 @@ def _share_out(glyph: Glyph, lines: list[TypeLine]) -> bool:
     crossed.sort(key=lambda line: line.baseline)
     top = glyph.top
     for line, below in zip(crossed, [*crossed[1:], None], strict=False):
-        bottom = round((line.baseline + below.baseline - 0.85 * below.size) / 2) if below else glyph.bottom
+        bottom = round((line.baseline + below.baseline - LINE_TOP * below.size) / 2) if below else glyph.bottom
         if bottom > top:
             line.letters = sorted([*line.letters, glyph._replace(top=top, bottom=bottom)])
             top = bottom
@@ -138,20 +180,24 @@ def _measure(lines: list[TypeLine], usual: float) -> None:
         line.size = _ascent(line)
     rows = np.array([(line.baseline, line.size, len(line.letters)) for line in lines]).reshape(-1, 3)
     for index, line in enumerate(lines):
-        level = np.abs(rows[:, 0] - rows[index, 0]) < 0.45 * usual
+        level = np.abs(rows[:, 0] - rows[index, 0]) < SAME_ROW * usual
         baseline, size = np.median(np.repeat(rows[level, :2], rows[level, 2].astype(int), axis=0), axis=0)
-        standing = [g.bottom for g in line.letters if abs(g.bottom - baseline) < 0.15 * usual]
-        if len(line.letters) < 8 and standing:
+        standing = [g.bottom for g in line.letters if abs(g.bottom - baseline) < ON_BASELINE * usual]
+        if len(line.letters) < SHORT_LINE and standing:
             line.baseline = median(standing)
             line.size = _ascent(line)
-        if line.size < 0.85 * size or (len(line.letters) < 4 and line.size < 1.3 * size):
+        if line.size < SMALLER_THAN_ROW * size or (
+            len(line.letters) < SHORT_WORD and line.size < LARGER_THAN_ROW * size
+        ):
             line.size = float(size)
-        line.size = max(line.size, (0.8 if len(line.letters) < 8 else 0.55) * usual)
+        line.size = max(
+            line.size, (LEAST_SHORT_LINE_SIZE if len(line.letters) < SHORT_LINE else LEAST_LINE_SIZE) * usual
+        )
 
 
 def _ascent(line: TypeLine) -> float:
-    rises = sorted(line.baseline - g.top for g in line.letters if g.bottom > line.baseline - 0.2 * g.height)
-    return rises[int(0.8 * (len(rises) - 1) + 0.5)] if rises else line.size
+    rises = sorted(line.baseline - g.top for g in line.letters if g.bottom > line.baseline - FLOATING * g.height)
+    return rises[int(CAPITAL_QUANTILE * (len(rises) - 1) + 0.5)] if rises else line.size
 
 
 def _attach(marks: list[Glyph], lines: list[TypeLine]) -> list[Glyph]:
@@ -165,7 +211,11 @@ def _attach(marks: list[Glyph], lines: list[TypeLine]) -> list[Glyph]:
     for mark in marks:
         rise = (baseline - (mark.top + mark.bottom) / 2) / size
         beyond = np.maximum(left - mark.right, mark.left - right).clip(0) / size
-        cost = np.where((rise > -0.35) & (rise < 1.4) & (beyond < 2.2), np.abs(rise - 0.45) + 0.2 * beyond, np.inf)
+        cost = np.where(
+            (rise > LOWEST_MARK) & (rise < HIGHEST_MARK) & (beyond < MARK_REACH),
+            np.abs(rise - USUAL_MARK) + BEYOND_COST * beyond,
+            np.inf,
+        )
         if np.isfinite(cost.min()):
             index = int(cost.argmin())
             lines[index].marks.append(mark)

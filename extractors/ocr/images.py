@@ -14,6 +14,9 @@ from extractors.options import ReadOptions
 from extractors.structure import PageReader
 from warehouse.grid import Grid
 
+# Dots per inch across, over those down. A ratio outside these is not believed, and one this near to 1 is left alone.
+LEAST_STRETCH, MOST_STRETCH, NEARLY_SQUARE = 0.2, 5, 0.1
+
 
 def read_image(path: Path, options: ReadOptions) -> list[Grid]:
     scan, structure = Scan(path, options, "image"), PageReader()
@@ -34,11 +37,13 @@ def load_frame(path: Path, number: int, options: ReadOptions) -> np.ndarray:
     with _opened(path) as image:
         image.seek(number - 1)
         across, down = (float(dots) for dots in image.info.get("dpi", (1, 1)))
-        stretch = across / down if down and 0.2 < across / down < 5 else 1  # a fax has fewer lines than columns
+        stretch = (
+            across / down if down and LEAST_STRETCH < across / down < MOST_STRETCH else 1
+        )  # a fax has fewer lines than columns
         megapixels = image.width * image.height / 1e6
         options.limits.check("page_megapixels", megapixels, f"page {number} has {megapixels:,.1f} megapixels")
         grey = _grey(image)
-        if abs(stretch - 1) > 0.1:
+        if abs(stretch - 1) > NEARLY_SQUARE:
             grey = grey.resize((grey.width, round(grey.height * stretch)), Image.Resampling.BILINEAR)
         return np.asarray(ImageOps.exif_transpose(grey))
 

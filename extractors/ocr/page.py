@@ -21,6 +21,12 @@ from extractors.ocr.words import read_phrases
 from extractors.structure import Page
 
 SAMPLES = (3, 12)
+# In glyphs: the shortest phrase that is sampled to find which way is up, and how much of each is read.
+SHORTEST_SAMPLE, LONGEST_SAMPLE = 4, 7
+# Mean chances of the samples. A page that reads worse is tried on its side, and turned if it gains this much.
+POORLY_READ, GAIN_TO_TURN = 0.75, 0.1
+# Mean chances. No more is sampled once one way up reads this well, and leads the other by this much.
+WELL_READ, CLEAR_LEAD = 0.8, 0.4
 
 
 def read_page(grey: np.ndarray, number: int) -> tuple[Page, np.ndarray]:
@@ -40,25 +46,25 @@ def upright_sheet(grey: np.ndarray) -> Sheet:
     grey = with_dark_bands_reversed(straightened(without_stipple(levelled(grey))))
     sheet = take_apart(grey)
     as_it_is, turned = _legibility(sheet)
-    if max(as_it_is, turned) < 0.75 and sheet.phrases:
+    if max(as_it_is, turned) < POORLY_READ and sheet.phrases:
         other = take_apart(straightened(np.ascontiguousarray(np.rot90(grey)), may_turn=False))
-        if max(scores := _legibility(other)) > max(as_it_is, turned) + 0.1:
+        if max(scores := _legibility(other)) > max(as_it_is, turned) + GAIN_TO_TURN:
             sheet, (as_it_is, turned) = other, scores
     return take_apart(cv2.rotate(sheet.grey, cv2.ROTATE_180)) if turned > as_it_is else sheet
 
 
 def _legibility(sheet: Sheet) -> tuple[float, float]:
     """How well a few phrases read as they are, and upside down. More are tried only if the first leave it open."""
-    phrases = [p for p in sheet.phrases if len(p.glyphs) >= 4] or sheet.phrases
+    phrases = [p for p in sheet.phrases if len(p.glyphs) >= SHORTEST_SAMPLE] or sheet.phrases
 
     def score(images: list[np.ndarray]) -> float:
         best = [next(iter(likely_readings(frames).items())) for frames in recognise(images)]
         return sum(chance for text, chance in best if len(text) > 1) / max(len(best), 1)
 
     for count in SAMPLES:
-        samples = [replace(p, glyphs=p.glyphs[:7]) for p in phrases[:: len(phrases) // count + 1]]
+        samples = [replace(p, glyphs=p.glyphs[:LONGEST_SAMPLE]) for p in phrases[:: len(phrases) // count + 1]]
         strips = [cut_strip(sheet, phrase, SECOND_VIEWS[0]).pixels for phrase in samples]
         scores = score(strips), score([strip[::-1, ::-1] for strip in strips])
-        if max(scores) > 0.8 and max(scores) - min(scores) > 0.4:
+        if max(scores) > WELL_READ and max(scores) - min(scores) > CLEAR_LEAD:
             break
     return scores

@@ -8,8 +8,24 @@ from itertools import groupby
 
 import numpy as np
 
-from extractors.ocr.glyphs import Glyph
+from extractors.ocr.glyphs import LOWEST_LETTER, Glyph
 from extractors.structure import Box, Word
+
+# In capital heights above the baseline. A glyph with a lower foot than the first stands on the line. It is raised if
+# its foot is above the second, or if it does not stand and its top is above the third.
+STANDING_FOOT, HIGH_FOOT, HIGH_TOP = 0.12, 0.52, 1.02
+# A glyph with this share of its width over standing ones is a part of them, as the dot of an i is.
+MOST_COVERED = 0.6
+# In capital heights. A raised run needs a character this high, with its foot and top this far above the baseline.
+LOWEST_RAISED, RAISED_FOOT, RAISED_TOP = 0.42, 0.25, 1.1
+# A glyph has an arm if its right end, of this many capital heights, has ink only in this upper share of its height.
+ARM_LENGTH, ARM_DEPTH = 0.25, 0.42
+# In ems. A mark whose middle is less far inside a word's right side ends the word.
+WORD_END = 0.3
+# In ems. A loose mark has no neighbour this nearly level with it.
+SAME_LINE = 0.2
+# In ems: the widest gap and overlap between a loose mark and its word, and how far above the word it stands.
+LOOSE_GAP, LOOSE_OVERLAP, LEAST_LOOSE_RISE, MOST_LOOSE_RISE = 0.7, 0.2, 0.3, 0.85
 
 _UNIT_OF_LENGTH = re.compile(r"(?:^|[/\d(])(?:[dD]?[NRSsAa]?[cdkm]?m|[sa]?ft|in)(?=[)\]/]|$)")
 
@@ -20,25 +36,29 @@ def raised_runs(glyphs: list[Glyph], baseline: float, size: float) -> list[list[
     def rise(y: float) -> float:
         return (baseline - y) / size
 
-    standing = [g for g in glyphs if rise(g.bottom) < 0.12]
-    has_letters = any(glyph.height > 0.5 * size for glyph in standing)
+    standing = [g for g in glyphs if rise(g.bottom) < STANDING_FOOT]
+    has_letters = any(glyph.height > LOWEST_LETTER * size for glyph in standing)
 
     def is_raised(glyph: Glyph) -> bool:
         covered = sum(max(0, min(g.right, glyph.right) - max(g.left, glyph.left)) for g in standing)
-        is_high = rise(glyph.bottom) > 0.52 or (rise(glyph.bottom) >= 0.12 and rise(glyph.top) > 1.02)
-        return is_high and covered < 0.6 * glyph.width
+        is_high = rise(glyph.bottom) > HIGH_FOOT or (rise(glyph.bottom) >= STANDING_FOOT and rise(glyph.top) > HIGH_TOP)
+        return is_high and covered < MOST_COVERED * glyph.width
 
     runs = [list(run) for raised, run in groupby(glyphs, is_raised) if raised and has_letters]
     return [
-        run for run in runs if any(g.height > 0.42 * size and rise(g.top) > 1.1 and rise(g.bottom) > 0.25 for g in run)
+        run
+        for run in runs
+        if any(
+            g.height > LOWEST_RAISED * size and rise(g.top) > RAISED_TOP and rise(g.bottom) > RAISED_FOOT for g in run
+        )
     ]
 
 
 def has_arm(glyph: Glyph, labels: np.ndarray, size: float) -> bool:
     """Whether a raised minus has run into the glyph's upper right."""
-    end = labels[glyph.top : glyph.bottom, max(glyph.right - round(0.25 * size), 0) : glyph.right] == glyph.label
+    end = labels[glyph.top : glyph.bottom, max(glyph.right - round(ARM_LENGTH * size), 0) : glyph.right] == glyph.label
     rows = np.flatnonzero(end.any(axis=1))
-    return bool(len(rows)) and rows[-1] < 0.42 * glyph.height
+    return bool(len(rows)) and rows[-1] < ARM_DEPTH * glyph.height
 
 
 def add_raised(words: list[Word], marks: list[Word], ink: Box, after_arm: bool) -> None:
@@ -47,7 +67,7 @@ def add_raised(words: list[Word], marks: list[Word], ink: Box, after_arm: bool) 
     index = max((i for i, word in enumerate(words) if word.box.left < ink.left), default=0)
     word = words[index]
     is_next = index + 1 < len(words) and bool(re.match(r"°?[FCRK]\b", words[index + 1].text))
-    is_last = ink.x > word.box.right - 0.3 * word.box.height
+    is_last = ink.x > word.box.right - WORD_END * word.box.height
     if mark in ("o", "O", "0", "°") and (is_next or re.search(r"(?<![A-Za-z])[FCRK]\W?$", word.text)):
         scale = words[index + is_next]
         words[index + is_next] = replace(scale, text=re.sub(r"°?([FCRK]\W?)$", r"°\1", scale.text))
@@ -85,12 +105,12 @@ def with_loose_marks(words: list[Word]) -> list[Word]:
     kept = list(words)
     for mark in (word for word in words if re.fullmatch(r"\(\w\)|[a-z\d*]|-\d\d?", word.text)):
         em = mark.box.height
-        level = [word for word in words if abs(word.box.y - mark.box.y) < 0.2 * em and word is not mark]
+        level = [word for word in words if abs(word.box.y - mark.box.y) < SAME_LINE * em and word is not mark]
         if mark not in kept or any(word.box.shared_width(mark.box) > -2 * em for word in level):
             continue
         for index, word in enumerate(kept):
-            is_beside = -0.7 * em < word.box.shared_width(mark.box) < 0.2 * em
-            if is_beside and 0.3 * em < word.box.y - mark.box.y < 0.85 * em:
+            is_beside = -LOOSE_GAP * em < word.box.shared_width(mark.box) < LOOSE_OVERLAP * em
+            if is_beside and LEAST_LOOSE_RISE * em < word.box.y - mark.box.y < MOST_LOOSE_RISE * em:
                 marked = [word]
                 add_raised(marked, [mark], mark.box, after_arm=False)
                 kept[index] = marked[0]

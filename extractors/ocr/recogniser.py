@@ -24,6 +24,10 @@ STEP = 8
 MOST_THREADS = 16
 # The first is the model's "nothing here".
 ALPHABET = ["", *map(chr, range(32, 127)), *"°℃℉µ±×≤≥§†‡•·£€¢½¼¾αβγδεηθλνπρστφχωΔΣΩ"]
+# The model takes grey levels as -1 to 1.
+MIDDLE_GREY = 127.5
+# ONNX Runtime's level for logging errors and nothing milder.
+LOG_ERRORS = 3
 _LOOK_ALIKES = {"μ": "µ", "º": "°", "Ο": "O", "ο": "o", "，": ",", "。": ".", "〈": "<", "〉": ">"}
 _LOOK_ALIKES |= {"¨": '"', "´": "'", "¯": "-", "¸": ","}
 _LOOK_ALIKES |= dict.fromkeys("−–—―一⁻₋", "-") | dict.fromkeys("‘’′", "'") | dict.fromkeys("“”″", '"')
@@ -36,7 +40,7 @@ def recognise(strips: Sequence[np.ndarray]) -> list[np.ndarray]:
     session, kept, folding = _model()
 
     def run(strip: np.ndarray) -> np.ndarray:
-        pixels = np.repeat((strip.astype(np.float32) / 127.5 - 1)[None, None], 3, axis=1)
+        pixels = np.repeat((strip.astype(np.float32) / MIDDLE_GREY - 1)[None, None], 3, axis=1)
         chances = session.run(None, {"x": pixels})[0][0]
         return np.add.reduceat(chances[:, kept], folding, axis=1)
 
@@ -67,7 +71,7 @@ def _model() -> tuple[Any, np.ndarray, np.ndarray]:
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
-    options.log_severity_level = 3
+    options.log_severity_level = LOG_ERRORS
     session = onnxruntime.InferenceSession(str(models[-1]), options, providers=["CPUExecutionProvider"])
     classes = ["", *session.get_modelmeta().custom_metadata_map["character"].removesuffix("\n").split("\n"), " "]
     places = {character: place for place, character in enumerate(ALPHABET)}

@@ -22,12 +22,20 @@ STROKE_DEVIATIONS, STROKE_SHARE = 6, 0.62
 DARKEST, SOLID = 0.7, 0.9
 # In pixels. A smaller patch on a shade is what is left of its dots.
 SMALLEST_MARK = 5
+# In pixels: the neighbourhood that a pixel is compared with, and that over which a shade's dots are first averaged.
+NEIGHBOURHOOD, DOT_WINDOW = 3, (5, 5)
+# In squares, wide and high: the window over which the share of stipple is taken.
+STIPPLE_WINDOW = (5, 3)
+# In squares, high and wide: the largest gap in a shade that is closed, and the kernel that adds a margin to it.
+LARGEST_GAP, MARGIN_KERNEL = (5, 41), (3, 3)
+# In SHADE_WIDTHs: how far along the row the lightest shade is sought.
+SHADE_SEARCH = 3
 
 
 def without_stipple(grey: np.ndarray) -> np.ndarray:
     """The page with white paper in place of each stippled shade. A page that has none comes back as it is."""
     ink = (grey < INK).view(np.uint8)
-    smoothed = cv2.medianBlur(ink, 3)
+    smoothed = cv2.medianBlur(ink, NEIGHBOURHOOD)
     shades = _shades(cv2.absdiff(ink, smoothed))
     if shades is None:
         return grey
@@ -46,21 +54,21 @@ def _shades(is_odd: np.ndarray) -> np.ndarray | None:
     if min(height, width) < SQUARE * max(SMALLEST_SHADE):
         return None
     squares = cv2.resize(is_odd * 255, (width // SQUARE, height // SQUARE), interpolation=cv2.INTER_AREA)
-    shaded = (cv2.blur(squares, (5, 3)) > STIPPLED * 255).view(np.uint8)
+    shaded = (cv2.blur(squares, STIPPLE_WINDOW) > STIPPLED * 255).view(np.uint8)
     shaded = cv2.morphologyEx(shaded, cv2.MORPH_OPEN, np.ones(SMALLEST_SHADE, np.uint8))
     if not shaded.any():
         return None
     # Bold words leave few dots between them, so the gaps that they make in a shade are closed.
-    shaded = cv2.morphologyEx(shaded, cv2.MORPH_CLOSE, np.ones((5, 41), np.uint8))
-    shaded = cv2.dilate(shaded, np.ones((3, 3), np.uint8))
+    shaded = cv2.morphologyEx(shaded, cv2.MORPH_CLOSE, np.ones(LARGEST_GAP, np.uint8))
+    shaded = cv2.dilate(shaded, np.ones(MARGIN_KERNEL, np.uint8))
     return np.asarray(cv2.resize(shaded, (width, height), interpolation=cv2.INTER_NEAREST), np.uint8)
 
 
 def _writing(ink: np.ndarray, smoothed: np.ndarray) -> np.ndarray:
     darkness = cv2.GaussianBlur(ink * 255, (0, 0), BLUR)
-    around = cv2.medianBlur(cv2.blur(ink * 255, (5, 5)), SHADE_WIDTH)
+    around = cv2.medianBlur(cv2.blur(ink * 255, DOT_WINDOW), SHADE_WIDTH)
     # Heavy type darkens its own surroundings, so the shade is the lightest that is found along the row.
-    shade = cv2.blur(cv2.erode(around, np.ones((1, 3 * SHADE_WIDTH), np.uint8)), (SHADE_WIDTH, 1)) / 255
+    shade = cv2.blur(cv2.erode(around, np.ones((1, SHADE_SEARCH * SHADE_WIDTH), np.uint8)), (SHADE_WIDTH, 1)) / 255
     deviation = np.sqrt(shade * (1 - shade) / (4 * np.pi * BLUR**2))
     is_stroke = (ink > 0) & (
         darkness / 255 > shade + np.minimum(STROKE_DEVIATIONS * deviation, STROKE_SHARE * (1 - shade))

@@ -10,6 +10,13 @@ import numpy as np
 from extractors.ocr.phrases import Phrase, Sheet
 from extractors.ocr.recogniser import HEIGHT, STEP
 
+# In pixels, high and wide: the kernel that takes in the grey edge round a phrase's ink.
+EDGE_KERNEL = (3, 3)
+# A phrase that is scaled by less than this is averaged over areas, and any other is interpolated.
+MUCH_REDUCED = 0.8
+# The narrowest strip, in frames of STEP pixels.
+FEWEST_FRAMES = 4
+
 
 class View(NamedTuple):
     """One way of showing a phrase to the recogniser, in the strip's pixels."""
@@ -42,14 +49,16 @@ def cut_strip(sheet: Sheet, phrase: Phrase, view: View) -> Strip:
         own[g.top - top : g.bottom - top, g.left - left : g.right - left] |= (
             sheet.labels[g.top : g.bottom, g.left : g.right] == g.label
         )
-    grey = np.where(cv2.dilate(own, np.ones((3, 3), np.uint8)), grey, np.uint8(255))
+    grey = np.where(cv2.dilate(own, np.ones(EDGE_KERNEL, np.uint8)), grey, np.uint8(255))
     if sheet.is_broken:
         grey = cv2.erode(grey, np.ones((2, 2), np.uint8))
     down = min(view.capital / phrase.size, (HEIGHT - 2) / len(grey))
     across = view.pitch / phrase.pitch
     width, height = max(round(grey.shape[1] * across), 1), max(round(len(grey) * down), 1)
-    scaled = cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA if across < 0.8 else cv2.INTER_LINEAR)
-    frames = max(-(-(width + 2 * MARGIN) // STEP), 4)
+    scaled = cv2.resize(
+        grey, (width, height), interpolation=cv2.INTER_AREA if across < MUCH_REDUCED else cv2.INTER_LINEAR
+    )
+    frames = max(-(-(width + 2 * MARGIN) // STEP), FEWEST_FRAMES)
     x = (frames * STEP - width) // 2
     y = int(np.clip(HEIGHT / 2 - 1 - (phrase.baseline - phrase.size / 2 - top) * down, 0, HEIGHT - height))
     pixels = np.full((HEIGHT, frames * STEP), 255, np.uint8)

@@ -12,13 +12,29 @@ MOST_SKEW = 12
 # Pixels in a capital's height. Smaller type is enlarged, so that its strokes stay whole, and larger is reduced.
 SMALLEST_TYPE, LARGEST_TYPE = 22, 44
 MOST_PIXELS = 40e6
+# About this many letters vote on whether the page lies on its side.
+MOST_VOTES = 300
+# A patch votes if it has this share of the area at this percentile of the page's letters.
+LEAST_AREA_SHARE, AREA_PERCENTILE = 0.3, 75
+# In capital heights: the patches whose feet show the skew.
+LOWEST_LETTER, HIGHEST_LETTER = 0.55, 1.5
+# A page with fewer such patches is taken as level.
+FEWEST_LETTERS = 8
+# The weights with which a foot counts in its own band and in those beside it.
+BAND_WEIGHTS = [1, 2, 3, 2, 1]
+# The share of its score that an angle loses for each degree, so that the smaller of two equal turns wins.
+TURN_COST = 0.002
+# In degrees: the steps of the rough search and of the fine one, and the fine one's range, whose end is left out.
+ROUGH_STEP, FINE_STEP, FINE_START, FINE_END = 0.2, 0.02, -0.3, 0.31
+# Bands to a capital's height, in each search.
+ROUGH_BANDS, FINE_BANDS = 6, 20
 
 
 def runs_sideways(blots: Blots) -> bool:
     """Whether letters have their nearest neighbours above and below them."""
     x, y = _centres(blots)
     votes = 0
-    for index in range(0, len(x), len(x) // 300 + 1):
+    for index in range(0, len(x), len(x) // MOST_VOTES + 1):
         distances = np.hypot(x - x[index], y - y[index])
         distances[index] = np.inf
         nearest = distances.argmin()
@@ -49,21 +65,25 @@ def straightened(grey: np.ndarray, *, may_turn: bool = True) -> np.ndarray:
 def _centres(blots: Blots) -> tuple[np.ndarray, np.ndarray]:
     letters = letter_like(blots)
     if letters.any():
-        letters &= blots.area > 0.3 * np.percentile(blots.area[letters], 75)
+        letters &= blots.area > LEAST_AREA_SHARE * np.percentile(blots.area[letters], AREA_PERCENTILE)
     return (blots.left + blots.width / 2)[letters], (blots.top + blots.height / 2)[letters]
 
 
 def _skew(blots: Blots, size: float) -> float:
     """The angle at which the letters' feet crowd into the fewest lines."""
-    letters = letter_like(blots) & (blots.height > 0.55 * size) & (blots.height < 1.5 * size)
+    letters = letter_like(blots) & (blots.height > LOWEST_LETTER * size) & (blots.height < HIGHEST_LETTER * size)
     x, y = (blots.left + blots.width / 2)[letters], (blots.top + blots.height)[letters]
-    if len(x) < 8:
+    if len(x) < FEWEST_LETTERS:
         return 0
 
     def crowding(angle: float, band: float) -> float:
         feet = (y * np.cos(np.radians(angle)) - x * np.sin(np.radians(angle))) / band
-        counts = np.convolve(np.bincount((feet - feet.min()).astype(int)), [1, 2, 3, 2, 1])
-        return float((counts**2).sum()) * (1 - 0.002 * abs(angle))
+        counts = np.convolve(np.bincount((feet - feet.min()).astype(int)), BAND_WEIGHTS)
+        return float((counts**2).sum()) * (1 - TURN_COST * abs(angle))
 
-    rough = max(np.arange(-MOST_SKEW, MOST_SKEW + 0.1, 0.2), key=lambda angle: crowding(angle, size / 6))
-    return float(max(rough + np.arange(-0.3, 0.31, 0.02), key=lambda angle: crowding(angle, size / 20)))
+    rough = max(
+        np.arange(-MOST_SKEW, MOST_SKEW + 0.1, ROUGH_STEP), key=lambda angle: crowding(angle, size / ROUGH_BANDS)
+    )
+    return float(
+        max(rough + np.arange(FINE_START, FINE_END, FINE_STEP), key=lambda angle: crowding(angle, size / FINE_BANDS))
+    )

@@ -11,8 +11,8 @@ import numpy as np
 
 from extractors.ocr.decoding import Readings, is_number, likely_readings, pooled
 from extractors.ocr.digit_steps import UNEVEN_STEP, widest_step
-from extractors.ocr.glyphs import Glyph
-from extractors.ocr.phrases import Phrase, Sheet, around
+from extractors.ocr.glyphs import LOWEST_LETTER, Glyph
+from extractors.ocr.phrases import USUAL_PITCH, Phrase, Sheet, around
 from extractors.ocr.raised import add_raised, has_arm
 from extractors.ocr.recogniser import ALPHABET, recognise
 from extractors.ocr.specks import SOLID_DOT_REACH
@@ -25,6 +25,29 @@ SURE = 0.9
 # The chance at which the recogniser's word for a space counts, whatever the width of the gap.
 SURE_SPACE = 0.7
 UNREAD = "the scan has ink here that could not be read"
+# The chance of a space below which a frame is passed over, and that which parts typed words across a narrow gap.
+FAINT_SPACE, LIKELY_SPACE = 0.3, 0.5
+# In pitches: how far from its frame a space's gap may lie. Distance costs a gap this share of itself in width.
+SPACE_REACH, DISTANCE_COST = 0.7, 0.2
+# In pitches. A narrower glyph leaves paper beside it that is no space.
+FULL_WIDTH = 0.75
+# In pitches: the gap that is a space by itself, and the one that is if the recogniser read a space there.
+TYPED_SPACE, TYPED_READ_SPACE = 0.9, 0.45
+TYPESET_SPACE, TYPESET_READ_SPACE = 0.53, 0.22
+# Where a space was read in typeset text, the allowance for narrow glyphs is divided by this.
+NARROW_DIVISOR = 3
+# In frames: how far a cut between words moves to avoid a character, and to reach a space.
+CHARACTER_COST, SPACE_GAIN = 2, 1.5
+# In ems: the least paper that a word's box takes in at each end.
+SIDE_BEARING = 0.04
+# Ink lower than this many capital heights is no text if the chance that it says nothing is above the second.
+LOW_INK, LIKELY_NOTHING = 0.75, 0.6
+# The decimals to which a word's confidence is kept.
+CONFIDENCE_DECIMALS = 4
+# In capital heights. Unread ink before a number may be a sign if it is wider than the first and lower than the second.
+NARROWEST_SIGN, HIGHEST_SIGN = 0.3, 0.85
+# In capital heights: how far a g hangs below the baseline at least, and rises above the letter before it at most.
+G_DROP, G_RISE = 0.15, 0.15
 _GRAMS = re.compile(r"([(\[]?)g(?![A-Za-z])")
 
 
@@ -76,7 +99,7 @@ def _look(sheet: Sheet, phrases: Sequence[Phrase], view: View) -> list[tuple[np.
 
 def _as_phrase(run: list[Glyph]) -> Phrase:
     box = around(run)
-    return Phrase(run, box.bottom, box.height, 0.75 * box.height)
+    return Phrase(run, box.bottom, box.height, USUAL_PITCH * box.height)
 
 
 def _unsure(phrase: Phrase, pieces: list[Piece], after_first: bool) -> list[Piece]:
@@ -108,23 +131,25 @@ def _parted(phrase: Phrase, frames: np.ndarray, xs: np.ndarray, is_typed: bool) 
     gaps = np.array([_paper_between(last, glyph, phrase) / phrase.pitch for last, glyph in pairs])
     middles = np.array([(glyph.left + last.right) / 2 for last, glyph in pairs])
     heard, is_in_prose = np.zeros(len(pairs)), np.zeros(len(pairs), bool)
-    for frame in np.flatnonzero(frames[:, 1] > 0.3).tolist() if pairs else ():
+    for frame in np.flatnonzero(frames[:, 1] > FAINT_SPACE).tolist() if pairs else ():
         # Its place for a space is rough, so the widest gap nearby takes it.
         away = np.abs(middles - xs[frame]) / phrase.pitch - gaps / 2
-        if away.min() < 0.7:
-            widest = int(np.argmax(np.where(away < 0.7, gaps - 0.2 * away, -np.inf)))
+        if away.min() < SPACE_REACH:
+            widest = int(np.argmax(np.where(away < SPACE_REACH, gaps - DISTANCE_COST * away, -np.inf)))
             heard[widest], is_in_prose[widest] = max(heard[widest], frames[frame, 1]), _is_beside_letter(frames, frame)
     pieces = [Piece([phrase.glyphs[0]])]
     for (last, glyph), gap, chance, has_letter in zip(pairs, gaps, heard, is_in_prose, strict=True):
-        narrow = sum(max(0, 0.75 - g.width / phrase.pitch) / 2 for g in (last, glyph))
+        narrow = sum(max(0, FULL_WIDTH - g.width / phrase.pitch) / 2 for g in (last, glyph))
         if is_typed:
-            is_space = gap - narrow > 0.9 or (gap - narrow > 0.45 and chance > 0.5)
+            is_space = gap - narrow > TYPED_SPACE or (gap - narrow > TYPED_READ_SPACE and chance > LIKELY_SPACE)
         else:
-            is_space = gap - narrow > 0.53 or (chance > 0 and gap - narrow / 3 > 0.22)
+            is_space = gap - narrow > TYPESET_SPACE or (
+                chance > 0 and gap - narrow / NARROW_DIVISOR > TYPESET_READ_SPACE
+            )
             # Bold and italic words stand close together.
             is_space |= has_letter and chance > SURE_SPACE
         # Typed figures on a printed form leave wide paper on both sides of their point.
-        is_beside_dot = min(last.height, glyph.height) < 0.5 * phrase.size
+        is_beside_dot = min(last.height, glyph.height) < LOWEST_LETTER * phrase.size
         is_space &= not (is_beside_dot and chance < SURE_SPACE and gap * phrase.pitch < SOLID_DOT_REACH * phrase.size)
         if is_space:
             pieces.append(Piece([]))
@@ -150,7 +175,11 @@ def _take(pieces: list[Piece], frames: np.ndarray, xs: np.ndarray) -> None:
     cuts = [0]
     for before, after in pairwise(pieces):
         middle = (around(before.glyphs).right + after.glyphs[0].left) / 2
-        cost = np.abs(xs - middle) / (xs[1] - xs[0]) + 2 * (1 - frames[:, :2].sum(axis=1)) - 1.5 * frames[:, 1]
+        cost = (
+            np.abs(xs - middle) / (xs[1] - xs[0])
+            + CHARACTER_COST * (1 - frames[:, :2].sum(axis=1))
+            - SPACE_GAIN * frames[:, 1]
+        )
         cuts.append(max(cuts[-1], int(cost.argmin())))
     for piece, (start, end) in zip(pieces, pairwise([*cuts, len(frames)]), strict=True):
         piece.looks.append(likely_readings(frames[start:end]))
@@ -161,15 +190,19 @@ def _word(piece: Piece, phrase: Phrase, sheet: Sheet) -> Word:
     text, *others = [reading for reading in readings if reading] or [""]
     ink, em = around(piece.glyphs), phrase.em
     first, last = piece.glyphs[0], piece.glyphs[-1]
-    before, after = (max(0.04 * em, (phrase.pitch - g.width) / 2 if sheet.is_typed else 0) for g in (first, last))
+    before, after = (
+        max(SIDE_BEARING * em, (phrase.pitch - g.width) / 2 if sheet.is_typed else 0) for g in (first, last)
+    )
     middle = phrase.baseline - phrase.size / 2
     box = Box(*(round(v, 1) for v in (ink.left - before, middle - em / 2, ink.right + after, middle + em / 2)))
-    if not text or (readings.get("", 0) > 0.6 and ink.height < 0.75 * phrase.size):
-        is_small = ink.height < 0.75 * phrase.size and ink.width < phrase.size
+    if not text or (readings.get("", 0) > LIKELY_NOTHING and ink.height < LOW_INK * phrase.size):
+        is_small = ink.height < LOW_INK * phrase.size and ink.width < phrase.size
         return Word("" if is_small else "?", box, 0.0, problem=None if is_small else UNREAD)
     chances = tuple(float(f"{readings[other]:.3g}") for other in others)
     problem = _lost_sign(text, piece.glyphs, phrase) or _lost_prefix(text, piece.glyphs, phrase)
-    return Word(text, box, round(min(readings[text], 1), 4), tuple(others), problem=problem, chances=chances)
+    return Word(
+        text, box, round(min(readings[text], 1), CONFIDENCE_DECIMALS), tuple(others), problem=problem, chances=chances
+    )
 
 
 def _lost_sign(text: str, glyphs: list[Glyph], phrase: Phrase) -> str | None:
@@ -177,7 +210,7 @@ def _lost_sign(text: str, glyphs: list[Glyph], phrase: Phrase) -> str | None:
     first, *rest = characters(glyphs, phrase.size)
     if not (text[0].isdigit() and is_number(text) and len(rest) >= len(text)):
         return None
-    is_sign = 0.3 * phrase.size < first.width and first.height < 0.85 * phrase.size
+    is_sign = NARROWEST_SIGN * phrase.size < first.width and first.height < HIGHEST_SIGN * phrase.size
     return "the scan has a mark before the number that was not read" if is_sign else None
 
 
@@ -188,5 +221,7 @@ def _lost_prefix(text: str, glyphs: list[Glyph], phrase: Phrase) -> str | None:
     if not found or len(letters) <= len(text) or len(letters) < len(found[1]) + 2:
         return None
     first, second = letters[len(found[1]) : len(found[1]) + 2]
-    is_g_second = second.bottom > phrase.baseline + 0.15 * phrase.size and second.top > first.top - 0.15 * phrase.size
+    is_g_second = (
+        second.bottom > phrase.baseline + G_DROP * phrase.size and second.top > first.top - G_RISE * phrase.size
+    )
     return f'the scan has a letter before the "g" of "{text}" that was not read' if is_g_second else None
