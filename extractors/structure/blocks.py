@@ -9,7 +9,7 @@ from extractors.structure import wording
 from extractors.structure.fringes import is_stop, lines_above, lines_below
 from extractors.structure.header import starts_with_data
 from extractors.structure.lines import Line, find_lines, has_values, ruled_across, states_facts
-from extractors.structure.model import Box, Rule, Word
+from extractors.structure.model import SIDE_BY_SIDE, Box, Rule, Word
 from extractors.structure.prose import find_prose, is_wordy
 from extractors.structure.stacked import SAMPLE_ROWS, crossings, keeps_columns, starts_another
 
@@ -17,6 +17,22 @@ from extractors.structure.stacked import SAMPLE_ROWS, crossings, keeps_columns, 
 MOST_GAP = 3.2
 # Headings and wrapped text that may come between two rows.
 MOST_LOOSE_LINES = 5
+# In ems: the widest white band under a section's heading, and how far right of its rows it may start.
+HEADING_GAP, HEADING_INDENT = 1.2, 0.5
+# In ems: the least room for labels between the start of such a heading and the rows' second column.
+LABEL_ROOM = 3
+# A paragraph or an obstacle ends a block if it covers this share of the block's width.
+BLOCKING_SHARE = 0.3
+# A loose line is a sentence if it covers this share of the block's width and has this many spaces.
+SENTENCE_SHARE, SENTENCE_SPACES = 0.7, 7
+# In lines, counting the title or the break itself: how far to look for a header, and for more rows.
+TITLE_LOOKAHEAD, BREAK_LOOKAHEAD = 4, 3
+# In phrases. A narrower block is not trimmed, and under a wider one even a pair with a value may be a footer.
+NARROW_TABLE = 3
+# In words. A last line of two phrases is a note if the second is running text of this length.
+SHORTEST_NOTE = 8
+# In ems: the least white band that sets facts apart from a header under them.
+FACTS_GAP = 0.8
 
 
 def find_blocks(
@@ -57,8 +73,10 @@ def _is_row(line: Line) -> bool:
 def _is_section_heading(line: Line, row: Line) -> bool:
     """Whether the line heads rows that have no header, as at the top of a continued table."""
     em = row.box.height
-    close = row.box.top - line.box.bottom < 1.2 * em and line.box.left < row.box.left + 0.5 * em
-    headless = len(row.phrases) > 2 and starts_with_data(row) and row.phrases[1].box.left > line.box.left + 3 * em
+    close = row.box.top - line.box.bottom < HEADING_GAP * em and line.box.left < row.box.left + HEADING_INDENT * em
+    headless = (
+        len(row.phrases) > 2 and starts_with_data(row) and row.phrases[1].box.left > line.box.left + LABEL_ROOM * em
+    )
     return close and headless and len(line.phrases) == 1 and wording.is_heading(line.text)
 
 
@@ -69,14 +87,20 @@ def _last_row(lines: Sequence[Line], start: int, barriers: Sequence[Box]) -> int
         line, before = lines[index], lines[index - 1]
         em = max(line.words[0].box.height, before.words[0].box.height)
         gap = (line.box.top - before.box.bottom) / em
-        blocked = any(before.box.y < b.y < line.box.y and b.shared_width(box) > 0.3 * box.width for b in barriers)
+        blocked = any(
+            before.box.y < b.y < line.box.y and b.shared_width(box) > BLOCKING_SHARE * box.width for b in barriers
+        )
         if blocked or is_stop(line) or gap > 2 * MOST_GAP:
             break
         is_row = _is_row(line)
-        if not is_row and wording.is_title(line.text) and _header_follows(lines[index + 1 : index + 4]):
+        if not is_row and wording.is_title(line.text) and _header_follows(lines[index + 1 : index + TITLE_LOOKAHEAD]):
             break
-        sentence = not is_row and line.box.shared_width(box) > 0.7 * box.width and line.text.count(" ") >= 7
-        if (gap > MOST_GAP or sentence) and not _resumes(lines[index : index + 3], rows):
+        sentence = (
+            not is_row
+            and line.box.shared_width(box) > SENTENCE_SHARE * box.width
+            and line.text.count(" ") >= SENTENCE_SPACES
+        )
+        if (gap > MOST_GAP or sentence) and not _resumes(lines[index : index + BREAK_LOOKAHEAD], rows):
             break
         if is_row:
             set_off = gap > 1 or any(_stands_alone(lines[n - 1 : n + 2]) for n in range(last + 1, index))
@@ -97,7 +121,7 @@ def _header_follows(lines: Sequence[Line]) -> bool:
 def _stands_alone(lines: Sequence[Line]) -> bool:
     """Whether the middle one of three lines is not level with either neighbour, as a centred cell's text is."""
     above, line, below = (each.box for each in lines)
-    return max(line.shared_height(above), line.shared_height(below)) < 0.25 * line.height
+    return max(line.shared_height(above), line.shared_height(below)) < SIDE_BY_SIDE * line.height
 
 
 def _coming_rows(lines: Sequence[Line]) -> list[Line]:
@@ -116,14 +140,19 @@ def _trimmed(lines: Sequence[Line], start: int, end: int, rules: Sequence[Rule])
     """Leave out running heads above the table's top rule, and notes and footers under its last row."""
     rows = [line for line in lines[start:end] if _is_row(line)]
     widest = max(len(row.phrases) for row in rows)
-    if widest < 3 or len(rows) < 2:
+    if widest < NARROW_TABLE or len(rows) < 2:
         return start, end
     box = Box.around(row.box for row in rows if len(row.phrases) > 2)
     while end - start > 2:
         line, before = lines[end - 1], lines[end - 2]
         apart = line.box.top - before.box.bottom > line.box.height or ruled_across(before.box, line.box, rules, box)
-        stray = len(line.phrases) == 2 and (not has_values(line) or widest > 3) and apart and crossings(line, rows)
-        if _is_row(line) and not stray and not (len(line.phrases) == 2 and is_wordy(line.phrases[1], 8)):
+        stray = (
+            len(line.phrases) == 2
+            and (not has_values(line) or widest > NARROW_TABLE)
+            and apart
+            and crossings(line, rows)
+        )
+        if _is_row(line) and not stray and not (len(line.phrases) == 2 and is_wordy(line.phrases[1], SHORTEST_NOTE)):
             break
         end -= 1
     full = next(index for index in range(start, end + 1) if index == end or len(lines[index].phrases) > 2)
@@ -142,7 +171,7 @@ def _are_facts(lines: Sequence[Line], header: Line, rules: Sequence[Rule]) -> bo
     """Whether these are keys and values, written without colons, over a wider table with a header of its own."""
     em = header.box.height
     labelled = all(line.box.left < header.phrases[0].box.right for line in lines)
-    apart = header.box.top - lines[-1].box.bottom > 0.8 * em or ruled_across(
+    apart = header.box.top - lines[-1].box.bottom > FACTS_GAP * em or ruled_across(
         lines[-1].box, header.box, rules, header.box
     )
     return labelled and apart and _is_row(lines[-1]) and not starts_with_data(header)

@@ -10,12 +10,30 @@ from itertools import pairwise
 
 from extractors.structure import wording
 from extractors.structure.lines import Line, Phrase, has_values
-from extractors.structure.model import Box, Rule
+from extractors.structure.model import SIDE_BY_SIDE, Box, Rule
 
 # A gutter may be crossed, by spanning headers and long labels, this often for each entry of the columns beside it.
 MOST_CROSSING = 0.34
 # In ems: words this close are parted by an ordinary space, however well they line up with two columns.
 WORD_SPACE = 0.3
+# An upright rule parts columns if it runs down this share of the block, within this many ems of their gutter.
+WALL_SHARE, WALL_REACH = 0.5, 0.2
+# In a block of fewer phrases, one may cross the gutter between columns of only two entries.
+FEW_PHRASES = 25
+# In ems. Flags further from their values are a column of their own.
+FLAG_GAP = 2.5
+# A phrase is in each column that it overlaps by this share of the narrower of the two.
+LEAST_OVERLAP = 0.15
+# In characters. A shorter value is in one column only.
+SHORT_VALUE = 4
+# In ems: how far a part of a phrase may be out of line with its column, and how far in a header's last line.
+IN_LINE, HEADER_IN_LINE = 0.12, 0.6
+# In ems: how far a gap may lie outside a gutter and still part a phrase, and the gap in a row that does so by itself.
+GUTTER_SLACK, PARTING_GAP = 0.3, 0.42
+# In ems. A gap this near to a character's width is a typewriter's one space.
+TYPED_SPACE_SLACK, SCANNED_SPACE_SLACK = 0.02, 0.2
+# In ems: how far a line's phrase may cross a column's edge. It may pass the table's sides by this many times that.
+EDGE_SLACK, SIDE_SLACKS = 0.5, 6
 
 
 @dataclass(eq=False)
@@ -35,7 +53,7 @@ def find_edges(lines: Sequence[Line], rules: Sequence[Rule], em: float) -> list[
     """The x of each column's sides."""
     box = Box.around(line.box for line in lines)
     rows = _rows(lines)
-    walls = [r.position for r in rules if not r.horizontal and r.box.shared_height(box) > 0.5 * box.height]
+    walls = [r.position for r in rules if not r.horizontal and r.box.shared_height(box) > WALL_SHARE * box.height]
     cuts = _valleys([phrase.box for line in rows for phrase in line.phrases])
     while (spare := _spare_cut(rows, cuts, walls, em)) is not None:
         del cuts[spare]
@@ -83,7 +101,7 @@ def _valleys(boxes: list[Box]) -> list[float]:
         for index in sorted(range(1, len(part) - 1), key=lambda i: (depths[i], part[i][1] - part[i][2])):
             depth, start, end = part[index]
             peak = min(max(depths[:index]), max(depths[index + 1 :]))
-            if depth <= MOST_CROSSING * peak or (depth == 1 and peak == 2 and len(boxes) < 25):
+            if depth <= MOST_CROSSING * peak or (depth == 1 and peak == 2 and len(boxes) < FEW_PHRASES):
                 return [*search(part[:index]), (start + end) / 2, *search(part[index + 1 :])]
         return []
 
@@ -105,7 +123,7 @@ def _spare_cut(rows: list[Line], cuts: list[float], walls: list[float], em: floa
             return index
         end = max(phrase.box.right for phrase in left.values())
         start = min(phrase.box.left for phrase in right.values())
-        if any(end - 0.2 * em <= wall <= start + 0.2 * em for wall in walls):
+        if any(end - WALL_REACH * em <= wall <= start + WALL_REACH * em for wall in walls):
             continue
         both = left.keys() & right.keys()
         if not both and _side_by_side(left.values(), right.values()):
@@ -115,7 +133,13 @@ def _spare_cut(rows: list[Line], cuts: list[float], walls: list[float], em: floa
         if (
             (not both and (start - end < 2 * em or not (left.keys() & data and right.keys() & data)))
             or (both and both >= left.keys() & data and before_values and (index or start - end < 2 * em))
-            or (both and both == right.keys() and after_values and start - end < 2.5 * em and not _all_values(right))
+            or (
+                both
+                and both == right.keys()
+                and after_values
+                and start - end < FLAG_GAP * em
+                and not _all_values(right)
+            )
         ):
             spare.append((start - end, index))
     return min(spare)[1] if spare else None
@@ -123,7 +147,7 @@ def _spare_cut(rows: list[Line], cuts: list[float], walls: list[float], em: floa
 
 def _side_by_side(left: Iterable[Phrase], right: Collection[Phrase]) -> bool:
     """Whether some two are level though on different lines, as a centred cell is with a wrapped one."""
-    return any(a.box.shared_height(b.box) > 0.25 * a.box.height for a in left for b in right)
+    return any(a.box.shared_height(b.box) > SIDE_BY_SIDE * a.box.height for a in left for b in right)
 
 
 def _leads_value(text: str) -> bool:
@@ -167,8 +191,8 @@ def place(line: Line, extents: Sequence[Box], *, split_text: bool = False) -> Pl
 
 def _reach(phrase: Phrase, extents: Sequence[Box]) -> tuple[int, int]:
     shared = [phrase.box.shared_width(extent) for extent in extents]
-    touched = [i for i, width in enumerate(shared) if width > 0.15 * min(extents[i].width, phrase.box.width)]
-    if not touched or (phrase.is_value and len(phrase.text) < 4):
+    touched = [i for i, width in enumerate(shared) if width > LEAST_OVERLAP * min(extents[i].width, phrase.box.width)]
+    if not touched or (phrase.is_value and len(phrase.text) < SHORT_VALUE):
         touched = [shared.index(max(shared))]
     return touched[0], touched[-1]
 
@@ -185,21 +209,23 @@ def _parts(phrase: Phrase, extents: Sequence[Box], split_text: bool, in_row: boo
         before, after = phrase.words[index - 1 : index + 1]
         # A long label may run into the next column, up to a short figure that keeps to that column's right side.
         flush = after is phrase.words[-1] and wording.is_number(after.text) and in_row and left == 0
-        flush = flush and abs(after.box.right - following.right) < 0.12 * em
-        if not flush and (after.box.left < own.right - 0.3 * em or before.box.right > following.left + 0.3 * em):
+        flush = flush and abs(after.box.right - following.right) < IN_LINE * em
+        if not flush and (
+            after.box.left < own.right - GUTTER_SLACK * em or before.box.right > following.left + GUTTER_SLACK * em
+        ):
             continue
         if wording.one_number(before.text, after.text):
             continue
         head, rest = Phrase(phrase.words[:index]), _parts(Phrase(phrase.words[index:]), extents, split_text, in_row)
-        reach = (0.6 if split_text else 0.12) * em
-        slack = 0.02 if before.confidence is None else 0.2  # a scan's boxes are rougher
+        reach = (HEADER_IN_LINE if split_text else IN_LINE) * em
+        slack = TYPED_SPACE_SLACK if before.confidence is None else SCANNED_SPACE_SLACK  # a scan's boxes are rougher
         typed_space = abs(gap - before.box.width / len(before.text)) < slack * em
         spans = len(set(_reach(rest[0], extents))) > 1
         spaced = (gap < WORD_SPACE * em or (typed_space and spans)) and not split_text and before.confidence is None
         aligned = not spaced and lines_up(head.box, own, reach) and lines_up(rest[0].box, following, reach)
         score = (
             (rest[0].is_value and (in_row or head.is_value))
-            + (in_row and gap > 0.42 * em and not typed_space)
+            + (in_row and gap > PARTING_GAP * em and not typed_space)
             + ((in_row or len(rest) > 1) and aligned)
         )
         if score and score + gap / em > best_score:
@@ -215,10 +241,10 @@ def lines_up(box: Box, column: Box, reach: float) -> bool:
 def fits(line: Line, edges: Sequence[float]) -> bool:
     """Whether a line's phrases keep to these columns, with at most one value in each."""
     cuts = edges[1:-1]
-    slack = 0.5 * line.box.height
+    slack = EDGE_SLACK * line.box.height
     taken = [bisect(cuts, phrase.box.x) for phrase in line.phrases if wording.is_number(phrase.text)]
     crossing = any(
         phrase.box.left + slack < cut < phrase.box.right - slack for phrase in line.phrases[1:] for cut in cuts
     )
-    inside = line.box.left > edges[0] - 6 * slack and line.box.right < edges[-1] + 6 * slack
+    inside = line.box.left > edges[0] - SIDE_SLACKS * slack and line.box.right < edges[-1] + SIDE_SLACKS * slack
     return inside and not crossing and len(taken) == len(set(taken))

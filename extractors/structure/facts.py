@@ -15,6 +15,12 @@ LONGEST_VALUE_LINE = 8  # more is a paragraph beside its heading
 ALIGNED = 0.3
 # In ems: the widest white band between the lines of one value.
 LINE_GAP = 0.6
+# The most keys and values, together, in one line.
+MOST_PHRASES = 6
+# In ems. A line that overlaps its neighbour's height by more is part of a value that wraps around its key.
+AROUND_KEY = 0.2
+# Type sizes that differ by less than this share are the same.
+SAME_SIZE = 0.1
 
 
 def are_keyed(lines: Sequence[Line]) -> bool:
@@ -27,7 +33,7 @@ def are_keyed(lines: Sequence[Line]) -> bool:
     aligned = all(any(_aligned(phrase, other) for other in model) for row in rows for phrase in row)
     paired = [row for row in rows if len(row) % 2 == 0]
     keyed = all(_is_key(key) for row in paired for key in row[::2])
-    return aligned and keyed and len(model) <= 6 and len(paired) > len(rows) / 2
+    return aligned and keyed and len(model) <= MOST_PHRASES and len(paired) > len(rows) / 2
 
 
 def _is_key(phrase: Phrase) -> bool:
@@ -60,7 +66,7 @@ def _host(lines: Sequence[Line], index: int) -> int | None:
         return None
     hosts = [n for n in (index - 1, index + 1) if 0 <= n < len(lines) and _could_hold(lines[n], line)]
     for host in hosts:
-        if lines[host].box.shared_height(line.box) > 0.2 * line.words[0].box.height:
+        if lines[host].box.shared_height(line.box) > AROUND_KEY * line.words[0].box.height:
             return host
     for host in hosts:
         upper, lower = (lines[n] for n in sorted((host, index)))
@@ -89,7 +95,7 @@ def _could_hold(host: Line, line: Line) -> bool:
 
 
 def _same_size(key: Phrase, line: Line) -> bool:
-    return abs(key.words[0].box.height / line.words[0].box.height - 1) < 0.1
+    return abs(key.words[0].box.height / line.words[0].box.height - 1) < SAME_SIZE
 
 
 def _with(host: Line, line: Line) -> Line:

@@ -14,6 +14,13 @@ from extractors.structure.model import Box, Cell, Rule, Table, Word
 from extractors.structure.rows import group_rows, line_box
 from extractors.structure.ruled import drop_empty_rows, read_frame
 
+# A ruled column hides others if its lines with two entries make up these shares of its lines and of the table's rows.
+CROWDED_LINES, CROWDED_ROWS = 0.4, 0.25
+# In a table of no more ruled bands than the first, a band with the second number of labelled lines holds several rows.
+FEW_BANDS, MANY_LABELS = 3, 4
+# In ems: the least white band that is a blank line, and the widest empty column that is only padding.
+BLANK_LINE, WIDEST_SLIVER = 0.8, 1.5
+
 
 def read_framed(frame: Sequence[Rule], words: Sequence[Word], em: float) -> Table | None:
     """None if the rules do not mark the columns, so that the text's alignment has to."""
@@ -71,7 +78,7 @@ def _hides_columns(table: Table) -> bool:
     height = len(_rows(table))
     for lines in columns.values():
         crowded = sum(map(_holds_two, lines))
-        if crowded >= max(2, 0.4 * len(lines), 0.25 * height):
+        if crowded >= max(2, CROWDED_LINES * len(lines), CROWDED_ROWS * height):
             return True
     return False
 
@@ -134,14 +141,14 @@ def _is_crowded(lines: list[Placed], number: int, bands: int) -> bool:
     if any(b[0].left == 0 and not wording.runs_on(a[0].phrase.text, b[0].phrase.text) for a, b, _ in stacked):
         return True
     starts = [line for line in lines if len(line) > 1 and line[0].left == 0 and not line[0].phrase.text[0].islower()]
-    return bands <= 3 and len(starts) >= 4
+    return bands <= FEW_BANDS and len(starts) >= MANY_LABELS
 
 
 def _paragraph_rows(lines: list[Placed]) -> list[list[Placed]]:
     """Rows of wrapped text that a blank line parts in every column at once, each with a label of its own."""
     groups = [lines[:1]]
     for above, below in pairwise(lines):
-        if line_box(below).top - line_box(above).bottom > 0.8 * line_box(below).height:
+        if line_box(below).top - line_box(above).bottom > BLANK_LINE * line_box(below).height:
             groups.append([])
         groups[-1].append(below)
     columns = [{entry.left for line in group for entry in line} for group in groups]
@@ -151,7 +158,7 @@ def _paragraph_rows(lines: list[Placed]) -> list[list[Placed]]:
 def _without_slivers(table: Table, em: float) -> Table:
     """Drop the empty columns that are only padding or a double border. Wider ones are kept, empty or not."""
     starts = {cell.left for cell in table.cells}
-    kept = [i for i, (a, b) in enumerate(pairwise(table.edges)) if i in starts or b - a > 1.5 * em]
+    kept = [i for i, (a, b) in enumerate(pairwise(table.edges)) if i in starts or b - a > WIDEST_SLIVER * em]
     cells = [
         Cell(cell.top, kept.index(cell.left), cell.bottom, sum(i <= cell.right for i in kept) - 1, cell.words)
         for cell in table.cells

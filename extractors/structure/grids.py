@@ -12,6 +12,8 @@ from extractors.structure.model import Box, Cell, Page, Table, Word
 from warehouse.grid import CellDetail, Grid, Origin, Span
 
 MOST_ALTERNATIVES = 20
+# The decimals to which a cell's box is kept, as shares of the page.
+BOX_DECIMALS = 5
 
 
 def page_grids(page: Page, tables: Sequence[Table], origin: Origin) -> list[Grid]:
@@ -53,7 +55,9 @@ def _detail(words: list[Word], page: Page) -> CellDetail:
     words = in_order(words)
     box = Box.around(word.box for word in words)
     shares = (box.left / page.width, box.top / page.height, box.right / page.width, box.bottom / page.height)
-    left, top, right, bottom = [round(0.0 if share < 0 else 1.0 if share > 1 else share, 5) for share in shares]
+    left, top, right, bottom = [
+        round(0.0 if share < 0 else 1.0 if share > 1 else share, BOX_DECIMALS) for share in shares
+    ]
     if not any(word.footnote or word.problem or word.alternatives or word.confidence is not None for word in words):
         return CellDetail(box=(left, top, right, bottom))
     confidence = min((word.confidence for word in words if word.confidence is not None), default=None)

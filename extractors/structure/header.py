@@ -14,6 +14,14 @@ from extractors.structure.model import Box, Cell, Rule
 from extractors.structure.spanning import widen
 
 MOST_LINES = 9
+# A phrase is underlined if rules cover the first share of it. A header ends where the second share of columns are.
+UNDERLINED_WIDTH, UNDERLINED_COLUMNS = 0.7, 0.7
+# In ems. A line this much nearer to the next line than to the one above may be the top of a wrapped cell.
+NEARER = 0.15
+# A line with no label is data if it has this many values.
+FEWEST_UNLABELLED_VALUES = 3
+# Whole numbers between these are years, which head columns.
+YEARS_AFTER, YEARS_BEFORE = 1900, 2100
 
 
 def header_length(lines: Sequence[Line], placed: Sequence[Placed], rules: Sequence[Rule]) -> int:
@@ -64,9 +72,9 @@ def _underlined(lines: Sequence[Line], rules: Sequence[Rule], first_data: int) -
     widest = max(len(line.phrases) for line in lines)
     for index in reversed(range(min(first_data + 1, MOST_LINES, len(lines) - 2))):
         phrases, below = lines[index].phrases, lines[index + 1].box
-        count = sum(ruled_across(phrase.box, below, rules, phrase.box, 0.7) for phrase in phrases)
+        count = sum(ruled_across(phrase.box, below, rules, phrase.box, UNDERLINED_WIDTH) for phrase in phrases)
         is_wording = index < first_data or 2 * sum(phrase.is_value for phrase in phrases) < len(phrases)
-        if count >= max(2, 0.7 * widest) and is_wording:
+        if count >= max(2, UNDERLINED_COLUMNS * widest) and is_wording:
             return index + 1
     return 0
 
@@ -75,7 +83,7 @@ def _opens_row(lines: Sequence[Line]) -> bool:
     """Whether the middle one of three lines is the top of a wrapped cell of the third, and so no header."""
     above, line, below = (each.box for each in lines)
     dangling = all(re.search(r"\d ?[-–]$", phrase.text) for phrase in lines[1].phrases)
-    nearer = below.top - line.bottom < line.top - above.bottom - 0.15 * line.height
+    nearer = below.top - line.bottom < line.top - above.bottom - NEARER * line.height
     return dangling or (nearer and len(lines[1].phrases) < len(lines[0].phrases) and below.top < line.bottom)
 
 
@@ -88,7 +96,7 @@ def _is_data(row: Placed, above: Sequence[Placed]) -> bool:
     values = [entry.phrase.text for entry in row if entry.left > 0 and entry.phrase.is_value]
     if above and _holds_measurements(row):
         return True
-    if not values or (row[0].left > 0 and (not above or len(values) < 3)):
+    if not values or (row[0].left > 0 and (not above or len(values) < FEWEST_UNLABELLED_VALUES)):
         return False
     if any(earlier[0].left == 0 and len(earlier) > 1 for earlier in above) and row[0].left == 0:
         return True
@@ -111,7 +119,9 @@ def _counts_up(values: list[str]) -> bool:
     numbers = [int(found[1]) for value in values if (found := re.fullmatch(r"(\d{1,4})(?:[-–/]\d\d)?", value))]
     if len(numbers) < max(2, len(values)):
         return False
-    return all(1900 < number < 2100 for number in numbers) or all(b == a + 1 for a, b in pairwise(numbers))
+    return all(YEARS_AFTER < number < YEARS_BEFORE for number in numbers) or all(
+        b == a + 1 for a, b in pairwise(numbers)
+    )
 
 
 def header_cells(placed: Sequence[Placed], extents: Sequence[Box], rules: Sequence[Rule]) -> list[Cell]:

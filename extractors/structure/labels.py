@@ -11,6 +11,8 @@ from extractors.structure.model import Box, Cell, Table, type_size
 
 # In ems: how far a label may stand from the middle of its rows.
 OFF_CENTRE = 0.3
+# In ems: the widest white band between the lines of one label.
+LINE_GAP = 0.4
 
 # A label's cells, which are several if it wraps beside several rows, and its first and last row.
 Reach = tuple[list[Cell], int, int]
@@ -79,7 +81,7 @@ def _is_certain(reaches: list[Reach], rows: dict[int, list[Cell]]) -> bool:
 
 
 def _wraps(upper: Cell, lower: Cell, em: float) -> bool:
-    close = _box([lower]).top - _box([upper]).bottom < 0.4 * em
+    close = _box([lower]).top - _box([upper]).bottom < LINE_GAP * em
     return close and wording.runs_on(text_of(upper.words), text_of(lower.words))
 
 

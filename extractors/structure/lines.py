@@ -18,6 +18,20 @@ WIDE_GAP = 0.85
 # Between exact boxes, what two cells' padding comes to in a tight table.
 EXACT_WIDE_GAP = 0.68
 GAP_BETWEEN_NUMBERS = 0.4
+# In ems: words whose middles differ by less are on one line. The em is at most this many times the word's own height.
+SAME_LINE, LARGEST_EM = 0.42, 1.5
+# In ems: the widest gap within a phrase after a bullet, and after a sentence.
+BULLET_GAP, SENTENCE_GAP = 3, 1.7
+# In words. A longer line may be one sentence with stretched spaces, and one longer than the second may hold two.
+SHORT_LINE, ONE_SENTENCE = 4, 7
+# In ems. Where the words' mean letter widths differ by less, the line is typewritten.
+EVEN_WIDTH = 0.02
+# A justified line has at least this many words, this share of them in small letters, and spaces under this many ems.
+FEWEST_JUSTIFIED, LOWER_CASE_SHARE, WIDEST_JUSTIFIED = 5, 0.6, 1.5
+# A gap must be this many times a justified line's usual space to part it.
+BEYOND_JUSTIFIED = 1.35
+# The share of a width that rules must cover to run across it.
+RULED_SHARE = 0.85
 
 _MIDDLE, _LEFT = attrgetter("box.y"), attrgetter("box.left")
 
@@ -70,7 +84,7 @@ def words_by_line(words: Iterable[Word]) -> list[list[Word]]:
     middle = height = 0.0
     for word in sorted(words, key=_MIDDLE):
         y, own = word.box.y, word.box.height
-        if lines and y - middle <= 0.42 * min(max(height, own), 1.5 * own):
+        if lines and y - middle <= SAME_LINE * min(max(height, own), LARGEST_EM * own):
             lines[-1].append(word)
             middle += (y - middle) / len(lines[-1])
             height += (own - height) / len(lines[-1])
@@ -114,7 +128,7 @@ def _split(words: list[Word], uprights: list[Rule]) -> Line:
     em = type_size(words)
     walls = [rule.position for rule in uprights if rule.start < words[0].box.y < rule.end]
     is_running = 2 * sum(bool(re.search("[a-z]{2}", word.text)) for word in words) > len(words)
-    wide = max(_wide_gap(words, em, is_running), 1.35 * _justified_space(words, em))
+    wide = max(_wide_gap(words, em, is_running), BEYOND_JUSTIFIED * _justified_space(words, em))
     groups = [[words[0]]]
     for before, word in pairwise(words):
         gap = word.box.left - before.box.right
@@ -123,9 +137,9 @@ def _split(words: list[Word], uprights: list[Rule]) -> Line:
         elif wording.one_number(before.text, word.text):
             apart = gap > 2 * em
         elif wording.is_bullet(before.text) and len(groups[-1]) == 1 and word.text[:2].isalpha():
-            apart = gap > 3 * em
-        elif is_running and before.text.endswith((".", ":")) and len(words) > 7 and word.text[0].isalpha():
-            apart = gap > 1.7 * em  # a typist leaves two spaces after a sentence
+            apart = gap > BULLET_GAP * em
+        elif is_running and before.text.endswith((".", ":")) and len(words) > ONE_SENTENCE and word.text[0].isalpha():
+            apart = gap > SENTENCE_GAP * em  # a typist leaves two spaces after a sentence
         elif len(groups[-1]) == 1 and _two_numbers(before.text, word.text):
             apart = gap > GAP_BETWEEN_NUMBERS * em
         else:
@@ -137,10 +151,10 @@ def _split(words: list[Word], uprights: list[Rule]) -> Line:
 
 
 def _wide_gap(words: list[Word], em: float, is_running: bool) -> float:
-    sentence = is_running and len(words) > 4 and not any(wording.is_number(word.text) for word in words[-2:])
+    sentence = is_running and len(words) > SHORT_LINE and not any(wording.is_number(word.text) for word in words[-2:])
     stretched = sentence and min(b.box.left - a.box.right for a, b in pairwise(words)) > GAP_BETWEEN_NUMBERS * em
     letters = [word.box.width / len(word.text) for word in words if word.text]
-    typewritten = max(letters, default=0) - min(letters, default=0) < 0.02 * em
+    typewritten = max(letters, default=0) - min(letters, default=0) < EVEN_WIDTH * em
     return em * (WIDE_GAP if words[0].confidence is not None or stretched or typewritten else EXACT_WIDE_GAP)
 
 
@@ -151,10 +165,12 @@ def _two_numbers(first: str, second: str) -> bool:
 
 def _justified_space(words: list[Word], em: float) -> float:
     """The stretched space of a line of running text, or 0 for any other line."""
-    if len(words) < 5 or sum(word.text.isalpha() and word.text.islower() for word in words) < 0.6 * len(words):
+    if len(words) < FEWEST_JUSTIFIED or sum(
+        word.text.isalpha() and word.text.islower() for word in words
+    ) < LOWER_CASE_SHARE * len(words):
         return 0
     space = median(after.box.left - before.box.right for before, after in pairwise(words))
-    return space if space < 1.5 * em else 0
+    return space if space < WIDEST_JUSTIFIED * em else 0
 
 
 def has_values(line: Line) -> bool:
@@ -186,7 +202,7 @@ def rules_between(above: Box, below: Box, rules: Iterable[Rule]) -> list[Rule]:
     return [rule for rule in rules if rule.horizontal and above.y < rule.position < below.y]
 
 
-def ruled_across(above: Box, below: Box, rules: Iterable[Rule], extent: Box, share: float = 0.85) -> bool:
+def ruled_across(above: Box, below: Box, rules: Iterable[Rule], extent: Box, share: float = RULED_SHARE) -> bool:
     """Whether the rules between two lines cover that share of the extent's width."""
     covered, reached = 0.0, extent.left
     for rule in sorted(rules_between(above, below, rules), key=lambda rule: rule.start):

@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import NamedTuple
 
+# Boxes on different lines that share this part of one's height are side by side, as centred and wrapped cells are.
+SIDE_BY_SIDE = 0.25
+
 
 class Box(NamedTuple):
     left: float

@@ -11,11 +11,22 @@ from extractors.structure.lines import Line, Phrase, find_lines, has_values, sta
 from extractors.structure.model import Table, Word
 from extractors.structure.prose import is_wordy
 
+# In ems: how far over and under a frame more of its table is sought.
+REACH = 2.2
+# A line outside is a row if it has phrases for this share of the columns.
+FILLED_SHARE = 0.6
+# In words. Running text of this length beside a frame is no label.
+SHORTEST_PROSE = 6
+# In ems. A label and a value whose middles differ by less are in one row.
+SAME_ROW = 0.3
+# The labels are outside if these shares of the first column's values, and of all rows, have one there.
+LABELLED_VALUES, LABELLED_ROWS = 0.8, 0.5
+
 
 def overflows(table: Table, others: Sequence[Word], em: float) -> bool:
     """`others` are the page's words that are in no frame."""
     box = table.box
-    near = find_lines(word for word in others if box.top - 2.2 * em < word.box.y < box.bottom + 2.2 * em)
+    near = find_lines(word for word in others if box.top - REACH * em < word.box.y < box.bottom + REACH * em)
     rows = [line for line in near if _could_be_row(line, table)]
     first = Line([Phrase(cell.words) for cell in table.cells if cell.top == 0])
     if starts_with_data(first) and any(line.box.y < box.top for line in rows):
@@ -26,14 +37,14 @@ def overflows(table: Table, others: Sequence[Word], em: float) -> bool:
     labels = [
         line.phrases[0].box
         for line in near
-        if line.box.right < box.left + em and len(line.phrases) <= 2 and not is_wordy(line.phrases[0], 6)
+        if line.box.right < box.left + em and len(line.phrases) <= 2 and not is_wordy(line.phrases[0], SHORTEST_PROSE)
     ]
-    labelled = sum(any(abs(label.y - value.y) < 0.3 * em for label in labels) for value in values)
-    return labelled >= max(2, 0.8 * len(values), 0.5 * table.height)
+    labelled = sum(any(abs(label.y - value.y) < SAME_ROW * em for label in labels) for value in values)
+    return labelled >= max(2, LABELLED_VALUES * len(values), LABELLED_ROWS * table.height)
 
 
 def _could_be_row(line: Line, table: Table) -> bool:
     texts = [phrase.text for phrase in line.phrases]
-    if len(texts) < max(2, 0.6 * table.width) or states_facts(texts) or wording.is_list_marker(texts[0]):
+    if len(texts) < max(2, FILLED_SHARE * table.width) or states_facts(texts) or wording.is_list_marker(texts[0]):
         return False
     return not (wording.is_caption(line.text) or wording.is_note(line.text)) and fits(line, table.edges)

@@ -23,6 +23,12 @@ from warehouse.grid import Grid, Origin
 
 # A table that starts within this share of the page's height may continue the previous page's.
 PAGE_TOP = 0.25
+# A frame of one or two rows that continues no table needs this many cells.
+FEWEST_CELLS = 4
+# A lone row continues the previous page's table if it has this many phrases, or one for each column.
+FEWEST_CONTINUING = 3
+# A table that shares this part of its height with another stands beside it.
+BESIDE_SHARE = 0.5
 
 
 class PageReader:
@@ -67,7 +73,7 @@ def _framed_tables(page: Page, rules: list[Rule], earlier: list[float], em: floa
         if is_ruled_table(table):
             found.append(table)
             words = _without(words, [table])
-        elif table.height <= 2 and (continues or len(table.cells) >= 4):
+        elif table.height <= 2 and (continues or len(table.cells) >= FEWEST_CELLS):
             fallbacks.append(table)
     partial = [table for table in found if overflows(table, words, em)]
     return [table for table in found if table not in partial], partial + fallbacks
@@ -119,7 +125,7 @@ def _inherited(block: list[Line], earlier: list[float]) -> list[float] | None:
     rows = [line for line in block if len(line.phrases) > 1]
     if not earlier or not rows or not starts_with_data(rows[0]):
         return None
-    if len(rows) == 1 and len(rows[0].phrases) < min(3, len(earlier) - 1):
+    if len(rows) == 1 and len(rows[0].phrases) < min(FEWEST_CONTINUING, len(earlier) - 1):
         return None
     for shift in (0, min(line.box.left for line in block) - earlier[0]):
         edges = [edge + shift for edge in earlier]
@@ -132,7 +138,7 @@ def _in_reading_order(tables: list[Table]) -> list[Table]:
     """From the top, and from the left where tables stand side by side."""
     bands: list[list[Table]] = []
     for table in sorted(tables, key=lambda table: table.box.top):
-        if not bands or table.box.shared_height(bands[-1][0].box) < 0.5 * table.box.height:
+        if not bands or table.box.shared_height(bands[-1][0].box) < BESIDE_SHARE * table.box.height:
             bands.append([])
         bands[-1].append(table)
     return [table for band in bands for table in sorted(band, key=lambda table: table.box.left)]

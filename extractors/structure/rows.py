@@ -9,12 +9,24 @@ from statistics import median_low
 from extractors.structure import wording
 from extractors.structure.columns import Entry, Placed
 from extractors.structure.lines import Phrase, ruled_across
-from extractors.structure.model import Box, Cell, Rule
+from extractors.structure.model import SIDE_BY_SIDE, Box, Cell, Rule
 
 # In ems: the lines of one cell are at least this much closer than rows are, where cells have any padding.
 TIGHTER = 0.12
 # In ems: the widest step between the lines of one cell that is told from a row's by distance alone.
 WIDEST_LEADING = 1.42
+# A rule parts two lines if it covers the first share of the table's width. If the second share of rows are ruled,
+# lines with no rule between them are one row.
+RULED_WIDTH, RULED_ROWS = 0.6, 0.7
+# In ems from one line to the next. A step under the first is within a row, one over the second is a whole line, and one
+# over the third starts a row.
+PART_STEP, WHOLE_STEP, WIDEST_STEP = 0.7, 0.9, 1.75
+# A step under this share of the rows' usual step is within a row. The usual step counts up to this many ems.
+WRAPPED_SHARE, WIDEST_PITCH = 0.8, 1.6
+# In ems. Labels whose left sides differ by less than the first are flush, and by more than the second are indented.
+FLUSH, LEAST_INDENT = 0.2, 0.4
+# In ems: the least that rows are indented from a heading between them, and the most that a label's second line is.
+HEADING_OUTDENT, MOST_HANGING = 0.5, 2.5
 
 
 def line_box(line: Placed) -> Box:
@@ -27,25 +39,31 @@ def group_rows(lines: Sequence[Placed], rules: Sequence[Rule]) -> list[list[Plac
         return []
     boxes = [line_box(line) for line in lines]
     whole = Box.around(boxes)
-    ruled = [False, *(ruled_across(above, below, rules, whole, 0.6) for above, below in pairwise(boxes))]
+    ruled = [False, *(ruled_across(above, below, rules, whole, RULED_WIDTH) for above, below in pairwise(boxes))]
     full = [len(line) > 1 and line[0].left == 0 for line in lines]
     steps = [below.y - above.y for above, below in pairwise(boxes)]
     pitch = median_low([step for i, step in enumerate(steps) if full[i + 1] and len(lines[i]) > 1] or steps or [0])
     least = _least_pitch(lines, boxes)
     starts = sum(is_full and _starts_row(line) for is_full, line in zip(full, lines, strict=True))
-    every_row_ruled = sum(ruled) >= max(2, 0.7 * (starts - 1))
+    every_row_ruled = sum(ruled) >= max(2, RULED_ROWS * (starts - 1))
     rows = [[lines[0]]]
     for index, line in enumerate(lines[1:], 1):
         row, step = rows[-1], steps[index - 1]
         em = boxes[index].height
         following = lines[index + 1] if index + 1 < len(lines) else None
-        if ruled[index] or _clash(row, line) or step > 1.75 * em:
+        if ruled[index] or _clash(row, line) or step > WIDEST_STEP * em:
             joins = False
-        elif every_row_ruled or step < min(0.7 * em, 0.8 * max(pitch, least)):
+        elif every_row_ruled or step < min(PART_STEP * em, WRAPPED_SHARE * max(pitch, least)):
             joins = True
-        elif least and following and step > 0.9 * em and _is_level(line, following) and not _clash([line], following):
+        elif (
+            least
+            and following
+            and step > WHOLE_STEP * em
+            and _is_level(line, following)
+            and not _clash([line], following)
+        ):
             joins = False
-        elif step < max(0.8 * min(pitch, 1.6 * em), min(least - TIGHTER * em, WIDEST_LEADING * em)):
+        elif step < max(WRAPPED_SHARE * min(pitch, WIDEST_PITCH * em), min(least - TIGHTER * em, WIDEST_LEADING * em)):
             joins = _same_weight(row, line)
         elif (len(rows) > 1 and _is_outdented(row, rows[-2][0], line)) or (
             following and not ruled[index + 1] and _opens_next(row, line, following)
@@ -74,7 +92,7 @@ def _least_pitch(lines: Sequence[Placed], boxes: Sequence[Box]) -> float:
         return min(steps)
     # Where every row wraps, rows are parted by the steps that are wider than the closest.
     em = boxes[0].height
-    steps = [low.y - high.y for high, low in pairwise(boxes) if low.y - high.y > 0.9 * em]
+    steps = [low.y - high.y for high, low in pairwise(boxes) if low.y - high.y > WHOLE_STEP * em]
     return min((step for step in steps if step > min(steps) + TIGHTER * em), default=min(steps, default=em))
 
 
@@ -87,13 +105,13 @@ def _is_outdented(row: list[Placed], earlier: Placed, line: Placed) -> bool:
     heading, before, after = (each[0].phrase for each in (row[0], earlier, line))
     em = after.box.height
     lone = len(row) == len(row[0]) == 1 and not wording.is_unfinished(heading.text)
-    level = len(earlier) > 1 and len(line) > 1 and abs(before.box.left - after.box.left) < 0.2 * em
-    return lone and level and line[0].left == 0 and heading.box.left < after.box.left - 0.4 * em
+    level = len(earlier) > 1 and len(line) > 1 and abs(before.box.left - after.box.left) < FLUSH * em
+    return lone and level and line[0].left == 0 and heading.box.left < after.box.left - LEAST_INDENT * em
 
 
 def _is_level(line: Placed, other: Placed) -> bool:
     """Half a line apart, as a centred cell and a wrapped one are."""
-    return line_box(line).shared_height(line_box(other)) > 0.25 * line_box(line).height
+    return line_box(line).shared_height(line_box(other)) > SIDE_BY_SIDE * line_box(line).height
 
 
 def _opens_next(row: list[Placed], line: Placed, following: Placed) -> bool:
@@ -169,7 +187,7 @@ def _continues(row: list[Placed], line: Placed, following: Placed | None) -> boo
     above, below = pairs[0]
     if "/" in above.text[:-1] and "/" in below.text and above.length == below.length == 1:
         return False  # a row of another unit that has no values
-    indent = below.box.left + 0.5 * below.box.height
+    indent = below.box.left + HEADING_OUTDENT * below.box.height
     if line[0].left == 0 and following and min(above.box.left, following[0].phrase.box.left) > indent:
         return False  # a heading between indented rows
     if len(line) == 1 and line[0].left == 0 and not label_only and hangs(above, below, following):
@@ -182,8 +200,8 @@ def _continues(row: list[Placed], line: Placed, following: Placed | None) -> boo
 def hangs(above: Phrase, below: Phrase, following: Placed | None = None) -> bool:
     """Whether a label's second line is indented a little, between rows that are not."""
     em = below.box.height
-    back = following is None or following[0].phrase.box.left < below.box.left - 0.4 * em
-    return back and 0.4 * em < below.box.left - above.box.left < 2.5 * em and above.length > 2
+    back = following is None or following[0].phrase.box.left < below.box.left - LEAST_INDENT * em
+    return back and LEAST_INDENT * em < below.box.left - above.box.left < MOST_HANGING * em and above.length > 2
 
 
 def _all_run_on(pairs: Sequence[tuple[Phrase, Phrase]]) -> bool:

@@ -10,6 +10,11 @@ from extractors.structure.model import Box, Cell, Rule, Table, Word
 from extractors.structure.rules import clusters, connected
 from extractors.structure.spans import split_across, split_down
 
+# In ems: rules this close together mark one edge, and a rule this near to an edge draws it (just over half the first).
+SAME_EDGE, ON_EDGE = 0.6, 0.31
+# A cell's side is drawn if rules cover this share of it.
+DRAWN_SHARE = 0.55
+
 
 def read_frame(frame: Sequence[Rule], words: Sequence[Word], em: float) -> Table:
     """Put the words into the cells that the frame's rules enclose. The outer border need not be drawn."""
@@ -41,16 +46,18 @@ def read_frame(frame: Sequence[Rule], words: Sequence[Word], em: float) -> Table
 
 
 def _positions(rules: list[Rule], first: float, last: float, em: float) -> list[float]:
-    return [(group[0] + group[-1]) / 2 for group in clusters([first, last, *(r.position for r in rules)], 0.6 * em)]
+    return [
+        (group[0] + group[-1]) / 2 for group in clusters([first, last, *(r.position for r in rules)], SAME_EDGE * em)
+    ]
 
 
 def _drawn(rules: list[Rule], position: float, stops: list[float], em: float) -> list[bool]:
     """For each stretch between two stops, whether rules at this position cover most of it."""
-    near = [rule for rule in rules if abs(rule.position - position) <= 0.31 * em]
+    near = [rule for rule in rules if abs(rule.position - position) <= ON_EDGE * em]
     if any(rule.start <= stops[0] and stops[-1] <= rule.end for rule in near):
         return [True] * (len(stops) - 1)
     return [
-        sum(max(0, min(rule.end, end) - max(rule.start, start)) for rule in near) > 0.55 * (end - start)
+        sum(max(0, min(rule.end, end) - max(rule.start, start)) for rule in near) > DRAWN_SHARE * (end - start)
         for start, end in pairwise(stops)
     ]
 

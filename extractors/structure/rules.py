@@ -8,6 +8,11 @@ import numpy as np
 
 from extractors.structure.model import Rule
 
+# In ems: how far the pieces of one rule may be out of line, and apart.
+IN_LINE, WIDEST_BREAK = 0.35, 0.25
+# In ems: the shortest rule, and how far one may stop short of another that it meets.
+SHORTEST, MEETING_REACH = 0.8, 0.35
+
 
 def clusters(values: Iterable[float], reach: float) -> list[list[float]]:
     """Sorted values, in groups that are each no wider than `reach`."""
@@ -24,15 +29,17 @@ def mend(rules: Sequence[Rule], em: float) -> list[Rule]:
     mended: list[Rule] = []
     for horizontal in (True, False):
         alike = [rule for rule in rules if rule.horizontal == horizontal]
-        groups = clusters({rule.position for rule in alike}, 0.35 * em)
+        groups = clusters({rule.position for rule in alike}, IN_LINE * em)
         snapped = {value: (group[0] + group[-1]) / 2 for group in groups for value in group}
         joined: list[list[float]] = []
         for position, start, end in sorted([(snapped[position], start, end) for _, position, start, end in alike]):
-            if not joined or joined[-1][0] != position or start - joined[-1][2] > 0.25 * em:
+            if not joined or joined[-1][0] != position or start - joined[-1][2] > WIDEST_BREAK * em:
                 joined.append([position, start, end])
             elif end > joined[-1][2]:
                 joined[-1][2] = end
-        mended += [Rule(horizontal, position, start, end) for position, start, end in joined if end - start >= 0.8 * em]
+        mended += [
+            Rule(horizontal, position, start, end) for position, start, end in joined if end - start >= SHORTEST * em
+        ]
     return mended
 
 
@@ -42,7 +49,7 @@ def frames(rules: Sequence[Rule], em: float) -> list[list[Rule]]:
     uprights = [rule for rule in rules if not rule.horizontal]
     if not flats or not uprights:
         return []
-    reach = 0.35 * em
+    reach = MEETING_REACH * em
     y, left, right = np.array([rule[1:] for rule in flats]).T
     meetings = (
         (len(flats) + index, int(flat))

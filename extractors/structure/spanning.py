@@ -8,7 +8,14 @@ from itertools import pairwise
 from extractors.structure import wording
 from extractors.structure.columns import Entry, Placed
 from extractors.structure.lines import ruled_across, rules_between
-from extractors.structure.model import Box, Rule
+from extractors.structure.model import SIDE_BY_SIDE, Box, Rule
+
+# A header's underline takes in each column of which it covers this share.
+UNDERLINED_SHARE = 0.5
+# A header with this share of its width over one column is that column's own.
+OWN_SHARE = 0.7
+# In ems: how far a header may stand from the middle of the columns that it spans.
+OFF_CENTRE = 1.2
 
 
 def widen(row: Placed, below: Sequence[Placed], extents: Sequence[Box], rules: Sequence[Rule]) -> None:
@@ -48,23 +55,25 @@ def _widen(entry: Entry, row: Placed, below: Sequence[Placed], extents: Sequence
     box = entry.phrase.box
     first, last = _room(entry, row, len(extents))
     for rule in rules_between(box, below[0][0].phrase.box, rules):
-        under = [i for i, extent in enumerate(extents) if rule.box.shared_width(extent) > 0.5 * extent.width]
+        under = [
+            i for i, extent in enumerate(extents) if rule.box.shared_width(extent) > UNDERLINED_SHARE * extent.width
+        ]
         if rule.start < box.x < rule.end and len(under) > 1 and first <= under[0] and under[-1] <= last:
             entry.left, entry.right = under[0], under[-1]
             return
     own = extents[entry.left]
     lone = 2 * len(row) <= max(map(len, below)) - 1 and ruled_across(box, below[0][0].phrase.box, rules, box)
-    wrapped = box.shared_width(own) > 0.7 * box.width or wording.is_unfinished(entry.phrase.text)
+    wrapped = box.shared_width(own) > OWN_SHARE * box.width or wording.is_unfinished(entry.phrase.text)
     if entry.left == 0 or (entry.left == entry.right and wrapped and not lone):
         return
     # Headers that are centred in their cells stand half a line apart, and are still side by side.
-    level = [e for line in below for e in line if e.phrase.box.shared_height(box) > 0.25 * box.height]
+    level = [e for line in below for e in line if e.phrase.box.shared_height(box) > SIDE_BY_SIDE * box.height]
     first, last = _room(entry, [*row, *level], len(extents))
     choices = [
         (left, right)
         for left in range(first, entry.left + 1)
         for right in range(entry.right, last + 1)
-        if abs((extents[left].left + extents[right].right) / 2 - box.x) < 1.2 * box.height
+        if abs((extents[left].left + extents[right].right) / 2 - box.x) < OFF_CENTRE * box.height
         and not any(
             other is not entry and _nearer(other.phrase.box, box, extents[left], extents[right]) for other in row
         )

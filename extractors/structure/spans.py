@@ -10,6 +10,12 @@ from extractors.structure import wording
 from extractors.structure.lines import find_lines
 from extractors.structure.model import Cell
 
+# A tall cell lists labels if it has text in this many rows, with fewer lines to a row than this, and at most this
+# share of its lines run on.
+FEWEST_LABELS, MOST_LINES_PER_ROW, MOST_WRAPPED = 4, 1.3, 0.2
+# In ems. A line whose middle is this near to the edge between two rows belongs to both.
+ON_EDGE = 0.2
+
 
 def split_across(cell: Cell, xs: Sequence[float]) -> list[Cell]:
     """Cut the cell at each column edge that runs through a wide gap and through no phrase."""
@@ -55,9 +61,15 @@ def split_down(cell: Cell, ys: Sequence[float]) -> list[Cell]:
     rows = [(row, list(group)) for row, group in groupby(lines, key=lambda line: bisect(ys[1:-1], line.box.y))]
     values = len(rows) > 1 and all(wording.is_value(line.text) for line in lines)
     wrapped = sum(wording.runs_on(above.text, below.text) for above, below in pairwise(lines))
-    labels = len(rows) >= 4 and len(lines) < 1.3 * len(rows) and wrapped <= 0.2 * len(lines)
+    labels = (
+        len(rows) >= FEWEST_LABELS
+        and len(lines) < MOST_LINES_PER_ROW * len(rows)
+        and wrapped <= MOST_WRAPPED * len(lines)
+    )
     straddles = any(
-        line.box.top < y < line.box.bottom and abs(line.box.y - y) < 0.2 * line.box.height for line in lines for y in ys
+        line.box.top < y < line.box.bottom and abs(line.box.y - y) < ON_EDGE * line.box.height
+        for line in lines
+        for y in ys
     )
     if straddles or not (values or labels):
         return [cell]

@@ -13,11 +13,19 @@ from extractors.structure.lines import Line, has_values
 
 # How many rows on either side of a break show where the columns are.
 SAMPLE_ROWS = 6
+# In ems: how far a phrase may be out of line with its column.
+IN_LINE = 0.4
+# Rows are a table's body, which a line of words ends, if this share of them hold values.
+DATA_SHARE = 0.6
+# How many rows after a block of facts are compared with it.
+ROWS_AFTER_FACTS = 3
+# A header has phrases for this share of its columns. Over unchanged columns, it needs this many different names.
+NAMED_SHARE, FEWEST_NAMES = 0.6, 3
 
 
 def keeps_columns(line: Line, rows: Sequence[Line]) -> bool:
     boxes = [phrase.box for row in rows[-SAMPLE_ROWS:] for phrase in row.phrases[1:]]
-    return all(any(lines_up(phrase.box, box, 0.4 * box.height) for box in boxes) for phrase in line.phrases[1:])
+    return all(any(lines_up(phrase.box, box, IN_LINE * box.height) for box in boxes) for phrase in line.phrases[1:])
 
 
 def crossings(line: Line, rows: Sequence[Line]) -> int:
@@ -48,7 +56,7 @@ def starts_another(coming: Sequence[Line], rows: Sequence[Line]) -> bool:
         return False
     if line.phrases[0].text == rows[0].phrases[0].text and not has_values(rows[0]):
         return True
-    if not has_values(line) and len(line.phrases) > 2 and len(data) > 0.6 * len(rows):
+    if not has_values(line) and len(line.phrases) > 2 and len(data) > DATA_SHARE * len(rows):
         sparse = len(line.phrases) < max(len(row.phrases) for row in data) and keeps_columns(line, rows)
         return not sparse and len({phrase.text for phrase in line.phrases}) == len(line.phrases)
     return crossings(line, rows) >= max(2, len(line.phrases) / 2)
@@ -60,7 +68,7 @@ def _is_data(line: Line) -> bool:
 
 def _leaves_facts(coming: Sequence[Line], facts: Sequence[Line]) -> bool:
     """Whether what follows a block of keys and values is wider than it, or stands in other columns."""
-    sample = coming[:3]
+    sample = coming[:ROWS_AFTER_FACTS]
     width = max(len(row.phrases) for row in facts)
     if any(len(row.phrases) > width for row in sample):
         return not _is_data(coming[0]) or not keeps_columns(facts[-1], sample)
@@ -87,11 +95,11 @@ def _brings_header(coming: Sequence[Line], data: Sequence[Line]) -> bool:
         return False
     figures = coming[first : first + 2]
     header = max(coming[:first], key=lambda row: len(row.phrases))
-    if len(header.phrases) < 0.6 * len(figures[0].phrases):
+    if len(header.phrases) < NAMED_SHARE * len(figures[0].phrases):
         return False
     if not any(keeps_columns(row, data) for row in figures):
         return True
     # In the same columns, as on a printed spreadsheet, only a header that names them all will do.
     names = [phrase.text for phrase in header.phrases[1:]]
     whole = first > 1 or len(header.phrases) >= len(figures[0].phrases)
-    return whole and len(set(names)) >= 3 and not wording.is_unit(names[0])
+    return whole and len(set(names)) >= FEWEST_NAMES and not wording.is_unit(names[0])

@@ -11,6 +11,8 @@ from extractors.structure.model import Page, Rule, Word
 
 # In ems: three dots of a leader, typed with a space between them, take less.
 LEADER_REACH = 2.6
+# In ems: how far a typed bar is lengthened up and down, so that the bars of a column join into one rule.
+BAR_REACH = 0.7
 
 _RULE = re.compile(r"[-_=+─═—┌┐└┘├┤┬┴┼]{5,}|[_=─═]{3,}")
 
@@ -24,7 +26,7 @@ def without_typed_lines(page: Page) -> Page:
         if word in dashes or _RULE.fullmatch(word.text):
             rules.append(Rule(True, box.y, box.left, box.right))
         elif word.text in ("|", "│", "║"):
-            rules.append(Rule(False, box.x, box.top - 0.7 * box.height, box.bottom + 0.7 * box.height))
+            rules.append(Rule(False, box.x, box.top - BAR_REACH * box.height, box.bottom + BAR_REACH * box.height))
         elif word.text and word not in dots and not wording.is_filler(word.text):
             words.append(word)
     return replace(page, words=words, rules=rules)

@@ -9,6 +9,9 @@ from dataclasses import dataclass, replace
 from transforms.reading.source import REJECTED, Correction, cell_id, cell_place
 from warehouse.grid import CellDetail, Grid
 
+# A reading with a lower chance is not listed among a repaired or held cell's alternatives.
+WORTH_LISTING = 0.05
+
 # Each reading with its chance.
 Proposals = dict[str, float]
 # Reads these boxes of a page again at other scales.
@@ -112,7 +115,7 @@ class ScannedCells(dict[int, ScannedCell]):
 
 def _detail(detail: CellDetail, cell: ScannedCell) -> CellDetail:
     # The first alternative is shown as the suggestion, so one that the recogniser hardly believes is left out.
-    others = (text for text, chance in cell.proposals.items() if text != cell.text and chance >= 0.05)
+    others = (text for text, chance in cell.proposals.items() if text != cell.text and chance >= WORTH_LISTING)
     ranked = sorted(
         {*others, *filter(None, [cell.suggestion])}, key=lambda t: (t != cell.suggestion, -cell.proposals[t], t)
     )

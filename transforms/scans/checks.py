@@ -23,6 +23,10 @@ Figures = Mapping[int, Reading]
 # differ from ours, the rest must follow them closely.
 OTHER_CONSTANTS, SAME_CONSTANTS = 0.025, 0.005
 OUTLYING = 7
+# The share by which a sum may pass its rounding, for the error of floating point.
+FLOAT_ERROR = 1e-9
+# The rounding of a whole number, and how many times its step a figure must exceed for a last 0 to only hold the place.
+WHOLE_ROUNDING, LEAST_STEPS = 0.5, 100
 _COMPARED_UNITS = ("lb/hr", "lb/MMBtu", "lb/hp-hr", "ppmvd", "mg/dscm", "mg/L", "mg")
 
 
@@ -48,7 +52,7 @@ class Average:
             return average.kind == "absent" or all(run.kind != "number" for run in runs)
         return any(
             abs(sum(weight * run.value for weight, run in zip(weights, runs, strict=True) if weight) - average.value)
-            <= self._slack(weights, runs, average) * (1 + 1e-9)
+            <= self._slack(weights, runs, average) * (1 + FLOAT_ERROR)
             for weights in self._weightings(runs)
         )
 
@@ -83,7 +87,10 @@ class Average:
         # Where every figure ends in 0, as in 8400, 8220 and 8700, the zeros only hold the place.
         step = 1
         while (
-            all(f.rounding == 0.5 and f.value > 100 * step and f.value % (10 * step) == 0 for _, f in counted)
+            all(
+                f.rounding == WHOLE_ROUNDING and f.value > LEAST_STEPS * step and f.value % (10 * step) == 0
+                for _, f in counted
+            )
             and counted
         ):
             step *= 10

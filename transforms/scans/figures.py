@@ -23,6 +23,10 @@ BEYOND_DOUBT, SURE = 0.995, 0.9
 WORTH_TAKING, WORTH_HEEDING = 0.02, 0.004
 # A reading that fits the checks as well as the first casts doubt if it has this share of the first one's chance.
 RIVAL, RIVAL_AMONG_WORDS = 0.08, 0.3
+# The share by which a condition must change for the ratios that it goes into to fail.
+NOTICEABLE = 0.05
+# A scan hardly tells commas from points if some figure has this chance of being read each way.
+EITHER_MARK = 0.15
 _THREE_DECIMALS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}$")
 
 
@@ -125,7 +129,7 @@ class Jury:
         for implied in check.implied(place, self.figures):
             trial = ChainMap({place: implied}, self.figures)
             # The ratios that a condition goes into would notice a change of some percent.
-            is_far = not math.isclose(implied.value, self.figures[place].value, rel_tol=0.05)
+            is_far = not math.isclose(implied.value, self.figures[place].value, rel_tol=NOTICEABLE)
             if is_far and as_input and not any(other in self.failed for other in as_input):
                 continue
             if math.isnan(implied.value) or all(other.passes(trial) for other in own):
@@ -183,7 +187,7 @@ class Jury:
 
     def _has_faint_commas(self) -> bool:
         return any(
-            _THREE_DECIMALS.search(text) and min(chance, proposals.get(text.replace(".", ","), 0)) > 0.15
+            _THREE_DECIMALS.search(text) and min(chance, proposals.get(text.replace(".", ","), 0)) > EITHER_MARK
             for proposals in (self.cells[place].proposals for place in self.figures)
             for text, chance in proposals.items()
         )

@@ -14,6 +14,8 @@ LOST_POINT = 0.03
 ALIKE = 3
 LEAST_IN_LINE = 3
 MARKED = re.compile(r"[<-]?(\d{1,5})([., ])(\d{1,5})(E[-+]\d\d?)?")
+# The digits after a thousands comma.
+THOUSANDS_GROUP = 3
 
 
 def with_marks_of_neighbours(grid: Grid, row: int, column: int, proposals: Proposals) -> Proposals:
@@ -29,7 +31,7 @@ def with_marks_of_neighbours(grid: Grid, row: int, column: int, proposals: Propo
         return proposals
     lines = (grid.row(row), [grid.text(other, column) for other in range(grid.height)]) if grid.is_table else ()
     marks = Counter(mark for line in lines for mark in _marks_of_alike(own, line))
-    if len(own[3]) == 3 and not own[4] and not own[1].startswith("0"):
+    if len(own[3]) == THOUSANDS_GROUP and not own[4] and not own[1].startswith("0"):
         # A tail that was seen outweighs one that was not, but one comma alone does not settle itself.
         if own[2] == "," and marks.keys() != {","}:
             return proposals

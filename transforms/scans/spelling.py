@@ -18,6 +18,8 @@ from warehouse.grid import Grid
 FOR_A_KNOWN_WORD = 20
 # A word is the document's own if it was read this often with this confidence.
 LEAST_SIGHTINGS, SURE = 2, 0.9
+# In characters. Only a longer word is put together from two parts, or respelled by its shape.
+SHORT_TO_REJOIN, SHORT_TO_RESPELL = 5, 3
 # Most faces print these alike, or nearly.
 _SAME_SHAPES = str.maketrans("I1|i0", "llllo")
 _WORD = re.compile(r"[^\W_]+")
@@ -127,7 +129,7 @@ def _rejoined(text: str) -> str:
     words = text.split(" ")
     for at in reversed(range(len(words) - 1)):
         first, second = words[at].lower(), words[at + 1].lower().rstrip(".,:")
-        if len(first + second) > 5 and first + second in _lexicon() and not {first, second} <= _lexicon():
+        if len(first + second) > SHORT_TO_REJOIN and first + second in _lexicon() and not {first, second} <= _lexicon():
             words[at : at + 2] = [words[at] + words[at + 1]]
     return " ".join(words)
 
@@ -140,7 +142,7 @@ def _spelled(word: str) -> str:
     formula = next((each for each in _FORMULAS if _shape(each) == shape and word.upper() != each.upper()), None)
     if formula and not word.islower():
         return formula
-    known = _by_shape().get(shape) if len(word) > 3 and sum(map(str.isdigit, word)) < 2 else None
+    known = _by_shape().get(shape) if len(word) > SHORT_TO_RESPELL and sum(map(str.isdigit, word)) < 2 else None
     if not known or word[-1].isdigit():
         return word
     is_upper = sum(map(str.isupper, word)) > len(word) / 2

@@ -15,6 +15,9 @@ from transforms.scans import senses
 from transforms.scans.cells import ScannedCell, ScannedCells
 from transforms.scans.senses import Sense
 
+# In characters. A phrase this long is not judged as a fact.
+TOO_LONG_FOR_A_FACT = 80
+
 
 @dataclass
 class Text:
@@ -113,5 +116,5 @@ def _facts_of(places: list[int], cells: ScannedCells, knowledge: Knowledge) -> l
     def sense(own: int, text: str) -> Sense:
         return senses.of_facts([text if place == own else cells[place].current for place in places], knowledge)
 
-    short = [place for place in places if len(cells[place].current) < 80]
+    short = [place for place in places if len(cells[place].current) < TOO_LONG_FOR_A_FACT]
     return [Text(place, "fact", cache(partial(sense, place)), [], Counter()) for place in short]

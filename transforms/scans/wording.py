@@ -24,6 +24,12 @@ RIVAL = 0.15
 # The least share of the weight for a name that is not in the vocabulary.
 UNLISTED = 0.5
 SHORT = 4  # characters
+# An unlisted name with this share of all the weight stands, however faint it is.
+CLEAR_SHARE = 0.8
+# Like RIVAL, for a fact whose key is known and whose value is free text.
+RIVAL_IN_FREE_TEXT = 0.7
+# The number of changed characters that stands for texts of different lengths.
+FAR_APART = 9
 # Letters whose two cases differ only in size.
 _ONE_SHAPE = str.maketrans("COPSUVWXZ", "copsuvwxz")
 _NEEDED = {"percent": "o2_percent", "gas_flow": "gas_flow_cfm", "heat_rate": "heat_input_mmbtu_per_hr"}
@@ -90,7 +96,7 @@ def _choose(text: Text, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, s
     elif sense.known:
         is_faint = belief < FAINT and not text.column[best] and _changes(best, first) > 1
     elif text.role in ("label", "header"):
-        is_faint = belief < UNLISTED and shares[sense.meaning] < 0.8 * sum(shares.values())
+        is_faint = belief < UNLISTED and shares[sense.meaning] < CLEAR_SHARE * sum(shares.values())
     else:
         is_faint = belief < SURE or (text.role == "unit" and any(_changes(best, other) == 1 for other in text.column))
     return best, f'the scan\'s "{best}" is hard to read' if is_faint else None, None
@@ -123,7 +129,7 @@ def _changes(first: str, second: str) -> int:
     """How many characters differ, look-alikes apart. Texts of two lengths are simply far apart."""
     first, second = senses.skeleton(first), senses.skeleton(second)
     if len(first) != len(second):
-        return 9
+        return FAR_APART
     if len(first) <= 2:
         first, second = first.translate(_ONE_SHAPE), second.translate(_ONE_SHAPE)
     return sum(map(str.__ne__, first, second))
@@ -131,4 +137,4 @@ def _changes(first: str, second: str) -> int:
 
 def _rival_share(text: Text, sense: Sense) -> float:
     """An ID or a maker's name is no figure, and holding it would hold a whole test, so it gets more rope."""
-    return 0.7 if text.role == "fact" and sense.known == 1 else RIVAL
+    return RIVAL_IN_FREE_TEXT if text.role == "fact" and sense.known == 1 else RIVAL
