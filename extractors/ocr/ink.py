@@ -30,8 +30,21 @@ class Blots(NamedTuple):
 
 
 def find_blots(ink: np.ndarray) -> Blots:
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(ink.view(np.uint8), connectivity=8)
-    return Blots(labels, *stats[1:].T)
+    # OpenCV's own statistics visit every pixel, paper too. Taking them from each row's stretches of ink is faster.
+    n_labels, labels = cv2.connectedComponents(ink.view(np.uint8), connectivity=8)
+    height, width = ink.shape
+    edges = np.flatnonzero(np.diff(ink, axis=1, prepend=False, append=False))
+    rows, starts = np.divmod(edges[::2], width + 1)
+    lengths, owners = edges[1::2] - edges[::2], labels[rows, starts].astype(np.intp) - 1
+
+    def per_blot(combine: np.ufunc, values: np.ndarray, initial: int) -> np.ndarray:
+        combined = np.full(n_labels - 1, initial, values.dtype)
+        combine.at(combined, owners, values)
+        return combined.astype(np.int32)
+
+    left, top = per_blot(np.minimum, starts, width), per_blot(np.minimum, rows, height)
+    right, bottom = per_blot(np.maximum, starts + lengths, 0), per_blot(np.maximum, rows + 1, 0)
+    return Blots(labels, left, top, right - left, bottom - top, per_blot(np.add, lengths, 0))
 
 
 def levelled(grey: np.ndarray) -> np.ndarray:

@@ -60,6 +60,8 @@ class Strike(NamedTuple):
 
     def crosses(self, box: Box) -> bool:
         """Whether it runs through the middle of a word's box, and does not just reach its end."""
+        if min(self.left_y, self.right_y) > box.bottom or max(self.left_y, self.right_y) < box.top:
+            return False  # most pairs on a page, and far cheaper than the interpolation
         start, end = max(self.left, box.left), min(self.right, box.right)
         if end - start < min(box.width, box.height) / 2:
             return False
