@@ -40,3 +40,4 @@ class ReadOptions:
     limits: Limits = field(default_factory=Limits)
     cache: Path | None = None  # a folder for work that is slow to repeat
     keep_withdrawn: bool = False  # read a workbook's hidden and struck cells like any other
+    cores: int = 1  # that a long PDF's pages may be shared among

@@ -14,6 +14,10 @@ OWN_GROUP_FLAGS: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 _SECONDS_BETWEEN_LOOKS = 0.5
 
 
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def kill_with_children(pid: int) -> None:
     """On POSIX the process must lead a group. One that has ended already is no error."""
     if IS_POSIX:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pdfplumber.page
 from pdfminer.layout import LTImage
-from pdfminer.pdftypes import PDFStream, resolve1
+from pdfminer.pdftypes import resolve1
 
 from extractors.pdf.canvas import Mark
 from extractors.pdf.characters import Characters
@@ -99,15 +99,6 @@ def main_direction(page: pdfplumber.page.Page) -> int:
 def _main_direction(glyphs: Glyphs) -> int:
     directions = Counter(glyphs.direction[glyphs.text != " "].tolist())
     return max(directions, key=directions.__getitem__, default=0)
-
-
-def release(page: pdfplumber.page.Page) -> None:
-    """Free the page's layout, and its content and images, which the parser would keep until the file is closed."""
-    page.close()
-    page.page_obj.contents = []
-    cache = getattr(page.pdf.doc, "_cached_objs", {})
-    for number in [number for number, (item, _) in cache.items() if isinstance(item, PDFStream)]:
-        del cache[number]
 
 
 def _has_spot_colours(page: pdfplumber.page.Page) -> bool:

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from extractors.progress import PagesRead
 from stackfactor.pipeline.pieces import RECORDS_PER_PART
 from stackfactor.pipeline.plan import Job, Plan, Row
 from stackfactor.pipeline.reading import Outcome, knowledge_for
@@ -16,7 +17,7 @@ from stackfactor.pipeline.shares import begin_attempt, end_attempt
 from stackfactor.pipeline.staging import Stager, warm_up
 from stackfactor.pipeline.workers import read_jobs
 
-# Called with the files done, the files in all, and the latest file's name.
+# Called with the files done, the files in all, and the latest file's name or page. It may come from any thread.
 Progress = Callable[[int, int, str], None]
 
 _COUNTS = ("n_tests", "records_read", "records_loaded", "records_quarantined", "records_skipped")
@@ -27,10 +28,22 @@ def process(plan: Plan, jobs: Sequence[Job], share: str = "all", progress: Progr
     reports: list[Row] = []
     folder = begin_attempt(plan, share)
     stager = Stager(plan, folder)
-    with read_jobs(plan, jobs) as outcomes:
+    files_read = 0
+
+    def tell_file(done: int, count: int, name: str) -> None:
+        nonlocal files_read
+        files_read = done
+        if progress:
+            progress(done, count, name)
+
+    def tell_pages(job: Job, pages: PagesRead) -> None:
+        if progress:
+            progress(files_read, len(jobs), f"page {pages.done:,} of {pages.in_all:,} in {job.file}")
+
+    with read_jobs(plan, jobs, on_pages=tell_pages) as outcomes:
         warm_up()
         knowledge_for(plan)  # a slip in the user's layouts stops the run before any file is blamed for it
-        for number, part in enumerate(_parts(outcomes, len(jobs), progress)):
+        for number, part in enumerate(_parts(outcomes, len(jobs), tell_file)):
             read = [outcome for outcome in part if outcome.status == "read"]
             reports += [_report(plan, outcome) for outcome in part if outcome.status != "read"]
             reports += [_report(plan, *each) for each in (stager.stage(read, f"{share}-{number}") if read else ())]

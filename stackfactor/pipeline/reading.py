@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from extractors import extract
 from extractors.detect import UnsupportedFormat, detect_format
+from extractors.processes import core_count
 from stackfactor.pipeline.amendments import changes_in, for_reading
 from stackfactor.pipeline.corrections import corrected_grids, place_corrections
 from stackfactor.pipeline.discover import hash_file
@@ -188,7 +189,8 @@ def _grids(plan: Plan, job: Job, settings: Settings) -> list[Grid]:
     if job.source is None:
         raise PassingError(f"its stored extraction is missing or damaged. Ingest {job.path} again.")
     before = Path(job.source).stat().st_mtime_ns
-    grids = extract(Path(job.source), settings.read_options(plan.warehouse / "cache"))
+    options = replace(settings.read_options(plan.warehouse / "cache"), cores=plan.settings.workers or core_count())
+    grids = extract(Path(job.source), options)
     if _changed(job) or Path(job.source).stat().st_mtime_ns != before:
         raise PassingError(_CHANGED)
     stored.parent.mkdir(exist_ok=True)

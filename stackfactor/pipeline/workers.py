@@ -17,22 +17,20 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from extractors.processes import OWN_GROUP_FLAGS, die_with, kill_with_children
+from extractors.processes import OWN_GROUP_FLAGS, core_count, die_with, kill_with_children
+from extractors.progress import PagesRead, page_listener
 from stackfactor.pipeline.plan import Job, Plan
 from stackfactor.pipeline.reading import read_job, stopped
 from stackfactor.pipeline.watch import Watch
 
 # A function of an importable module, since it is sent to the workers by name.
 Work = Callable[[Plan, Job], Any]
+OnPages = Callable[[Job, PagesRead], None]
 
 # How much input may be read ahead of the gate, which bounds memory.
 _BYTES_AHEAD = 64_000_000
 # Left alone, glibc keeps freed columns of up to 32 MB, which adds a quarter to the memory that a huge table takes.
 _HUGE_BYTES, _GIVE_MEMORY_BACK = 100_000_000, {"MALLOC_MMAP_THRESHOLD_": "4000000"}
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _environment(plan: Plan) -> dict[str, str]:
@@ -56,14 +54,16 @@ class _Worker:
         self.limits = plan.settings.limits
         self._send((plan.narrowed([]), work))
 
-    def read(self, job: Job) -> Any:
+    def read(self, job: Job, on_pages: OnPages | None) -> Any:
         assert self.process.stdout
         # Windows cannot wait on a pipe for a set time, so the watch ends the wait by ending the worker.
         watch = Watch(self.process.pid, self.limits, "reading")
         with suppress(EOFError, OSError, pickle.UnpicklingError):
             self._send(job)
             with watch:
-                reply = pickle.load(self.process.stdout)
+                while isinstance(reply := pickle.load(self.process.stdout), PagesRead):
+                    if on_pages:
+                        on_pages(job, reply)
             if not watch.cause:
                 return reply
         self.stop()
@@ -84,7 +84,9 @@ class _Worker:
 
 
 @contextmanager
-def read_jobs(plan: Plan, jobs: Sequence[Job], work: Work = read_job) -> Iterator[Iterator[Any]]:
+def read_jobs(
+    plan: Plan, jobs: Sequence[Job], work: Work = read_job, on_pages: OnPages | None = None
+) -> Iterator[Iterator[Any]]:
     """What `work` returns, in the jobs' order, or a failed Outcome where it died or hung.
 
     Reading starts at once, so the caller can do other work meanwhile.
@@ -97,7 +99,7 @@ def read_jobs(plan: Plan, jobs: Sequence[Job], work: Work = read_job) -> Iterato
         if not hasattr(local, "worker") or local.worker.process.returncode is not None:
             local.worker = _Worker(plan, work)
             workers.append(local.worker)
-        return local.worker.read(job)
+        return local.worker.read(job, on_pages)
 
     def top_up() -> None:
         ahead = sum(job.size_bytes for job, _ in running)
@@ -127,11 +129,16 @@ def _serve(parent: int) -> None:
     # Whatever a library prints must not land among the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+
+    def send(reply: object) -> None:
+        pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
+        replies.flush()
+
+    page_listener.set(send)
     with suppress(EOFError, BrokenPipeError):
         plan, work = pickle.load(sys.stdin.buffer)
         while True:
-            pickle.dump(work(plan, pickle.load(sys.stdin.buffer)), replies, pickle.HIGHEST_PROTOCOL)
-            replies.flush()
+            send(work(plan, pickle.load(sys.stdin.buffer)))
 
 
 if __name__ == "__main__":

@@ -55,8 +55,8 @@ def in_workers(mishap=""):
     from stackfactor.pipeline import process
 
     @contextmanager
-    def read_jobs(*arguments):
-        with patch.dict(os.environ, environment(mishap)), real(*arguments) as outcomes:
+    def read_jobs(*arguments, **named):
+        with patch.dict(os.environ, environment(mishap)), real(*arguments, **named) as outcomes:
             yield outcomes
 
     real = partial(process.read_jobs, work=work)

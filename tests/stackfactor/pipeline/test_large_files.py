@@ -44,7 +44,9 @@ def inbox(tmp_path):
 
 def in_this_process(monkeypatch):
     """Workers would not see what a test changes."""
-    monkeypatch.setattr(process, "read_jobs", lambda plan, jobs: nullcontext(reading.read_job(plan, j) for j in jobs))
+    monkeypatch.setattr(
+        process, "read_jobs", lambda plan, jobs, **_: nullcontext(reading.read_job(plan, j) for j in jobs)
+    )
 
 
 @pytest.mark.parametrize(("unknown_share", "status"), [(0.1, "loaded"), (0.55, "blocked")])
