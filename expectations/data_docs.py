@@ -18,6 +18,7 @@ from urllib.parse import quote
 from expectations.gate import import_great_expectations
 from expectations.rules import written_rules
 from warehouse import reader
+from warehouse.templates import html_templates
 
 Row = dict[str, Any]
 
@@ -32,9 +33,7 @@ _LINK = re.compile(r"</?a\b[^>]*>")
 
 def build_data_docs(warehouse: Path, folder: Path) -> Path:
     """Write an index and a page per batch, and return the index. A batch never changes, so its page is written once."""
-    from jinja2 import Environment, PackageLoader
-
-    template = Environment(loader=PackageLoader("expectations", ""), autoescape=True).get_template("data_docs.html.j2")
+    template = html_templates("expectations").get_template("data_docs.html.j2")
     meanings = {(suite, rule.code): rule.meaning for suite, rules in written_rules().items() for rule in rules}
     batches = reader.query(warehouse, _BATCHES)
     folder.mkdir(parents=True, exist_ok=True)
@@ -48,7 +47,7 @@ def build_data_docs(warehouse: Path, folder: Path) -> Path:
             }
             unmet = [row for row in results if not row["success"]]
             _write(folder / batch["page"], template.render(batch=batch, suites=suites, unmet=unmet, meanings=meanings))
-    _write(folder / "index.html", template.render(batches=batches))
+    _write(folder / "index.html", template.render(batch=None, batches=batches))
     return folder / "index.html"
 
 

@@ -11,6 +11,8 @@ from decimal import Decimal
 from itertools import chain, islice
 from typing import Any, TextIO
 
+from warehouse.plurals import counted as counted
+
 FORMATS = ("table", "csv", "json")
 SIGNIFICANT_FIGURES = 4
 # A table's widths come from its first rows, so that the rest can stream. A longer cell overflows; none is cut.
@@ -28,11 +30,6 @@ def write_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: st
     """Each row holds its values in the order of `columns`. Only a table rounds numbers."""
     writers = {"table": _write_table, "csv": _write_csv, "json": _write_json}
     writers[format](columns, (list(map(_plain, row)) for row in rows), stream)
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 test" or "1,200 tests"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def printable(text: str) -> str:

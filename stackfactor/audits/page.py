@@ -4,22 +4,17 @@ from __future__ import annotations
 
 from itertools import zip_longest
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from stackfactor.audits import wording
 from stackfactor.audits.arrangement import RUNS_ACROSS, Section, arrange_criteria, arrange_steps
 from stackfactor.audits.result import Audit, Row
 from stackfactor.audits.wording import SIGNIFICANT_FIGURES, SMALLEST_PLAIN
 from stackfactor.output import printable
+from warehouse.templates import html_templates
 
 
 def render_page(audit: Audit) -> str:
-    environment = Environment(
-        loader=PackageLoader("stackfactor.audits", "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
+    environment = html_templates(
+        "stackfactor.audits",
         finalize=lambda value: printable(value) if type(value) is str else "" if value is None else value,
     )
     environment.filters |= {

@@ -13,6 +13,7 @@ from stackfactor.audits.result import Audit, Row
 from stackfactor.control_names import control_in_words
 from stackfactor.output import format_number, printable
 from transforms.field_data.model import AGREES, DISAGREES, FAILED, INHERITS, NOT_CHECKABLE, PASSED, READING, WORKED_OUT
+from warehouse.plurals import counted, plural
 
 COLUMNS = 120
 # One more than reports commonly print, so that their rounding shows.
@@ -57,13 +58,13 @@ def headline(audit: Audit) -> list[str]:
 def _on_arithmetic(audit: Audit) -> str:
     counts = Counter(step["verdict"] for step in audit.steps)
     compared = counts[AGREES] + counts[DISAGREES] + counts[INHERITS]
-    unchecked = f" {_counted(counts[NOT_CHECKABLE], 'step')} could not be checked." if counts[NOT_CHECKABLE] else ""
+    unchecked = f" {counted(counts[NOT_CHECKABLE], 'step')} could not be checked." if counts[NOT_CHECKABLE] else ""
     if compared > counts[AGREES]:
         carried = f", and {counts[INHERITS]} more {_verb(counts[INHERITS], 'inherit')} the error" * bool(
             counts[INHERITS]
         )
         return (
-            f"The report's arithmetic does not hold: of {_counted(compared, 'printed figure')}, "
+            f"The report's arithmetic does not hold: of {counted(compared, 'printed figure')}, "
             f"{counts[DISAGREES]} {_verb(counts[DISAGREES], 'disagree')}{carried}.{unchecked}"
         )
     if compared:
@@ -73,7 +74,7 @@ def _on_arithmetic(audit: Audit) -> str:
         caveat = "" if is_of_results else " No emission result is among them."
         return f"{opening}: {figures} {_verb(compared, 'agree')}.{caveat}{unchecked}"
     if counts[WORKED_OUT]:
-        worked_out = _counted(counts[WORKED_OUT], "step")
+        worked_out = counted(counts[WORKED_OUT], "step")
         return f"The readings give {worked_out}, and the document prints none of them to compare.{unchecked}"
     return f"The readings are too few to recompute any step.{unchecked}"
 
@@ -111,7 +112,7 @@ def _over_runs(audit: Audit, rows: list[Row]) -> list[str]:
 
 def _unchecked(audit: Audit, rows: list[Row]) -> str:
     first, runs = rows[0], runs_of(rows)
-    subject = f"Run{'s' * (len(runs) > 1)} {', '.join(runs)}, {name(first)}" if runs else capitalized(name(first))
+    subject = f"{plural('Run', len(runs))} {', '.join(runs)}, {name(first)}" if runs else capitalized(name(first))
     return f"{scope(audit, first, subject)}: {re.sub('^Missing:', 'needs', first['message'] or first['verdict'])}"
 
 
@@ -206,9 +207,5 @@ def _sentence(words: str) -> str:
     return capitalized(words).rstrip(".") + "."
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def _verb(count: int, plural: str) -> str:
-    return plural + "s" * (count == 1)
+def _verb(count: int, verb: str) -> str:
+    return verb + "s" * (count == 1)

@@ -16,6 +16,7 @@ from stackfactor.pipeline.finish import STATUSES, IngestResult
 from stackfactor.pipeline.run import run_ingest
 from stackfactor.settings import Settings
 from warehouse import reader
+from warehouse.plurals import counted
 
 _MOST_LISTED = 10
 _SECONDS_BETWEEN_LINES = 5
@@ -44,7 +45,7 @@ class _Progress:
         self.shown_at = 0.0
 
     def __call__(self, done: int, count: int, name: str) -> None:
-        line = f"Read {done:,} of {_counted(count, 'file')}" + (
+        line = f"Read {done:,} of {counted(count, 'file')}" + (
             "; checking and loading" if done == count else f": {printable(name)}"
         )
         if sys.stderr.isatty():
@@ -121,7 +122,3 @@ def _example(result: IngestResult) -> list[str]:
              WHERE value IS NOT NULL LIMIT 1"""
     rows = reader.query(result.warehouse, sql, [result.batch])
     return [f"--test {shlex.quote(row['test_id'])} --pollutant {shlex.quote(row['pollutant'])}" for row in rows]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -8,9 +8,9 @@ from pathlib import Path
 from threading import Thread
 
 from stackfactor.inbox import Delivery, OnClash, Upload, add_files
-from stackfactor.review.outcome import counted
 from stackfactor.settings import load_settings
 from warehouse.errors import StackfactorError
+from warehouse.plurals import counted
 
 # Those of every visitor: a page that is opened anew shows what is still being read.
 _under_way: list[Adding] = []

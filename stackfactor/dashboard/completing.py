@@ -11,8 +11,8 @@ from stackfactor.amendments import Amendment, apply_amendments, set_field, void_
 from stackfactor.control_names import control_in_words
 from stackfactor.dashboard.visit import Row
 from stackfactor.factors import rate_test
-from stackfactor.review.outcome import counted
 from warehouse.errors import StackfactorError
+from warehouse.plurals import counted
 
 # The grid's columns that are not columns of `tests`.
 VOID, RATING = "void", "rating"

@@ -7,7 +7,7 @@ import pandas as pd
 from stackfactor.factors.constants import count_conversions
 from stackfactor.factors.exclusions import NO_VALUE, NOT_BEST, OTHER_UNIT, OUTLIER
 from stackfactor.factors.selection import INCLUDABLE, Selection
-from stackfactor.output import counted
+from warehouse.plurals import counted
 
 _LEFT_OUT = {
     "suspect": "marked suspect",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors.selection import Selection
-from stackfactor.output import counted
+from warehouse.plurals import counted
 
 # Their emissions depend on the fuel. Other source types may burn none.
 FUEL_FIRED = ("Reciprocating engine", "Gas turbine", "Boiler", "Process heater")

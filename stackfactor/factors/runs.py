@@ -8,7 +8,7 @@ import pandas as pd
 from stackfactor.factors.grouping import number_groups
 from stackfactor.factors.selection import Selection
 from stackfactor.factors.steps import SERIES, step
-from stackfactor.output import counted
+from warehouse.plurals import counted
 
 RUNS_IN_A_TEST = 3  # the k of EPA's prediction limits on runs
 _MEAN_TOLERANCE = 1e-6  # relative: float noise between a test's value and the mean of its runs

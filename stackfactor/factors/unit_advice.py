@@ -11,8 +11,8 @@ from stackfactor.factors.exclusions import OTHER_UNIT
 from stackfactor.factors.fetch import count_kept
 from stackfactor.factors.grouping import number_groups
 from stackfactor.factors.selection import Selection
-from stackfactor.output import counted
 from transforms.vocabulary.units import parse_unit
+from warehouse.plurals import counted
 
 MANY_LOST = 0.25  # share of a group's results: with fewer gone, the usual note on exclusions is enough
 _MOST_GROUPS = 5  # that get a note of their own, those that lose most first

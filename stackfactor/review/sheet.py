@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from stackfactor.output import printable
 from stackfactor.review.cells import Excerpt
 from stackfactor.review.queue import Doubt
+from warehouse.templates import html_templates
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -38,14 +39,6 @@ def render_excerpt(excerpt: Excerpt) -> str:
 
 @cache
 def _templates() -> Environment:
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    environment = Environment(
-        loader=PackageLoader("stackfactor.review"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = html_templates("stackfactor.review", "templates")
     environment.filters["printable"] = printable
     return environment

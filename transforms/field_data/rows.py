@@ -15,6 +15,7 @@ from transforms.field_data.judging import in_order
 from transforms.field_data.model import DILUENTS, DISAGREES, FAILED, NOT_CHECKABLE, PASSED, Step
 from transforms.formulas import HEADER
 from transforms.reading.source import NO_CELL
+from warehouse.plurals import plural
 
 Row = dict[str, Any]
 STEP_DISAGREES, CRITERION_FAILED = "step_disagrees", "criterion_failed"
@@ -189,7 +190,7 @@ class RowWriter:
             others = [
                 self.names.get(each, each) for each in dict.fromkeys(case[1] for case in cases) if each != analyte
             ]
-            also = [f"run{'s' * (len(runs) > 1)} {_listed(runs)}"] * bool(runs) + [_listed(others)] * bool(others)
+            also = [f"{plural('run', len(runs))} {_listed(runs)}"] * bool(runs) + [_listed(others)] * bool(others)
             is_of_one = not others and analyte not in DILUENTS and analyte in self.names
             self.rows.findings.append(
                 self._about(train.location, run, analyte if is_of_one else "")

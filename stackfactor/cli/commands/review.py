@@ -8,6 +8,7 @@ from pathlib import Path
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
 from stackfactor.output import printable, write_rows
 from warehouse.errors import UsageError
+from warehouse.plurals import counted
 
 ORDER = 32
 _MOST_PROBLEMS = 30
@@ -67,7 +68,6 @@ def _list(args: argparse.Namespace) -> int:
 
 def _export(args: argparse.Namespace) -> int:
     from stackfactor.review import export_review
-    from stackfactor.review.outcome import counted
 
     export = export_review(args.warehouse, args.export, args.findings, args.file, unchecked=args.unchecked)
     if not export.workbook:
@@ -105,7 +105,6 @@ def _import(args: argparse.Namespace) -> int:
 
 
 def _offer_unchecked(args: argparse.Namespace) -> None:
-    from stackfactor.review.outcome import counted
     from stackfactor.review.queue import count_unchecked
 
     if not args.unchecked and (count := count_unchecked(args.warehouse, args.file)):

@@ -13,7 +13,7 @@ from stackfactor.dashboard.display import amount, choose, heading, joined, note,
 from stackfactor.dashboard.documents.desk import MAPPING, Desk
 from stackfactor.dashboard.documents.source import standing
 from stackfactor.dashboard.visit import Row
-from stackfactor.review.outcome import counted
+from warehouse.plurals import counted
 
 _FACTORS_PER_PAGE = 8
 _SERIES = ("test_key", "test_id", "pollutant", "location", "method")

@@ -11,9 +11,9 @@ from stackfactor.dashboard.display import choose, code, heading, joined, link, n
 from stackfactor.dashboard.source_cell import show_cell, source_cell, sources_of
 from stackfactor.dashboard.visit import Visit
 from stackfactor.review import Decision, Doubt, Place, apply_decisions, open_doubts
-from stackfactor.review.outcome import counted
 from stackfactor.review.queue import count_unchecked, decisions_by_place, describe_decision
 from warehouse.errors import StackfactorError, UsageError
+from warehouse.plurals import counted
 
 _DOUBTS_PER_PAGE = 100
 _FILES = "SELECT file FROM quarantine UNION SELECT file FROM findings WHERE source_column IS NOT NULL ORDER BY file"

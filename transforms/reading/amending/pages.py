@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from transforms.reading.amendments import APPLIES, LEAVE_OUT_PAGES, Amendment, Amendments
 from warehouse.grid import Grid
+from warehouse.plurals import counted
 
 # Enough of a page's opening to know it again, in characters.
 _OPENING_LENGTH = 80
@@ -40,4 +41,4 @@ def _contents(grids: Sequence[Grid]) -> str:
         return "no text"
     opening = " ".join(" ".join(filled[0].texts).split())[:_OPENING_LENGTH]
     n_tables, n_rows = sum(grid.is_table for grid in filled), sum(grid.height for grid in filled)
-    return f'{n_rows:,} lines with {n_tables:,} table{"s" * (n_tables != 1)}, from "{opening}"'
+    return f'{n_rows:,} lines with {counted(n_tables, "table")}, from "{opening}"'
