@@ -20,7 +20,7 @@ from extractors.structure.lines import find_lines
 from extractors.structure.model import Table, type_size
 from extractors.structure.plausible import is_ruled_table
 from extractors.structure.rules import frames, mend
-from extractors.structure.typed import without_typed_lines
+from extractors.structure.typed_rules import without_typed_lines
 from warehouse.errors import FileError
 from warehouse.grid import Grid, Origin
 

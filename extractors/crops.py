@@ -57,9 +57,9 @@ def upright_page(source: Path | None, sha256: str, number: int, is_scan: bool, o
     try:
         with reading("file"):
             if is_scan:
-                from extractors.ocr.document import upright_again
+                from extractors.ocr.document import rebuild_upright_image
 
-                return Image.fromarray(upright_again(source, number, options))
+                return Image.fromarray(rebuild_upright_image(source, number, options))
             from extractors.pdf.reader import text_direction
             from extractors.pdf.rendering import render_page
 

@@ -26,7 +26,10 @@ class Step(NamedTuple):
 
 
 def widest_step(text: str, letters: list[Box], phrase: Phrase) -> Step | None:
-    """For a word that was read as a whole number, and has a patch of ink for each digit."""
+    """Take a word's text and its characters' boxes, and return the widest step from one digit to the next.
+
+    None unless the word was read as a whole number of several digits, and has a patch of ink for each.
+    """
     digits = [box for box in letters if box.height > LOWEST_DIGIT * phrase.size]
     if not text.isdigit() or len(text) != len(digits) or len(digits) < 2:
         return None

@@ -24,7 +24,10 @@ _SAME_SHAPES = str.maketrans("01i|", "olll")
 
 
 def without_dirt(words: list[Word], width: float) -> list[Word]:
-    """A short mark is kept if it has its place among the rows and columns, however badly it reads."""
+    """Take the words of a page `width` pixels wide, and return those that are text.
+
+    A short mark is kept if it has its place among the rows and columns, however badly it reads.
+    """
     em = type_size(words)
     sure = [word for word in words if _legibility(word) > LEGIBLE]
     solid = [word.box for word in sure if len(word.text) > 2]
@@ -61,7 +64,10 @@ def _legibility(word: Word) -> float:
 
 
 def placed_dashes(dashes: dict[Box, int], words: list[Word]) -> list[Word]:
-    """The dashes that stand in a row of words, for "no value"."""
+    """Take dashes, each with its number of hyphens, and return a word for each that stands in a row of `words`.
+
+    Such a dash means "no value".
+    """
     if not words:
         return []
     em, right = type_size(words), max(word.box.right for word in words)

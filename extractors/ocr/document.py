@@ -29,6 +29,7 @@ class Scan:
             return PageCache(self._options.cache, hashlib.file_digest(file, "sha256").hexdigest())
 
     def grids(self, number: int, structure: PageReader) -> list[Grid]:
+        """Read one page and return its tables and loose text. The first grid gets a note if the page reads poorly."""
         page = self.page(number)
         grids = structure.read(page, "scan")
         confidences = [word.confidence or 0 for word in page.words]
@@ -47,6 +48,7 @@ class Scan:
         return page
 
     def pixels(self, number: int, pictures: Sequence[Box]) -> np.ndarray:
+        """The page as a grey image, as it was scanned. `pictures` are as for `page`."""
         if self._kind == "image":
             from extractors.ocr.images import load_frame
 
@@ -56,8 +58,8 @@ class Scan:
         return render_page(self._path, number, self._options, pictures)
 
 
-def upright_again(path: Path, number: int, options: ReadOptions) -> np.ndarray:
-    """The upright image of a page that the cache no longer has."""
+def rebuild_upright_image(path: Path, number: int, options: ReadOptions) -> np.ndarray:
+    """Make a page's upright grey image from its file, for when the cache no longer has it."""
     from extractors.detect import detect_format
     from extractors.ocr.page import upright_sheet
     from extractors.pdf.reader import pictured_pages

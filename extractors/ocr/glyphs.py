@@ -78,13 +78,16 @@ class TypeLine:
 
 
 def find_type_lines(blots: Blots, size: float) -> tuple[list[TypeLine], list[Glyph], list[Box]]:
-    """The lines, the marks that belong to none, and the boxes of what is too large to be writing."""
+    """Group a page's patches of ink into lines. `size` is a capital's height in pixels.
+
+    Returns the lines, the marks that belong to none, and the boxes of what is too large to be writing.
+    """
     columns = (blots.left, blots.top, blots.left + blots.width, blots.top + blots.height)
     table = np.column_stack([*columns, np.arange(len(blots.area)) + 1, blots.area])
     glyphs = sorted(Glyph(*row) for row in table[blots.area >= 2].tolist())
     lines = _chained([g for g in glyphs if LOWEST_LETTER * size <= g.height <= HIGHEST_LETTER * size], size)
     tall = [g for g in glyphs if HIGHEST_LETTER * size < g.height <= HIGHEST_WRITING * size]
-    lines += _chained([glyph for glyph in tall if not _share_out(glyph, lines)], 2 * size)
+    lines += _chained([glyph for glyph in tall if not _split_between_lines(glyph, lines)], 2 * size)
     _measure(lines, size)
     strays = _attach([g for g in glyphs if g.height < LOWEST_LETTER * size], lines)
     # Small print has no letter of the usual height.
@@ -155,8 +158,11 @@ def _joined(lines: list[TypeLine], size: float) -> list[TypeLine]:
     return joined
 
 
-def _share_out(glyph: Glyph, lines: list[TypeLine]) -> bool:
-    """Cut letters that touch from one line to the next, and give each line its part."""
+def _split_between_lines(glyph: Glyph, lines: list[TypeLine]) -> bool:
+    """Cut a glyph of letters that touch from one line to the next, and add each part to its line.
+
+    Returns whether it crossed any line.
+    """
     crossed = [
         line
         for line in lines
@@ -175,7 +181,7 @@ def _share_out(glyph: Glyph, lines: list[TypeLine]) -> bool:
 
 
 def _measure(lines: list[TypeLine], usual: float) -> None:
-    """Baselines and sizes. A short word, which may be all tails or have no tall letter, takes its row's."""
+    """Set each line's baseline and size. A short word, which may have no tall letter, takes its row's."""
     for line in lines:
         line.size = _ascent(line)
     rows = np.array([(line.baseline, line.size, len(line.letters)) for line in lines]).reshape(-1, 3)
@@ -196,6 +202,7 @@ def _measure(lines: list[TypeLine], usual: float) -> None:
 
 
 def _ascent(line: TypeLine) -> float:
+    """The height in pixels of a line's tall letters above its baseline."""
     rises = sorted(line.baseline - g.top for g in line.letters if g.bottom > line.baseline - FLOATING * g.height)
     return rises[int(CAPITAL_QUANTILE * (len(rises) - 1) + 0.5)] if rises else line.size
 

@@ -19,12 +19,14 @@ LEAST_STRETCH, MOST_STRETCH, NEARLY_SQUARE = 0.2, 5, 0.1
 
 
 def read_image(path: Path, options: ReadOptions) -> list[Grid]:
+    """Read every page of an image file, and return their tables and loose text in order."""
     scan, structure = Scan(path, options, "image"), PageReader()
     pages = range(1, count_frames(path, options) + 1)
     return [grid for number in pages for grid in scan.grids(number, structure)]
 
 
 def count_frames(path: Path, options: ReadOptions) -> int:
+    """The number of pages in an image file. More than the limit in `options` is an error."""
     with _opened(path) as image:
         # Other formats' frames are animations and previews.
         count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
@@ -33,7 +35,7 @@ def count_frames(path: Path, options: ReadOptions) -> int:
 
 
 def load_frame(path: Path, number: int, options: ReadOptions) -> np.ndarray:
-    """In shades of grey, with square pixels."""
+    """One page of an image file, counted from 1, in shades of grey and with square pixels."""
     with _opened(path) as image:
         image.seek(number - 1)
         across, down = (float(dots) for dots in image.info.get("dpi", (1, 1)))

@@ -10,7 +10,7 @@ import numpy as np
 from extractors.ocr.decoding import likely_readings
 from extractors.ocr.dirt import placed_dashes, without_dirt
 from extractors.ocr.ink import levelled, with_dark_bands_reversed
-from extractors.ocr.phrases import Sheet, take_apart
+from extractors.ocr.phrases import Sheet, segment_page
 from extractors.ocr.raised import with_loose_marks
 from extractors.ocr.recogniser import recognise
 from extractors.ocr.stipple import without_stipple
@@ -30,7 +30,7 @@ WELL_READ, CLEAR_LEAD = 0.8, 0.4
 
 
 def read_page(grey: np.ndarray, number: int) -> tuple[Page, np.ndarray]:
-    """The page's words and rules, and the upright image that their boxes refer to."""
+    """Read a page's grey image. Returns its words and rules, and the upright image that their boxes refer to."""
     sheet = upright_sheet(grey)
     words = [word for phrase in read_phrases(sheet, sheet.phrases) for word in phrase if word.text]
     height, width = sheet.grey.shape
@@ -41,16 +41,17 @@ def read_page(grey: np.ndarray, number: int) -> tuple[Page, np.ndarray]:
 
 
 def upright_sheet(grey: np.ndarray) -> Sheet:
+    """Clean a scanned page's grey image, turn it the way up that reads best, and return it cut into phrases."""
     # The recogniser has all the cores; OpenCV's threads would only add CPU time.
     cv2.setNumThreads(1)
     grey = with_dark_bands_reversed(straightened(without_stipple(levelled(grey))))
-    sheet = take_apart(grey)
+    sheet = segment_page(grey)
     as_it_is, turned = _legibility(sheet)
     if max(as_it_is, turned) < POORLY_READ and sheet.phrases:
-        other = take_apart(straightened(np.ascontiguousarray(np.rot90(grey)), may_turn=False))
+        other = segment_page(straightened(np.ascontiguousarray(np.rot90(grey)), may_turn=False))
         if max(scores := _legibility(other)) > max(as_it_is, turned) + GAIN_TO_TURN:
             sheet, (as_it_is, turned) = other, scores
-    return take_apart(cv2.rotate(sheet.grey, cv2.ROTATE_180)) if turned > as_it_is else sheet
+    return segment_page(cv2.rotate(sheet.grey, cv2.ROTATE_180)) if turned > as_it_is else sheet
 
 
 def _legibility(sheet: Sheet) -> tuple[float, float]:

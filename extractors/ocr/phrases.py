@@ -65,7 +65,7 @@ class Phrase:
 
 @dataclass
 class Sheet:
-    """An upright page, taken apart."""
+    """An upright page, cut into its parts."""
 
     grey: np.ndarray
     labels: np.ndarray
@@ -84,7 +84,8 @@ def around(glyphs: list[Glyph]) -> Box:
     return Box.around(Box(*glyph[:4]) for glyph in glyphs)
 
 
-def take_apart(grey: np.ndarray) -> Sheet:
+def segment_page(grey: np.ndarray) -> Sheet:
+    """Cut a levelled, straight grey image into phrases, rules, dashes, strikes and drawings. Nothing is read yet."""
     ink = grey < INK
     blots = find_blots(ink)
     size = capital_height(blots)
@@ -125,6 +126,7 @@ def _pitch(lines: list[TypeLine], size: float) -> tuple[float, bool]:
 
 
 def _split(line: TypeLine, pitch: float, sheet: Sheet) -> None:
+    """Add a line's phrases and dashes to the sheet. Wide gaps and upright rules part phrases; `pitch` is in pixels."""
     em = Phrase([], 0, line.size, pitch).em
     walls = [r.position for r in sheet.rules if not r.horizontal and r.start < line.baseline - line.size / 2 < r.end]
     size = line.size

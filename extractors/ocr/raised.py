@@ -31,7 +31,10 @@ _UNIT_OF_LENGTH = re.compile(r"(?:^|[/\d(])(?:[dD]?[NRSsAa]?[cdkm]?m|[sa]?ft|in)
 
 
 def raised_runs(glyphs: list[Glyph], baseline: float, size: float) -> list[list[Glyph]]:
-    """They are read apart, because the recogniser would run them into the number before them."""
+    """Take a phrase's glyphs from the left, and return each run of them that is raised above the baseline.
+
+    They are read apart, because the recogniser would run them into the number before them.
+    """
 
     def rise(y: float) -> float:
         return (baseline - y) / size
@@ -62,7 +65,11 @@ def has_arm(glyph: Glyph, labels: np.ndarray, size: float) -> bool:
 
 
 def add_raised(words: list[Word], marks: list[Word], ink: Box, after_arm: bool) -> None:
-    """Work the words of one raised run into those of its phrase."""
+    """Change `words`, a phrase's, to take in `marks`, the words of one raised run whose box is `ink`.
+
+    The run becomes an exponent, a degree sign, a charge, a footnote or a problem of the word beside it. `after_arm`
+    says that a raised minus has run into the glyph before it.
+    """
     mark = "".join(word.text for word in marks).replace("?", "")
     index = max((i for i, word in enumerate(words) if word.box.left < ink.left), default=0)
     word = words[index]
@@ -101,7 +108,10 @@ def add_raised(words: list[Word], marks: list[Word], ink: Box, after_arm: bool) 
 
 
 def with_loose_marks(words: list[Word]) -> list[Word]:
-    """A typewriter raises a mark so far that it seems to be on a line of its own."""
+    """Take a page's words, and return them with each lone raised mark joined to the word beside it.
+
+    A typewriter raises a mark so far that it seems to be on a line of its own.
+    """
     kept = list(words)
     for mark in (word for word in words if re.fullmatch(r"\(\w\)|[a-z\d*]|-\d\d?", word.text)):
         em = mark.box.height

@@ -38,7 +38,7 @@ IN_LINE, WIDEST_BREAK = 0.12, 0.7
 
 
 def lift_rules(ink: np.ndarray, size: float) -> tuple[np.ndarray, list[Rule]]:
-    """The ink without its rules, and the rules."""
+    """Take a page's ink mask and a capital's height in pixels. Returns the ink without its rules, and the rules."""
     ink = with_dotted_rules_filled(ink, size)
     flat, flats = _long_strokes(ink, size, SHORTEST_FLAT, horizontal=True)
     upright, uprights = _long_strokes(cv2.transpose(ink.view(np.uint8)), size, SHORTEST_UPRIGHT, horizontal=False)
@@ -53,7 +53,7 @@ def lift_rules(ink: np.ndarray, size: float) -> tuple[np.ndarray, list[Rule]]:
 
 
 def _long_strokes(ink: np.ndarray, size: float, shortest: float, *, horizontal: bool) -> tuple[np.ndarray, list[Rule]]:
-    """The strokes that run along the array's rows."""
+    """Find the strokes of `shortest` capital heights that run along the array's rows. Returns their mask and rules."""
 
     def opened(image: np.ndarray, length: float) -> np.ndarray:
         kernel = np.ones((1, int(length * size) | 1), np.uint8)

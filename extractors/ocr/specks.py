@@ -39,7 +39,7 @@ LEAST_COLON_STEP, MOST_COLON_STEP = 0.25, 0.8
 
 
 def printed_glyphs(line: TypeLine, stroke: float, is_typed: bool) -> list[Glyph]:
-    """From the left."""
+    """Take a line and the page's stroke width in pixels. Returns its glyphs from the left, less specks and leaders."""
     size = line.size
     marks = [mark for mark in line.marks if mark.area > LEAST_LEADER_AREA * stroke**2]
 
@@ -65,7 +65,7 @@ def printed_glyphs(line: TypeLine, stroke: float, is_typed: bool) -> list[Glyph]
 
 
 def _is_unbroken(run: list[Glyph], size: float) -> bool:
-    """Unlike the dashes of several empty cells."""
+    """Whether dots or dashes follow each other closely, unlike the dashes of several empty cells."""
     return all(
         b.left - a.right < (LEADER_DOT_GAP if a.width < DASH_ASPECT * a.height else LEADER_DASH_GAP) * size
         for a, b in pairwise(run)
@@ -77,6 +77,7 @@ def _is_dot(glyph: Glyph, size: float) -> bool:
 
 
 def _is_print(mark: Glyph, line: TypeLine, stroke: float, is_typed: bool) -> bool:
+    """Whether a mark of the line is punctuation or part of a letter, by its size, height and neighbours."""
     size, area = line.size, mark.area / stroke**2
     reach = LETTER_REACH * size
     over = I_DOT_REACHES * reach if area > LEAST_MARK_AREA else reach  # the dot of an i

@@ -65,6 +65,7 @@ def _shades(is_odd: np.ndarray) -> np.ndarray | None:
 
 
 def _writing(ink: np.ndarray, smoothed: np.ndarray) -> np.ndarray:
+    """Take the ink mask of a shaded area, raw and smoothed, and return a mask of the writing on it."""
     darkness = cv2.GaussianBlur(ink * 255, (0, 0), BLUR)
     around = cv2.medianBlur(cv2.blur(ink * 255, DOT_WINDOW), SHADE_WIDTH)
     # Heavy type darkens its own surroundings, so the shade is the lightest that is found along the row.

@@ -39,7 +39,10 @@ class Strip(NamedTuple):
 
 
 def cut_strip(sheet: Sheet, phrase: Phrase, view: View) -> Strip:
-    """Only the phrase's own ink is shown: no specks, rules or tails from the next line."""
+    """Cut a phrase out of its page, scaled as the view says, to an image that is HEIGHT pixels high.
+
+    Only the phrase's own ink is shown: no specks, rules or tails from the next line.
+    """
     box = phrase.box
     left, top = max(int(box.left) - 2, 0), max(int(box.top) - 2, 0)
     window = np.s_[top : int(box.bottom) + 2, left : int(box.right) + 2]

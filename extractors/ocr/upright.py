@@ -43,7 +43,7 @@ def runs_sideways(blots: Blots) -> bool:
 
 
 def straightened(grey: np.ndarray, *, may_turn: bool = True) -> np.ndarray:
-    """The lines level and the type of a workable size, though perhaps upside down."""
+    """Take a grey page, and return it with level lines and type of a workable size, though perhaps upside down."""
     blots = find_blots(grey < INK)
     if may_turn and runs_sideways(blots):
         grey = np.ascontiguousarray(np.rot90(grey))

@@ -15,9 +15,9 @@ from extractors.ocr.glyphs import LOWEST_LETTER, Glyph
 from extractors.ocr.phrases import USUAL_PITCH, Phrase, Sheet, around
 from extractors.ocr.raised import add_raised, has_arm
 from extractors.ocr.recogniser import ALPHABET, recognise
+from extractors.ocr.rescoring import characters, rescore_readings
 from extractors.ocr.specks import SOLID_DOT_REACH
 from extractors.ocr.strips import FIRST_VIEW, SECOND_VIEWS, View, cut_strip
-from extractors.ocr.weighing import characters, weighed
 from extractors.structure import Box, Word
 
 # A word read with less confidence is looked at again.
@@ -66,18 +66,21 @@ class Piece:
 def read_phrases(
     sheet: Sheet, phrases: Sequence[Phrase], first: View = FIRST_VIEW, more: Sequence[View] = SECOND_VIEWS
 ) -> list[list[Word]]:
-    """The words of each phrase."""
+    """Recognise phrases of a sheet, and return the words of each.
+
+    All are shown to the recogniser in the `first` view, and those still in doubt in each of `more`.
+    """
     raised = {phrase: [_as_phrase(run) for run in phrase.raised] for phrase in phrases}
     everything = [*phrases, *(run for runs in raised.values() for run in runs)]
     pieces: dict[Phrase, list[Piece]] = {}
-    for phrase, (frames, xs) in zip(everything, _look(sheet, everything, first), strict=True):
-        pieces[phrase] = _parted(phrase, frames, xs, sheet.is_typed)
-        _take(pieces[phrase], frames, xs)
+    for phrase, (frames, xs) in zip(everything, _recognise_phrases(sheet, everything, first), strict=True):
+        pieces[phrase] = _split_into_words(phrase, frames, xs, sheet.is_typed)
+        _assign_frames(pieces[phrase], frames, xs)
     for view in more:
         unsure = [(phrase, part) for phrase in everything if (part := _unsure(phrase, pieces[phrase], view is more[0]))]
         parts = [replace(phrase, glyphs=[g for piece in part for g in piece.glyphs]) for phrase, part in unsure]
-        for (_, part), (frames, xs) in zip(unsure, _look(sheet, parts, view), strict=True):
-            _take(part, frames, xs)
+        for (_, part), (frames, xs) in zip(unsure, _recognise_phrases(sheet, parts, view), strict=True):
+            _assign_frames(part, frames, xs)
     read = []
     for phrase in phrases:
         words = [_word(piece, phrase, sheet) for piece in pieces[phrase]]
@@ -92,7 +95,8 @@ def read_phrases(
     return read
 
 
-def _look(sheet: Sheet, phrases: Sequence[Phrase], view: View) -> list[tuple[np.ndarray, np.ndarray]]:
+def _recognise_phrases(sheet: Sheet, phrases: Sequence[Phrase], view: View) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each phrase, the recogniser's frames and the page's x at the middle of each frame."""
     strips = [cut_strip(sheet, phrase, view) for phrase in phrases]
     return list(zip(recognise([strip.pixels for strip in strips]), (strip.xs for strip in strips), strict=True))
 
@@ -122,8 +126,8 @@ def _unsure(phrase: Phrase, pieces: list[Piece], after_first: bool) -> list[Piec
     return pieces[doubtful[0] : doubtful[-1] + 1] if doubtful else []
 
 
-def _parted(phrase: Phrase, frames: np.ndarray, xs: np.ndarray, is_typed: bool) -> list[Piece]:
-    """A space needs white paper, and unless that is wide, the recogniser's word for it too."""
+def _split_into_words(phrase: Phrase, frames: np.ndarray, xs: np.ndarray, is_typed: bool) -> list[Piece]:
+    """Part a phrase's glyphs at its spaces. A space needs white paper and, unless that is wide, to be read as one."""
     ends = phrase.glyphs[:1]
     for glyph in phrase.glyphs[1:]:
         ends.append(glyph if glyph.right > ends[-1].right else ends[-1])
@@ -170,7 +174,7 @@ def _is_beside_letter(frames: np.ndarray, space: int) -> bool:
     return any(ALPHABET[place].isalpha() for place in (*before.tolist(), *after.tolist()))
 
 
-def _take(pieces: list[Piece], frames: np.ndarray, xs: np.ndarray) -> None:
+def _assign_frames(pieces: list[Piece], frames: np.ndarray, xs: np.ndarray) -> None:
     """Give each word its frames. A cut is moved to a frame that is empty, so that no character is read twice."""
     cuts = [0]
     for before, after in pairwise(pieces):
@@ -186,7 +190,8 @@ def _take(pieces: list[Piece], frames: np.ndarray, xs: np.ndarray) -> None:
 
 
 def _word(piece: Piece, phrase: Phrase, sheet: Sheet) -> Word:
-    readings = weighed(piece.readings, piece.glyphs, phrase)
+    """The word that a piece's readings come to, with its box, its other readings and any problem."""
+    readings = rescore_readings(piece.readings, piece.glyphs, phrase)
     text, *others = [reading for reading in readings if reading] or [""]
     ink, em = around(piece.glyphs), phrase.em
     first, last = piece.glyphs[0], piece.glyphs[-1]
@@ -206,7 +211,7 @@ def _word(piece: Piece, phrase: Phrase, sheet: Sheet) -> Word:
 
 
 def _lost_sign(text: str, glyphs: list[Glyph], phrase: Phrase) -> str | None:
-    """No sum shows a lost "<", so the ink itself is counted."""
+    """A problem if a number has unread ink before it. No sum shows a lost "<", so the ink itself is counted."""
     first, *rest = characters(glyphs, phrase.size)
     if not (text[0].isdigit() and is_number(text) and len(rest) >= len(text)):
         return None
@@ -215,7 +220,10 @@ def _lost_sign(text: str, glyphs: list[Glyph], phrase: Phrase) -> str | None:
 
 
 def _lost_prefix(text: str, glyphs: list[Glyph], phrase: Phrase) -> str | None:
-    """The recogniser may pass over the m or µ of a unit. A g that opens a word is its first ink, and hangs low."""
+    """A problem if a word that opens with "g" has an unread letter before it, such as the m or µ of a unit.
+
+    A g that truly opens a word is its first ink, and hangs low.
+    """
     found = _GRAMS.match(text)
     letters = characters(glyphs, phrase.size)
     if not found or len(letters) <= len(text) or len(letters) < len(found[1]) + 2:

@@ -12,7 +12,10 @@ from extractors.structure.rows import group_rows, row_cells
 
 
 def read_aligned(lines: Sequence[Line], rules: Sequence[Rule], inherited: list[float] | None = None) -> Table:
-    """With `inherited` column edges, the lines continue an earlier table and have no header."""
+    """Make a table of a block of lines: find its columns, its header and its rows.
+
+    With `inherited` column edges, the lines continue an earlier table and have no header.
+    """
     em = type_size(word for line in lines for word in line.words)
     edges = inherited or find_edges(lines, rules, em)
     extents = column_extents(lines, edges)

@@ -38,7 +38,10 @@ FACTS_GAP = 0.8
 def find_blocks(
     words: Sequence[Word], rules: Sequence[Rule], obstacles: Sequence[Box], middle: float
 ) -> Iterator[list[Line]]:
-    """From the top of a page whose centre line is `middle`. No block reaches across a paragraph or an obstacle."""
+    """Yield each run of a page's lines that may be a table, from the top. `middle` is the x of the page's centre.
+
+    No block reaches across a paragraph or an obstacle.
+    """
     everything = find_lines(words, rules)
     prose = find_prose(everything, rules)
     barriers = [*obstacles, *(phrase.box for phrase in prose)]
@@ -81,6 +84,7 @@ def _is_section_heading(line: Line, row: Line) -> bool:
 
 
 def _last_row(lines: Sequence[Line], start: int, barriers: Sequence[Box]) -> int:
+    """The index of the last row of the block that opens at `start`."""
     last, box = start, lines[start].box
     rows = [lines[start]]
     for index in range(start + 1, len(lines)):

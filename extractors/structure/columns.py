@@ -50,7 +50,7 @@ Placed = list[Entry]
 
 
 def find_edges(lines: Sequence[Line], rules: Sequence[Rule], em: float) -> list[float]:
-    """The x of each column's sides."""
+    """Take a block's lines and the page's rules. Returns the x of the columns' sides, from the left."""
     box = Box.around(line.box for line in lines)
     rows = _rows(lines)
     walls = [r.position for r in rules if not r.horizontal and r.box.shared_height(box) > WALL_SHARE * box.height]
@@ -174,8 +174,8 @@ def place(line: Line, extents: Sequence[Box], *, split_text: bool = False) -> Pl
     """Give each phrase its columns. Values that ran together are parted, and with `split_text` so are words."""
     entries: Placed = []
     for whole in line.phrases:
-        for phrase in _parts(whole, extents, split_text, len(line.phrases) > 1):
-            left, right = _reach(phrase, extents)
+        for phrase in _split_at_gutters(whole, extents, split_text, len(line.phrases) > 1):
+            left, right = _column_range(phrase, extents)
             if entries and left <= entries[-1].right:
                 last = entries[-1]
                 if last.left < left:
@@ -189,7 +189,8 @@ def place(line: Line, extents: Sequence[Box], *, split_text: bool = False) -> Pl
     return entries
 
 
-def _reach(phrase: Phrase, extents: Sequence[Box]) -> tuple[int, int]:
+def _column_range(phrase: Phrase, extents: Sequence[Box]) -> tuple[int, int]:
+    """The first and last column that a phrase stands in."""
     shared = [phrase.box.shared_width(extent) for extent in extents]
     touched = [i for i, width in enumerate(shared) if width > LEAST_OVERLAP * min(extents[i].width, phrase.box.width)]
     if not touched or (phrase.is_value and len(phrase.text) < SHORT_VALUE):
@@ -197,8 +198,9 @@ def _reach(phrase: Phrase, extents: Sequence[Box]) -> tuple[int, int]:
     return touched[0], touched[-1]
 
 
-def _parts(phrase: Phrase, extents: Sequence[Box], split_text: bool, in_row: bool) -> list[Phrase]:
-    left, right = _reach(phrase, extents)
+def _split_at_gutters(phrase: Phrase, extents: Sequence[Box], split_text: bool, in_row: bool) -> list[Phrase]:
+    """The phrase in parts, where it runs across columns and its gaps show that it is several cells; else whole."""
+    left, right = _column_range(phrase, extents)
     if left == right:
         return [phrase]
     own, following = extents[left], extents[left + 1]
@@ -216,11 +218,14 @@ def _parts(phrase: Phrase, extents: Sequence[Box], split_text: bool, in_row: boo
             continue
         if wording.one_number(before.text, after.text):
             continue
-        head, rest = Phrase(phrase.words[:index]), _parts(Phrase(phrase.words[index:]), extents, split_text, in_row)
+        head, rest = (
+            Phrase(phrase.words[:index]),
+            _split_at_gutters(Phrase(phrase.words[index:]), extents, split_text, in_row),
+        )
         reach = (HEADER_IN_LINE if split_text else IN_LINE) * em
         slack = TYPED_SPACE_SLACK if before.confidence is None else SCANNED_SPACE_SLACK  # a scan's boxes are rougher
         typed_space = abs(gap - before.box.width / len(before.text)) < slack * em
-        spans = len(set(_reach(rest[0], extents))) > 1
+        spans = len(set(_column_range(rest[0], extents))) > 1
         spaced = (gap < WORD_SPACE * em or (typed_space and spans)) and not split_text and before.confidence is None
         aligned = not spaced and lines_up(head.box, own, reach) and lines_up(rest[0].box, following, reach)
         score = (

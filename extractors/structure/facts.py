@@ -45,7 +45,7 @@ def _aligned(first: Phrase, second: Phrase) -> bool:
 
 
 def join_wrapped_values(lines: Sequence[Line]) -> list[Line]:
-    """Loose text, with each value that wraps above, below or around its key on the key's line."""
+    """Take lines of loose text, and return them with each value that wraps around its key moved to the key's line."""
     joined = list(lines)
     index = 0
     while index < len(joined):

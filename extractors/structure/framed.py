@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from extractors.structure import wording
-from extractors.structure.boxed import part_captions
+from extractors.structure.boxed_forms import part_captions
 from extractors.structure.columns import Entry, Placed
 from extractors.structure.header import starts_with_data
 from extractors.structure.lines import Line, Phrase, find_lines, states_facts, text_of, words_by_line
@@ -23,7 +23,10 @@ BLANK_LINE, WIDEST_SLIVER = 0.8, 1.5
 
 
 def read_framed(frame: Sequence[Rule], words: Sequence[Word], em: float) -> Table | None:
-    """None if the rules do not mark the columns, so that the text's alignment has to."""
+    """Make a table of a frame's rules and the words within it, without its title and notes.
+
+    None if the rules do not mark the columns, so that the text's alignment has to.
+    """
     table = read_frame(frame, words, em)
     if table.width < 2 or not table.cells or _hides_columns(table := _without_margins(table)):
         return None

@@ -28,6 +28,7 @@ LAST_ROW_GAP, LAST_ROW_OVERLAP = 0.5, 0.2
 
 
 def is_stop(line: Line) -> bool:
+    """Whether the line is a running head, a caption or a note, any of which ends a block."""
     running_head = len(line.phrases) <= RUNNING_HEAD_PHRASES and any(
         wording.is_page_label(phrase.text) for phrase in line.phrases
     )

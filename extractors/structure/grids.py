@@ -17,7 +17,10 @@ BOX_DECIMALS = 5
 
 
 def page_grids(page: Page, tables: Sequence[Table], origin: Origin) -> list[Grid]:
-    """Every word of the page is in exactly one Grid. Text beside a table comes before it."""
+    """Take a page and its tables, and return a Grid for each table and each stretch of text between them.
+
+    Every word of the page is in exactly one Grid. Text beside a table comes before it.
+    """
     taken = {word for table in tables for word in table.words}
     bottoms = sorted(table.box.bottom for table in tables)
     blocks: list[list[Line]] = [[] for _ in range(len(tables) + 1)]

@@ -11,7 +11,7 @@ from extractors.structure.columns import Placed
 from extractors.structure.facts import are_keyed
 from extractors.structure.lines import Line, ruled_across
 from extractors.structure.model import Box, Cell, Rule
-from extractors.structure.spanning import widen
+from extractors.structure.spanning_headers import widen
 
 MOST_LINES = 9
 # A phrase is underlined if rules cover the first share of it. A header ends where the second share of columns are.
@@ -125,7 +125,10 @@ def _counts_up(values: list[str]) -> bool:
 
 
 def header_cells(placed: Sequence[Placed], extents: Sequence[Box], rules: Sequence[Rule]) -> list[Cell]:
-    """Stacked lines over the same columns are one cell; a line over several columns is a tier of its own."""
+    """Take the header's lines, placed in columns, and return its cells.
+
+    Stacked lines over the same columns are one cell; a line over several columns is a tier of its own.
+    """
     cells: list[Cell] = []
     lowest: dict[int, tuple[Cell, Box]] = {}
     for index, row in enumerate(placed):

@@ -118,6 +118,7 @@ def spelled(ordered: Sequence[Word], texts: Sequence[str]) -> str:
 
 
 def find_lines(words: Iterable[Word], rules: Sequence[Rule] = ()) -> list[Line]:
+    """Group words into lines, from the top, and part each into phrases at wide gaps and upright rules."""
     uprights = [rule for rule in rules if not rule.horizontal]
     return [_split(line, uprights) for line in words_by_line(words)]
 

@@ -24,7 +24,7 @@ LABELLED_VALUES, LABELLED_ROWS = 0.8, 0.5
 
 
 def overflows(table: Table, others: Sequence[Word], em: float) -> bool:
-    """`others` are the page's words that are in no frame."""
+    """Whether a framed table has its header, labels or more rows among `others`, the page's words in no frame."""
     box = table.box
     near = find_lines(word for word in others if box.top - REACH * em < word.box.y < box.bottom + REACH * em)
     rows = [line for line in near if _could_be_row(line, table)]

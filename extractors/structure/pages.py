@@ -7,18 +7,18 @@ from dataclasses import replace
 from extractors.structure.aligned import read_aligned
 from extractors.structure.blocks import find_blocks
 from extractors.structure.columns import fits
-from extractors.structure.flush import under_their_headers
 from extractors.structure.framed import read_framed
 from extractors.structure.grids import page_grids
 from extractors.structure.header import starts_with_data
 from extractors.structure.labels import span_labels
 from extractors.structure.lines import Line
 from extractors.structure.model import Box, Page, Rule, Table, Word, type_size
+from extractors.structure.offset_headers import under_their_headers
 from extractors.structure.overflow import overflows
 from extractors.structure.plausible import is_aligned_table, is_chart, is_ruled_table
 from extractors.structure.regions import regions
 from extractors.structure.rules import frames, mend
-from extractors.structure.typed import without_typed_lines
+from extractors.structure.typed_rules import without_typed_lines
 from warehouse.grid import Grid, Origin
 
 # A table that starts within this share of the page's height may continue the previous page's.
@@ -39,6 +39,7 @@ class PageReader:
         self._edges: list[float] = []  # of that page's last table, as shares of the page's width
 
     def read(self, page: Page, origin: Origin) -> list[Grid]:
+        """Take the next page's words and rules, and return its tables and loose text as Grids, in reading order."""
         page = without_typed_lines(page)
         earlier = [share * page.width for share in self._edges] if page.number == self._page + 1 else []
         tables = _find_tables(page, earlier)
@@ -48,6 +49,7 @@ class PageReader:
 
 
 def _find_tables(page: Page, earlier: list[float]) -> list[Table]:
+    """A page's tables in reading order. `earlier` are the column edges of the previous page's last table."""
     em = type_size(page.words)
     rules = mend(page.rules, em)
     tables, fallbacks = _framed_tables(page, rules, earlier, em)
@@ -80,6 +82,7 @@ def _framed_tables(page: Page, rules: list[Rule], earlier: list[float], em: floa
 
 
 def _aligned_tables(page: Page, rules: list[Rule], earlier: list[float], framed: list[Table], em: float) -> list[Table]:
+    """The tables that alignment alone holds together, among the words that the `framed` tables leave."""
     words = _without(page.words, framed)
     stand_ins = _stand_ins([word for word in words if word.turned])
     obstacles = [table.box for table in framed]

@@ -41,6 +41,7 @@ def is_chart(box: Box, drawings: Sequence[Box], em: float) -> bool:
 
 
 def is_ruled_table(table: Table) -> bool:
+    """Whether a frame's cells fill enough rows and columns to be a table."""
     full_rows = sum(count > 1 for count in Counter(cell.top for cell in table.cells).values())
     covered = sum((cell.bottom - cell.top + 1) * (cell.right - cell.left + 1) for cell in table.cells)
     shared_columns = sum(count > 1 for count in Counter(cell.left for cell in table.cells).values())
@@ -48,6 +49,7 @@ def is_ruled_table(table: Table) -> bool:
 
 
 def is_aligned_table(table: Table, rules: Sequence[Rule], em: float) -> bool:
+    """Whether aligned text is a table: it is well filled, is no list, and has data, rules or terse cells."""
     rows: dict[int, list[str]] = {}
     for cell in sorted(table.cells, key=lambda cell: cell.left):
         rows.setdefault(cell.top, []).append(text_of(cell.words))

@@ -34,7 +34,10 @@ def line_box(line: Placed) -> Box:
 
 
 def group_rows(lines: Sequence[Placed], rules: Sequence[Rule]) -> list[list[Placed]]:
-    """A line is a row of its own unless it is the overflow of a wrapped cell. Two values never share a cell."""
+    """Take the lines of a table's body, placed in columns, and return the lines of each row.
+
+    A line is a row of its own unless it is the overflow of a wrapped cell. Two values never share a cell.
+    """
     if not lines:
         return []
     boxes = [line_box(line) for line in lines]
@@ -132,6 +135,7 @@ def _above(row: list[Placed], entry: Entry) -> Entry | None:
 
 
 def _clash(row: list[Placed], line: Placed) -> bool:
+    """Whether the line cannot join the row, because it would put a second entry in a value's cell."""
     for entry in line:
         above = _above(row, entry)
         if above and _finishes(above.phrase, entry.phrase) and not _is_row_of_units(line):
@@ -167,6 +171,7 @@ def _same_weight(row: list[Placed], line: Placed) -> bool:
 
 
 def _continues(row: list[Placed], line: Placed, following: Placed | None) -> bool:
+    """Whether the line's wording and indent make it the rest of the row, where its distance does not tell."""
     pairs = _stacked(row, line)
     if not _same_weight(row, line):
         return False
@@ -209,6 +214,7 @@ def _all_run_on(pairs: Sequence[tuple[Phrase, Phrase]]) -> bool:
 
 
 def row_cells(row: list[Placed], number: int) -> list[Cell]:
+    """Merge the lines of one row into its cells, from the left. `number` is the row's place in the table."""
     cells: list[Cell] = []
     for entry in sorted((entry for line in row for entry in line), key=lambda entry: entry.left):
         if cells and entry.left == cells[-1].left:

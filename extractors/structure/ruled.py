@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from extractors.structure.model import Box, Cell, Rule, Table, Word
 from extractors.structure.rules import clusters, connected
-from extractors.structure.spans import split_across, split_down
+from extractors.structure.unruled_cells import split_across, split_down
 
 # In ems: rules this close together mark one edge, and a rule this near to an edge draws it (just over half the first).
 SAME_EDGE, ON_EDGE = 0.6, 0.31

@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from extractors.ocr.again import read_again
+from extractors.ocr.rereading import reread_cells
 from transforms.batch import Batch, prepare
 from transforms.knowledge import Knowledge
 from transforms.reading.entries import FileReading
 from transforms.reading.source import Correction
 from transforms.scans.cells import ScannedCells
-from transforms.scans.figures import Jury
+from transforms.scans.figures import FigureChecker
 from transforms.scans.spelling import Spelling
 from transforms.scans.wording import hold_tests_short_of_a_condition, settle_wording
 from warehouse.grid import Grid
@@ -30,7 +30,7 @@ def checked_grids(
     sha256: str,
 ) -> list[Grid]:
     """The grids with their repairs made and their doubtful cells marked. `read` applies the layouts and corrections."""
-    cells = ScannedCells(grids, corrections, partial(read_again, cache, sha256), Spelling(grids, knowledge))
+    cells = ScannedCells(grids, corrections, partial(reread_cells, cache, sha256), Spelling(grids, knowledge))
 
     def prepared() -> Batch | None:
         reading = read(cells.decided_grids())
@@ -41,10 +41,10 @@ def checked_grids(
         batch = prepared()
         if batch is None:
             break
-        jury = Jury(cells, batch)
-        cells.read_again(jury.wanting_another_look())
-        if not rounds_left or not jury.repair():
-            jury.hold()
+        checker = FigureChecker(cells, batch)
+        cells.read_again(checker.cells_to_reread())
+        if not rounds_left or not checker.repair():
+            checker.hold()
             hold_tests_short_of_a_condition(cells, unknown_labels, batch)
             break
     return cells.decided_grids()

@@ -124,6 +124,7 @@ Check = Average | Ratio
 
 
 def find_averages(batch: Batch, figures: Figures) -> list[Average]:
+    """A check for each printed average that stands in one row or column with its runs, among the scanned `figures`."""
     rows: dict[tuple[object, ...], dict[str, int]] = defaultdict(dict)
     records = batch.records[~batch.records["is_rack"] | batch.records["unit_kind"].eq("mass")]
     # A summary table may repeat another's figures, so each table is checked by itself.
@@ -172,7 +173,7 @@ def find_ranges(batch: Batch) -> dict[int, tuple[float, float]]:
 
 
 def find_outliers(batch: Batch) -> set[int]:
-    """The runs that are as far from all the others as a lost or added decimal point would put them."""
+    """The cells of runs that are as far from all the others as a lost or added decimal point would put them."""
     records = batch.records[batch.records["skip"].eq("") & ~batch.records["is_average"]]
     groups = [
         (records, "amount", ["series", "unit_id"]),
@@ -191,6 +192,7 @@ def find_outliers(batch: Batch) -> set[int]:
 
 
 def find_ratios(batch: Batch, figures: Figures) -> list[Ratio]:
+    """A check for each two scanned `figures` of one run that give the same rate, factor or concentration."""
     records = batch.records
     cells, slots, units, tests, sets, series = (
         records[name].tolist() for name in ("cell", "slot", "unit_id", "test", "condition_set", "series")

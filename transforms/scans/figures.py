@@ -30,7 +30,12 @@ EITHER_MARK = 0.15
 _THREE_DECIMALS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}$")
 
 
-class Jury:
+class FigureChecker:
+    """Runs the arithmetic checks on a file's scanned `cells`, given the `batch` of records that was read from them.
+
+    `repair` and `hold` change the cells. After a repair, the batch must be read again and given to a new checker.
+    """
+
     def __init__(self, cells: ScannedCells, batch: Batch) -> None:
         self.cells = cells
         used = batch.records[batch.records["skip"].eq("") | batch.records["kind"].eq("absent")]
@@ -55,12 +60,16 @@ class Jury:
             for place in check.inputs:
                 self._input_of[place].append(check)
 
-    def wanting_another_look(self) -> list[int]:
+    def cells_to_reread(self) -> list[int]:
+        """The IDs of the cells that may be to blame for a failed check, or are in doubt for another reason."""
         suspects = [place for check in self.failed for place in self._suspects(check)]
         return suspects + [place for place in self.figures if self._doubt(place, BEYOND_DOUBT)]
 
     def repair(self) -> bool:
-        """Take another reading where it alone, of all proposed for a check's cells, satisfies the checks."""
+        """Take another reading where it alone, of all proposed for a check's cells, satisfies the checks.
+
+        Returns whether any cell was changed.
+        """
         repairs = {}
         for check in self.failed:
             suspects = self._suspects(check)
@@ -92,6 +101,7 @@ class Jury:
         return bool(repairs)
 
     def hold(self) -> None:
+        """Put a problem on each cell that may be to blame for a failed check, or is otherwise in doubt."""
         for check in self.failed:
             is_reviewed = any(self.cells[place].reviewed is not None for place in check.cells)
             for place in self._suspects(check):

@@ -10,7 +10,7 @@ from functools import cache
 from transforms.knowledge import Knowledge
 from transforms.reading.labels.cells import is_data
 from transforms.scans.cells import Proposals
-from transforms.scans.marks import MARKED, with_marks_of_neighbours
+from transforms.scans.decimal_marks import MARKED, with_marks_of_neighbours
 from transforms.vocabulary.datafiles import DATA, read_toml
 from warehouse.grid import Grid
 

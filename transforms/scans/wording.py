@@ -8,10 +8,10 @@ from collections.abc import Hashable
 from transforms.batch import Batch
 from transforms.knowledge import Knowledge
 from transforms.reading.source import cell_place
-from transforms.scans import senses
+from transforms.scans import meanings
 from transforms.scans.cells import ScannedCell, ScannedCells
-from transforms.scans.senses import Sense
-from transforms.scans.texts import LabelSense, Text, texts_of
+from transforms.scans.meanings import Meaning
+from transforms.scans.text_cells import LabelMeaning, TextCell, find_text_cells
 from transforms.vocabulary.values import kind_of, unit_with_basis
 
 CERTAIN, SURE, FAINT = 0.97, 0.9, 0.05
@@ -36,8 +36,11 @@ _NEEDED = {"percent": "o2_percent", "gas_flow": "gas_flow_cfm", "heat_rate": "he
 
 
 def settle_wording(cells: ScannedCells, knowledge: Knowledge) -> list[tuple[int, str]]:
-    """Repairs and holds cells. Returns each held row label that means nothing known, with its unit."""
-    texts = [text for table in range(len(cells.grids)) for text in texts_of(table, cells, knowledge)]
+    """Give each header, label, unit and fact in `cells` its best reading, and hold those in doubt.
+
+    Returns the cell ID and the unit of each held row label that means nothing known.
+    """
+    texts = [text for table in range(len(cells.grids)) for text in find_text_cells(table, cells, knowledge)]
     unknown = []
     # A label's meaning depends on its unit.
     for batch in ([t for t in texts if t.role == "unit"], [t for t in texts if t.role != "unit"]):
@@ -48,16 +51,19 @@ def settle_wording(cells: ScannedCells, knowledge: Knowledge) -> list[tuple[int,
             cell.text, problem, rival = _choose(text, cell, knowledge)
             if problem:
                 cell.hold(problem, rival)
-                if text.role == "header" or not text.sense(cell.text).known:
+                if text.role == "header" or not text.meaning_of(cell.text).known:
                     for place in text.values:
                         cells[place].hold(f"its {text.role} is in doubt: {problem}")
-                    if isinstance(text.sense, LabelSense):
-                        unknown.append((text.place, text.sense.unit))
+                    if isinstance(text.meaning_of, LabelMeaning):
+                        unknown.append((text.place, text.meaning_of.unit))
     return unknown
 
 
 def hold_tests_short_of_a_condition(cells: ScannedCells, unknown_labels: list[tuple[int, str]], batch: Batch) -> None:
-    """An illegible row may be the O2 or the flow. Without it the factors would quietly come from other equations."""
+    """Hold the values of each test that lacks a condition which one of its table's `unknown_labels` could be.
+
+    An illegible row may be the O2 or the flow. Without it the factors would quietly come from other equations.
+    """
     records, stated = batch.records, batch.stated
     for place, unit_text in unknown_labels:
         unit = unit_with_basis(unit_text)
@@ -69,65 +75,67 @@ def hold_tests_short_of_a_condition(cells: ScannedCells, unknown_labels: list[tu
                 cells[value].hold(f'the row "{cells[place].text}" is hard to read, and may be a condition of the run')
 
 
-def _choose(text: Text, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, str | None, str | None]:
+def _choose(text: TextCell, cell: ScannedCell, knowledge: Knowledge) -> tuple[str, str | None, str | None]:
     """The best reading, why it is in doubt if it is, and its rival."""
     first = cell.text
-    senses_of = {reading: text.sense(reading) for reading in cell.proposals}
+    by_reading = {reading: text.meaning_of(reading) for reading in cell.proposals}
     weights = {reading: chance * _favour(reading, first, text, knowledge) for reading, chance in cell.proposals.items()}
     shares: dict[Hashable, float] = defaultdict(float)
-    for reading, sense in senses_of.items():
-        shares[sense.meaning] += weights[reading]
-    best, *rest = sorted(weights, key=lambda reading: (-shares[senses_of[reading].meaning], -weights[reading]))
-    sense = senses_of[best]
-    if text.role == "fact" and not sense.known:
+    for reading, meaning in by_reading.items():
+        shares[meaning.key] += weights[reading]
+    best, *rest = sorted(weights, key=lambda reading: (-shares[by_reading[reading].key], -weights[reading]))
+    meaning = by_reading[best]
+    if text.role == "fact" and not meaning.known:
         return first, None, None
-    rivals = [reading for reading in rest if senses_of[reading].meaning != sense.meaning]
+    rivals = [reading for reading in rest if by_reading[reading].key != meaning.key]
     for rival in rivals:
-        other = senses_of[rival]
-        is_sound = other.known >= (sense.known if text.role == "fact" else 1) and rival != best.lstrip("°")
-        if is_sound and shares[other.meaning] > _rival_share(text, sense) * shares[sense.meaning]:
+        other = by_reading[rival]
+        is_sound = other.known >= (meaning.known if text.role == "fact" else 1) and rival != best.lstrip("°")
+        if is_sound and shares[other.key] > _rival_share(text, meaning) * shares[meaning.key]:
             return best, f'the scan reads "{best}" or "{rival}"', rival
-    belief = sum(chance for reading, chance in cell.proposals.items() if senses_of[reading].meaning == sense.meaning)
-    if text.role == "header" and (run := senses.run_number(best, knowledge)) is not None:
+    belief = sum(chance for reading, chance in cell.proposals.items() if by_reading[reading].key == meaning.key)
+    if text.role == "header" and (run := meanings.run_number(best, knowledge)) is not None:
         is_faint = belief < (FAINT if run == text.run_number else CERTAIN)
-    elif sense.known and text.role == "label" and len(best) <= SHORT:
+    elif meaning.known and text.role == "label" and len(best) <= SHORT:
         # Nearly any slip makes one symbol of another, so the recogniser itself must have seen these shapes.
         is_faint = sum(chance for reading, chance in cell.proposals.items() if not _changes(reading, best)) < UNLISTED
-    elif sense.known:
+    elif meaning.known:
         is_faint = belief < FAINT and not text.column[best] and _changes(best, first) > 1
     elif text.role in ("label", "header"):
-        is_faint = belief < UNLISTED and shares[sense.meaning] < CLEAR_SHARE * sum(shares.values())
+        is_faint = belief < UNLISTED and shares[meaning.key] < CLEAR_SHARE * sum(shares.values())
     else:
         is_faint = belief < SURE or (text.role == "unit" and any(_changes(best, other) == 1 for other in text.column))
     return best, f'the scan\'s "{best}" is hard to read' if is_faint else None, None
 
 
-def _favour(reading: str, first: str, text: Text, knowledge: Knowledge) -> float:
+def _favour(reading: str, first: str, text: TextCell, knowledge: Knowledge) -> float:
     """How much the vocabulary and the rest of the table favour a reading over the first."""
-    changes, gain = _changes(reading, first), text.sense(reading).known - text.sense(first).known
-    if text.sense(first).is_whole and not (changes == 0 and len(first) <= 2):
+    changes, gain = _changes(reading, first), text.meaning_of(reading).known - text.meaning_of(first).known
+    if text.meaning_of(first).is_whole and not (changes == 0 and len(first) <= 2):
         gain = min(gain, 0)  # a label that is understood as it stands needs no other reading
     if changes == 0 or (changes == 1 and text.role == "unit"):
         favour = FOR_LOOK_ALIKES
     else:
         favour = FOR_SHORT_WORDS if text.role in ("unit", "header") or len(first) <= SHORT else FOR_NAMES
-    if gain < 0 and text.sense(reading).known:
+    if gain < 0 and text.meaning_of(reading).known:
         favour = FOR_NAMES  # one real word does not rule out another
     favour = favour ** max(min(gain, 1), -1) * (FOR_SHORT_WORDS if gain > 1 else 1)
     if text.role == "label" and len(reading) == len(first):
-        favour /= FOR_USUAL_SPELLING ** (senses.strangeness(reading, knowledge) - senses.strangeness(first, knowledge))
+        favour /= FOR_USUAL_SPELLING ** (
+            meanings.strangeness(reading, knowledge) - meanings.strangeness(first, knowledge)
+        )
     if text.column[reading] > (reading == first) and (text.role == "unit" or len(reading) > SHORT):
         favour *= FOR_REPEATING
-    if text.role == "header" and senses.run_number(reading, knowledge) == text.run_number:
+    if text.role == "header" and meanings.run_number(reading, knowledge) == text.run_number:
         favour *= FOR_NAMES
-    if text.is_among_elements and senses.is_element(reading, knowledge):
+    if text.is_among_elements and meanings.is_element(reading, knowledge):
         favour *= FOR_AN_ELEMENT
     return favour
 
 
 def _changes(first: str, second: str) -> int:
     """How many characters differ, look-alikes apart. Texts of two lengths are simply far apart."""
-    first, second = senses.skeleton(first), senses.skeleton(second)
+    first, second = meanings.skeleton(first), meanings.skeleton(second)
     if len(first) != len(second):
         return FAR_APART
     if len(first) <= 2:
@@ -135,6 +143,6 @@ def _changes(first: str, second: str) -> int:
     return sum(map(str.__ne__, first, second))
 
 
-def _rival_share(text: Text, sense: Sense) -> float:
+def _rival_share(text: TextCell, meaning: Meaning) -> float:
     """An ID or a maker's name is no figure, and holding it would hold a whole test, so it gets more rope."""
-    return RIVAL_IN_FREE_TEXT if text.role == "fact" and sense.known == 1 else RIVAL
+    return RIVAL_IN_FREE_TEXT if text.role == "fact" and meaning.known == 1 else RIVAL

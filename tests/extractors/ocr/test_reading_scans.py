@@ -13,7 +13,7 @@ from reportlab.lib.utils import ImageReader
 from extractors import extract
 from extractors.crops import cell_image
 from extractors.ocr import scanned_pages, warm_pages
-from extractors.ocr.again import read_again
+from extractors.ocr.rereading import reread_cells
 from extractors.options import Limits, ReadOptions
 from tests.builders.pdf import PdfBuilder
 from tests.builders.scans import Wear, simulate_scan, worn_pages
@@ -139,7 +139,7 @@ def test_the_cache_serves_words_crops_and_second_looks_without_the_source(tmp_pa
     monkeypatch.delattr("extractors.ocr.page.read_page")
     (grid,) = tables(scan.rename(tmp_path / "renamed.pdf"), options)
     assert grid.rows() == ROWS
-    (readings,) = read_again(options.cache, digest, 1, [grid.details[2, 3].box])
+    (readings,) = reread_cells(options.cache, digest, 1, [grid.details[2, 3].box])
     assert max(readings, key=readings.get) == "222.1"
     crop = Image.open(io.BytesIO(cell_image(None, digest, grid, 2, 3, options)))
     assert crop.width > crop.height

@@ -35,7 +35,7 @@ def check(monkeypatch):
             alternatives, chances = zip(*others, strict=True) if others else ((), ())
             details[row, column] = CellDetail((row, column, 0, 0), confidence, alternatives, chances)
         monkeypatch.setattr(
-            "stackfactor.pipeline.scans.read_again",
+            "stackfactor.pipeline.scans.reread_cells",
             lambda cache, sha256, page, boxes: [(later or {}).get(box[:2], {}) for box in boxes],
         )
         knowledge = load_knowledge()

@@ -59,8 +59,12 @@ _ODDITIES = [
 ]
 
 
-def weighed(readings: Readings, glyphs: list[Glyph], phrase: Phrase) -> Readings:
-    """The readings with the same total chance, likeliest first."""
+def rescore_readings(readings: Readings, glyphs: list[Glyph], phrase: Phrase) -> Readings:
+    """Take a word's readings and its glyphs, and favour the readings that agree with the ink and look like words.
+
+    Returns the readings, likeliest first, with the same total chance. One with a faded point, or with a comma for a
+    point, may be added.
+    """
     letters = characters(glyphs, phrase.size)
     readings = _cased_by_height(readings, letters, phrase)
     best = next(iter(readings))

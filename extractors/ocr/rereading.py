@@ -17,8 +17,12 @@ FIRST_BASELINE = 0.85
 Shares = tuple[float, float, float, float]
 
 
-def read_again(folder: Path | None, sha256: str, page: int, boxes: Sequence[Shares]) -> list[dict[str, float]]:
-    """For each box, the readings and their chances; none if the cache lacks the page."""
+def reread_cells(folder: Path | None, sha256: str, page: int, boxes: Sequence[Shares]) -> list[dict[str, float]]:
+    """Read boxes of one page again, each given as shares of the page's width and height.
+
+    Returns, for each box, its readings with their chances; these are empty if the cache in `folder` lacks the page's
+    image. What is read is kept in the cache.
+    """
     cache = PageCache(folder, sha256)
     known = cache.load(f"{page}-again") or {}
     wanted = [box for box in dict.fromkeys(boxes) if str(box) not in known]
@@ -29,12 +33,13 @@ def read_again(folder: Path | None, sha256: str, page: int, boxes: Sequence[Shar
 
 
 def _read(grey: np.ndarray, boxes: Sequence[Shares]) -> list[dict[str, float]]:
+    """For each box on an upright page, the readings of its whole text, pooled over LATER_VIEWS."""
     from extractors.ocr.decoding import pooled
-    from extractors.ocr.phrases import take_apart
+    from extractors.ocr.phrases import segment_page
     from extractors.ocr.strips import LATER_VIEWS
     from extractors.ocr.words import read_phrases
 
-    sheet = take_apart(grey)
+    sheet = segment_page(grey)
     cells = []
     for shares in boxes:
         box = Box(*(np.array(shares) * (grey.shape[::-1] * 2)))

@@ -18,7 +18,7 @@ _RULE = re.compile(r"[-_=+─═—┌┐└┘├┤┬┴┼]{5,}|[_=─═]{3
 
 
 def without_typed_lines(page: Page) -> Page:
-    """Rows of dashes and columns of bars are a typewriter's rules, and dot leaders are white space."""
+    """Return the page with its rows of dashes and columns of bars as rules, and without its dot leaders."""
     words, rules = [], list(page.rules)
     dashes, dots = _short_underlines(page.words), _spaced_leaders(page.words)
     for word in page.words:

@@ -20,10 +20,11 @@ _ALIKE = str.maketrans("I1|!i0e", "lllllOc")
 _RUN = 4
 
 
-class Sense(NamedTuple):
+class Meaning(NamedTuple):
     # How many of its parts, such as a name and a unit, are in the vocabulary.
     known: int
-    meaning: Hashable
+    # Equal for readings that mean the same.
+    key: Hashable
     # Every word of it is understood.
     is_whole: bool = False
 
@@ -33,35 +34,36 @@ def skeleton(text: str) -> str:
     return text.translate(_ALIKE).replace(" ", "")
 
 
-def _unknown(text: str) -> Sense:
-    return Sense(0, re.sub(r"\W", "", skeleton(text).lower()))
+def _unknown(text: str) -> Meaning:
+    return Meaning(0, re.sub(r"\W", "", skeleton(text).lower()))
 
 
-def of_unit(text: str) -> Sense:
+def of_unit(text: str) -> Meaning:
+    """What a text means as a unit, with its basis."""
     unit = unit_with_basis(text)
     # "1b/hr" is no multiple of a unit named b.
-    return Sense(1, unit) if unit and not re.search(r"(?<![\d.])[01][A-Za-z]", text) else _unknown(text)
+    return Meaning(1, unit) if unit and not re.search(r"(?<![\d.])[01][A-Za-z]", text) else _unknown(text)
 
 
-def of_label(text: str, unit_text: str, knowledge: Knowledge) -> Sense:
-    """Of a row's or a column's label, as the reader takes it. `unit_text` is a unit that stands beside it."""
+def of_label(text: str, unit_text: str, knowledge: Knowledge) -> Meaning:
+    """What a row's or a column's label means, as the reader takes it. `unit_text` is a unit that stands beside it."""
     headers = knowledge.headers
     if role := key_of(text, headers):
-        return Sense(1, role)
+        return Meaning(1, role)
     tags = tag(text, headers)
     if unit_text and tags.pollutant and not tags.unit:
         # As a solid, "Co" and "CO" differ; in ppm both are the gas.
         tags = replace(tags, pollutant=tag(f"{text} ({unit_text})", headers).pollutant or tags.pollutant)
-    unit = of_unit(tags.unit) if tags.unit else Sense(0, "")
+    unit = of_unit(tags.unit) if tags.unit else Meaning(0, "")
     condition = condition_of(tags, unit_text or tags.unit, headers)
     subject = condition[0] if condition else tags.pollutant
     is_symbol = bool(tags.pollutant) and not condition and headers.pollutants.is_symbol(tags.name)
-    has_sense = bool(subject or (not tags.rest and (tags.run or tags.role or tags.sort or tags.location)))
+    has_meaning = bool(subject or (not tags.rest and (tags.run or tags.role or tags.sort or tags.location)))
     # Beside a pollutant, further words may make it another compound.
-    name = subject if condition or (subject and not tags.rest) else (subject, _unknown(tags.rest).meaning)
-    meaning = (name, unit.meaning, tags.basis, tags.location, tags.run, tags.role, tags.fraction)
-    known = (has_sense and not (tags.pollutant and tags.rest and not condition)) + unit.known + is_symbol
-    return Sense(known, meaning, bool(known) and not tags.rest and (not tags.unit or bool(unit.known)))
+    name = subject if condition or (subject and not tags.rest) else (subject, _unknown(tags.rest).key)
+    key = (name, unit.key, tags.basis, tags.location, tags.run, tags.role, tags.fraction)
+    known = (has_meaning and not (tags.pollutant and tags.rest and not condition)) + unit.known + is_symbol
+    return Meaning(known, key, bool(known) and not tags.rest and (not tags.unit or bool(unit.known)))
 
 
 def is_element(text: str, knowledge: Knowledge) -> bool:
@@ -74,15 +76,15 @@ def run_number(text: str, knowledge: Knowledge) -> int | None:
     return int(run) if run.isdigit() else None
 
 
-def of_facts(texts: list[str], knowledge: Knowledge) -> Sense:
-    """Of a line of "Key: value" facts."""
+def of_facts(texts: list[str], knowledge: Knowledge) -> Meaning:
+    """What the cells of a line of "Key: value" facts mean together."""
     categories = knowledge.categories
     finders = {
         "fuel": categories.fuel,
         "engine_family": categories.engine_family,
         "source_type": categories.source_type,
     }
-    known, meanings = 0, []
+    known, keys = 0, []
     for fact in facts_of(read_pairs(texts, range(len(texts)), knowledge.headers).pairs, knowledge.headers):
         value: Hashable = finders[fact.field](fact.text) if fact.field in finders else None
         value = getattr(value, "name", None)
@@ -94,8 +96,8 @@ def of_facts(texts: list[str], knowledge: Knowledge) -> Sense:
             name = categories.control(fact.text)
             value = name if categories.control(fact.text.swapcase()) == name else None
         known += 1 + (value is not None)
-        meanings.append((fact.field, value or _unknown(fact.text).meaning))
-    return Sense(known, tuple(meanings))
+        keys.append((fact.field, value or _unknown(fact.text).key))
+    return Meaning(known, tuple(keys))
 
 
 def strangeness(text: str, knowledge: Knowledge) -> int:
