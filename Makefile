@@ -2,7 +2,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: .env airflow bench docs demo test test-cluster lint setup setup-dev pins
+.PHONY: .env airflow bench docs demo test test-cluster test-lowest lint setup setup-dev pins
 
 demo: setup
 	$(BIN)/stackfactor demo --warehouse build/demo
@@ -19,6 +19,10 @@ test-cluster: setup-dev
 	@scripts/setup.sh cluster
 	$(BIN)/pytest -q -s --tb=short --basetemp build/cluster-test tests/dags/cluster/check_cluster.py
 
+# The tests on the lowest version of each dependency that pyproject.toml allows. TESTS narrows them.
+test-lowest: setup-dev
+	scripts/test_lowest.sh $(TESTS)
+
 test: lint
 	$(BIN)/pytest -q -n 2
 
@@ -29,7 +33,7 @@ lint: setup-dev
 	$(BIN)/lint-imports
 
 docs: setup-dev
-	$(BIN)/python -m warehouse.documentation docs/data-dictionary.md
+	$(BIN)/python -m warehouse.documentation docs/reference/data-dictionary.md
 
 setup:
 	@scripts/setup.sh run

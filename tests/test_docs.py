@@ -7,11 +7,11 @@ from stackfactor.cli import build_parser, main
 from stackfactor.settings import NAMES
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_every_command_and_setting_is_documented():
-    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
     commands = build_parser()._subparsers._group_actions[0].choices
     assert [name for name in (*commands, *NAMES) if not re.search(rf"`\[?{name}\b", page)] == []
 
@@ -24,7 +24,7 @@ def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
 
 
 def test_the_quoted_lines_of_inspect_are_its_own(capsys):
-    page = (ROOT / "docs" / "reading.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/internals/reading.md").read_text(encoding="utf-8")
     quoted = re.search(r"```text\n(.*?)```", page, re.S)[1].splitlines()
     assert main(["inspect", str(ROOT / "stackfactor" / "examples" / "asphalt_report.pdf")]) == 0
     assert quoted and set(quoted) <= set(capsys.readouterr().out.splitlines())

@@ -21,7 +21,7 @@ def data_dictionary() -> str:
         "# Data dictionary",
         "",
         "Generated from `warehouse/dictionary/` by `make docs`. Every column may be null.",
-        "[The warehouse](warehouse.md) describes the files that hold these tables.",
+        "[The warehouse](../internals/warehouse.md) describes the files that hold these tables.",
         "",
         *_table(["Table", "Holds"], ([f"[`{name}`](#{name})", table.meaning] for name, table in tables().items())),
     ]

@@ -1,4 +1,4 @@
-"""Access 1.0, 1.1 and 2.0 databases, read from their bytes. docs/access2.md describes the format."""
+"""Access 1.0, 1.1 and 2.0 databases, read from their bytes. docs/internals/access2.md describes the format."""
 
 from pathlib import Path
 

@@ -195,7 +195,7 @@ def test_a_crashed_check_is_not_a_passed_one(monkeypatch):
 
 
 def test_the_docs_give_every_code_with_its_meaning():
-    page = (Path(__file__).parents[2] / "docs" / "checks.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/checks.md").read_text(encoding="utf-8")
     for rule in (rule for rules in written_rules().values() for rule in rules):
         assert f"| `{rule.code}` |" in page
         assert rule.meaning in page

@@ -4,7 +4,7 @@ from warehouse.documentation import data_dictionary, run_conditions
 
 
 def test_the_data_dictionary_is_current():
-    page = Path(__file__).parents[2] / "docs" / "data-dictionary.md"
+    page = Path(__file__).parents[2] / "docs/reference/data-dictionary.md"
     assert page.read_text(encoding="utf-8") == data_dictionary(), "Run `make docs`."
 
 

@@ -7,7 +7,7 @@ import pytest
 import stackfactor
 from stackfactor.review import Decision, apply_decisions, open_doubts
 
-PAGE = (Path(__file__).parents[3] / "docs" / "queries.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/guides/queries.md").read_text(encoding="utf-8")
 QUERIES = dict(re.findall(r"^### ([^\n]+)\n.*?```sql\n(.*?)```", PAGE, re.DOTALL | re.MULTILINE))
 
 

@@ -1,4 +1,4 @@
-"""Every filter in the table of docs/factors.md, on `compare`, `efficiencies` and `profiles`. All data is made up."""
+"""Every filter in the table of docs/guides/deriving-factors.md, on `compare`, `efficiencies` and `profiles`. All data is made up."""
 
 import re
 from pathlib import Path
@@ -55,7 +55,7 @@ FUELS_TAKEN = {
 
 
 def test_these_are_the_documented_filters():
-    page = (Path(__file__).parents[3] / "docs" / "factors.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/guides/deriving-factors.md").read_text(encoding="utf-8")
     table = page.partition("| Filter | Matches |")[2].partition("\n\n")[0]
     documented = {
         option for row in table.strip().splitlines() for option in re.findall(r"--\w[\w-]+", row.split("|")[1])

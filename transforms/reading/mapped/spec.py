@@ -108,7 +108,7 @@ def unit_fault(holds: str, text: str, headers: Headers) -> str:
         return ""
     unit = unit_with_basis(text)
     if unit is None:
-        return f'the unit "{text}" is not known. docs/vocabulary.md lists the spellings.'
+        return f'the unit "{text}" is not known. docs/reference/vocabulary.md lists the spellings.'
     if holds in headers.conditions and kind_of(unit) not in headers.conditions[holds].kinds:
         return f'"{text}" is no unit of {holds}. Choose another unit or condition.'
     if holds == RESULT and unit.kind not in (*RESULT_KINDS, "mass"):
