@@ -6,30 +6,45 @@ import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import IO, NamedTuple
 
-from extractors.clutter import is_clutter
+from extractors.clutter import is_clutter, is_hidden
+from extractors.deflate64 import DEFLATE64, inflate_member
 from extractors.detect import detect_format, holds_files, password_protected
 from extractors.faults import reading
 from extractors.mail import mail_members
 from extractors.options import Limits
 from extractors.pdf_attachments import pdf_attachments
 from warehouse.errors import FileError
+from warehouse.layout import manifest_path
 
 # What each member is charged at least, so that millions of empty files also pass the limit.
 BLOCK_BYTES = 4096
 
 
-def check_unpacked_size(archive: zipfile.ZipFile, limits: Limits, before: int = 0) -> int:
-    """The bytes unpacked in all. Declared sizes can be trusted, since zipfile never gives more than they say."""
-    if any(member.flag_bits & 1 for member in archive.infolist()):
+class Unreadable(NamedTuple):
+    """A member that could not be unpacked."""
+
+    error: str
+    size_bytes: int
+
+
+Member = tuple[str, Path | Unreadable]
+
+
+class _PastLimit(FileError):
+    """Refuses the whole archive, since its members share the limits."""
+
+
+def check_unpacked_size(archive: zipfile.ZipFile, limits: Limits) -> None:
+    """Refuse a zipped document that has a password, or would unpack past the limit."""
+    if any(map(_is_encrypted, archive.infolist())):
         raise password_protected("a zip program")
-    total = before + sum(max(member.file_size, BLOCK_BYTES) for member in archive.infolist())
-    limits.check("unpacked_megabytes", total / 1e6, f"it unpacks to {total / 1e6:,.1f} MB")
-    return total
+    _check_size(_declared_bytes(archive.infolist()), limits)
 
 
-def unpack(path: Path, into: Path, limits: Limits) -> list[tuple[str, Path]]:
-    """Each member's name, unique in the list, and where it was put. Clutter is left out.
+def unpack(path: Path, into: Path, limits: Limits) -> list[Member]:
+    """Each member's name, unique in the list, and where it was put or why it could not be. Clutter is left out.
 
     A member of a nested archive is named like "inner.zip/runs.csv". A refused archive leaves nothing behind.
     """
@@ -38,7 +53,7 @@ def unpack(path: Path, into: Path, limits: Limits) -> list[tuple[str, Path]]:
         into.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(dir=into))
         try:
-            members: dict[str, Path] = {}
+            members: dict[str, Path | Unreadable] = {}
             for name, target in _Unpacker(folder, limits).members(path, depth=1):
                 unique, copy = name, 1
                 while unique in members:
@@ -51,37 +66,79 @@ def unpack(path: Path, into: Path, limits: Limits) -> list[tuple[str, Path]]:
     return list(members.items())
 
 
+def _is_encrypted(member: zipfile.ZipInfo) -> bool:
+    return bool(member.flag_bits & 1)
+
+
+def _declared_bytes(members: list[zipfile.ZipInfo]) -> int:
+    """Declared sizes can be trusted, since no member is unpacked to more than it says."""
+    return sum(max(member.file_size, BLOCK_BYTES) for member in members)
+
+
+def _check_size(size_bytes: int, limits: Limits) -> None:
+    limits.check("unpacked_megabytes", size_bytes / 1e6, f"it unpacks to {size_bytes / 1e6:,.1f} MB")
+
+
+def _files_in(archive: zipfile.ZipFile) -> list[tuple[str, zipfile.ZipInfo]]:
+    """Those that the unpacked folder would give. Some Windows programs separate folders by backslashes."""
+    named = [(member.filename.replace("\\", "/"), member) for member in archive.infolist()]
+    manifest = f"/{manifest_path(Path()).as_posix()}"
+    warehouses = tuple(name.removesuffix(manifest) + "/" for name, _ in named if name.endswith(manifest))
+    return [
+        (name, member)
+        for name, member in named
+        if not (name.endswith("/") or is_hidden(name) or is_clutter(name) or name.startswith(warehouses))
+    ]
+
+
 class _Unpacker:
     def __init__(self, folder: Path, limits: Limits) -> None:
         self.folder, self.limits = folder, limits
         self.bytes = self.count = 0
 
-    def members(self, path: Path, depth: int) -> Iterator[tuple[str, Path]]:
-        kind = detect_format(path)
+    def members(self, path: Path, depth: int, is_attached: bool = False) -> Iterator[Member]:
+        kind, count_before = detect_format(path), self.count
         if kind != "pdf":
-            self._check_depth(depth)
-        for outer, target, own_depth in (
+            self._charge(0, depth)
+        for name, target, own_depth in (
             self._zipped(path, depth) if kind == "zip" else self._attached(path, kind, depth)
         ):
-            is_container = holds_files(target)
-            is_document = not is_container or detect_format(target) == "pdf"
-            if is_document:
-                yield outer, target
-            if is_container:
-                for name, inner in self.members(target, own_depth + 1):
-                    yield f"{outer}/{name}", inner
-            if not is_document:
-                target.unlink()
+            if isinstance(target, Path) and holds_files(target):
+                yield from self._nested(name, target, own_depth + 1, is_attached=kind != "zip")
+            else:
+                yield name, target
+        if kind in ("mail", "outlook") and self.count == count_before and not is_attached:
+            raise FileError("it is a mail with no attachment and no table. If its text holds results, save it as .txt.")
 
-    def _check_depth(self, depth: int) -> None:
-        self.limits.check("archive_depth", depth, f"it nests archives {depth} deep")
+    def _nested(self, name: str, path: Path, depth: int, is_attached: bool) -> list[Member]:
+        try:
+            with reading("archive"):
+                inner = [(f"{name}/{member}", at) for member, at in self.members(path, depth, is_attached)]
+        except _PastLimit:
+            raise
+        except FileError as error:
+            return [(name, Unreadable(str(error), path.stat().st_size))]
+        if detect_format(path) == "pdf":
+            return [(name, path), *inner]
+        path.unlink()
+        return inner
 
-    def _zipped(self, path: Path, depth: int) -> Iterator[tuple[str, Path, int]]:
+    def _charge(self, size_bytes: int, depth: int) -> None:
+        self.bytes += size_bytes
+        try:
+            self.limits.check("archive_depth", depth, f"it nests archives {depth} deep")
+            _check_size(self.bytes, self.limits)
+        except FileError as error:
+            raise _PastLimit(*error.args) from None
+
+    def _zipped(self, path: Path, depth: int) -> Iterator[tuple[str, Path | Unreadable, int]]:
         with zipfile.ZipFile(path) as archive:
-            self.bytes = check_unpacked_size(archive, self.limits, self.bytes)
-            for member in archive.infolist():
-                if not member.is_dir() and not is_clutter(member.filename):
-                    yield member.filename, self._write(archive, member), depth
+            files = _files_in(archive)
+            if files and all(_is_encrypted(member) for _, member in files):
+                raise password_protected("a zip program")
+            self._charge(_declared_bytes([member for _, member in files]), depth)
+            for name, member in files:
+                yield name, self._write(archive, member, self._target(name)), depth
 
     def _attached(self, path: Path, kind: str, depth: int) -> Iterator[tuple[str, Path, int]]:
         if kind == "outlook":
@@ -92,15 +149,11 @@ class _Unpacker:
             files = pdf_attachments(path, self.limits) if kind == "pdf" else mail_members(path)
             attachments = ((name, content, depth) for name, content in files)
         for name, content, own_depth in attachments:
-            self._check_depth(own_depth)
-            self.bytes += max(len(content), BLOCK_BYTES)
-            self.limits.check("unpacked_megabytes", self.bytes / 1e6, f"it unpacks to {self.bytes / 1e6:,.1f} MB")
+            self._charge(max(len(content), BLOCK_BYTES), own_depth)
             if not is_clutter(name):
                 target = self._target(name)
                 target.write_bytes(content)
                 yield name, target, own_depth
-        if not self.count and kind != "pdf":
-            raise FileError("it is a mail with no attachment and no table. If its text holds results, save it as .txt.")
 
     def _target(self, name: str) -> Path:
         """Under a number: of the member's own name only a plain extension reaches the disk."""
@@ -108,13 +161,24 @@ class _Unpacker:
         suffix = PurePosixPath(name).suffix
         return self.folder / f"{self.count}{suffix if re.fullmatch(r'[.][A-Za-z0-9]{1,8}', suffix) else ''}"
 
-    def _write(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Path:
-        target = self._target(member.filename)
+    def _write(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo, target: Path) -> Path | Unreadable:
         try:
-            with archive.open(member) as source, target.open("wb") as sink:
-                shutil.copyfileobj(source, sink)
-        except NotImplementedError:
-            raise FileError(
-                f"its member {member.filename!r} is packed by a method that is not read. Unpack it with a zip program."
-            ) from None
+            with reading("zip's copy of it"), target.open("wb") as sink:
+                _copy_member(archive, member, sink)
+        except FileError as error:
+            target.unlink()
+            return Unreadable(str(error), member.file_size)
         return target
+
+
+def _copy_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, sink: IO[bytes]) -> None:
+    if _is_encrypted(member):
+        raise password_protected("a zip program")
+    if member.compress_type == DEFLATE64:
+        inflate_member(archive, member, sink)
+        return
+    try:
+        with archive.open(member) as source:
+            shutil.copyfileobj(source, sink)
+    except NotImplementedError:
+        raise FileError("it is packed by a method that is not read. Unpack it with a zip program.") from None

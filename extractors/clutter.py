@@ -6,6 +6,11 @@ CLUTTER_STARTS = ("~$", "._", ".~lock.")
 CLUTTER_ENDS = (".ldb", ".laccdb", ".crdownload", ".part", ".partial", ".download", ".filepart", ":zone.identifier")
 
 
+def is_hidden(name: str) -> bool:
+    """Whether a file name, or any part of a relative path, starts with a dot."""
+    return any(part.startswith(".") and part not in (".", "..") for part in name.split("/"))
+
+
 def is_clutter(name: str) -> bool:
     """Whether a file name, or a relative path, is a lock file, folder metadata or an unfinished download."""
     *folders, last = name.lower().replace("\\", "/").rstrip("/").split("/")

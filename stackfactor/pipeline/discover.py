@@ -5,17 +5,21 @@ from __future__ import annotations
 import hashlib
 import os
 import time
+from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import NamedTuple
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING, NamedTuple
 
-from extractors.clutter import is_clutter
+from extractors.clutter import is_clutter, is_hidden
 from extractors.detect import detect_format, holds_files
 from extractors.options import Limits
 from stackfactor.settings import CONFIG_NAME
 from warehouse.errors import FileError, UsageError
 from warehouse.layout import manifest_path
+
+if TYPE_CHECKING:
+    from extractors.archives import Unreadable
 
 IN_ARCHIVE = "!/"
 _WATCH_SECONDS = 3
@@ -45,18 +49,31 @@ def list_files(paths: Sequence[Path], leave_out: Collection[Path]) -> Iterator[t
             if not is_clutter(path.name):
                 yield path.name, path.parent.resolve() / path.name
             continue
-        root = path.resolve()
-        for folder, folders, names in os.walk(root, onerror=_refuse_unreadable):
+        yield from _files_under(path.resolve(), leave_out)
+
+
+def _files_under(root: Path, leave_out: Collection[Path]) -> Iterator[tuple[str, Path]]:
+    """Each folder once. Linked ones come last, so that a file that is also reached directly keeps that name."""
+    seen: set[Path] = set()
+    waiting = deque([(PurePosixPath(), root)])
+    while waiting:
+        top_name, top = waiting.popleft()
+        for folder, folders, names in os.walk(top, onerror=_refuse_unreadable):
             here = Path(folder)
+            if here in seen:
+                folders.clear()
+                continue
+            seen.add(here)
+            here_name = top_name / here.relative_to(top).as_posix()
             folders[:] = sorted(name for name in folders if _is_input_folder(here / name, leave_out))
+            for link in (here / name for name in folders if (here / name).is_symlink()):
+                target = link.resolve()
+                # A link to a folder above is a loop, and would bring in all that lies beside this one.
+                if not (here.is_relative_to(target) or root.is_relative_to(target) or target in leave_out):
+                    waiting.append((here_name / link.name, target))
             for name in sorted(names):
-                if (
-                    not name.startswith(".")
-                    and not is_clutter(name)
-                    and name != CONFIG_NAME
-                    and (here / name).is_file()
-                ):
-                    yield (here / name).relative_to(root).as_posix(), here / name
+                if not is_hidden(name) and not is_clutter(name) and name != CONFIG_NAME and (here / name).is_file():
+                    yield str(here_name / name), here / name
 
 
 def still_being_written(paths: Collection[Path], seconds: float) -> set[Path]:
@@ -116,10 +133,23 @@ def examine(
     except FileError as error:
         found.error = str(error)
         return [found]
-    return own_pages + [
-        Found(f"{found.name}/{inner}", f"{found.path}{IN_ARCHIVE}{inner}", str(at), hash_file(at), at.stat().st_size)
-        for inner, at in ((_storable(member), at) for member, at in members)
-    ]
+    # In a folder's order, which decides the name that is kept among copies.
+    members.sort(key=lambda member: (PurePosixPath(member[0]).parent.parts, member[0]))
+    return own_pages + [_member(found, inner, at) for inner, at in members if PurePosixPath(inner).name != CONFIG_NAME]
+
+
+def _member(archive: Found, inner: str, at: Path | Unreadable) -> Found:
+    name, path = f"{archive.name}/{_storable(inner)}", f"{archive.path}{IN_ARCHIVE}{_storable(inner)}"
+    if isinstance(at, Path):
+        return Found(name, path, str(at), hash_file(at), at.stat().st_size)
+    # A file with neither hash nor size would be tried again at every ingest.
+    return Found(name, path, archive.source, None, at.size_bytes or archive.size_bytes, at.error)
+
+
+def with_slashes(stored_path: str) -> str:
+    """A stored path as it is found today. Earlier releases kept the backslashes in a zip member's name."""
+    outer, separator, member = stored_path.partition(IN_ARCHIVE)
+    return outer + separator + member.replace("\\", "/")
 
 
 def hash_file(path: Path) -> str:
@@ -129,7 +159,7 @@ def hash_file(path: Path) -> str:
 
 def _is_input_folder(folder: Path, leave_out: Collection[Path]) -> bool:
     return not (
-        folder.name.startswith(".") or is_clutter(folder.name) or folder in leave_out or manifest_path(folder).exists()
+        is_hidden(folder.name) or is_clutter(folder.name) or folder in leave_out or manifest_path(folder).exists()
     )
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from extractors.options import Limits
-from stackfactor.pipeline.discover import IN_ARCHIVE, Found, examine
+from stackfactor.pipeline.discover import IN_ARCHIVE, Found, examine, with_slashes
 
 
 class Originals:
@@ -19,8 +19,8 @@ class Originals:
         """The file of this row of `files`, if it is still there with the same bytes."""
         outer = row["path"].partition(IN_ARCHIVE)[0]
         if outer not in self._examined:
-            self._examined[outer] = {file.path: file for file in self._examine(Path(outer))}
-        file = self._examined[outer].get(row["path"])
+            self._examined[outer] = {with_slashes(file.path): file for file in self._examine(Path(outer))}
+        file = self._examined[outer].get(with_slashes(row["path"]))
         return file if file and not file.error and file.sha256 == row["sha256"] else None
 
     def _examine(self, path: Path) -> list[Found]:

@@ -15,7 +15,7 @@ from extractors.options import Limits
 from loaders.disk import disk_faults, write_atomically
 from loaders.staging import staging_folder
 from stackfactor.pipeline.amendments import standing_amendments
-from stackfactor.pipeline.discover import IN_ARCHIVE, Found, examine, list_files, still_being_written
+from stackfactor.pipeline.discover import IN_ARCHIVE, Found, examine, list_files, still_being_written, with_slashes
 from stackfactor.pipeline.originals import Originals
 from stackfactor.pipeline.recipe import fingerprints, layout_names, user_files, with_kept_layouts
 from stackfactor.pipeline.staleness import Need, Staleness, is_by_earlier_reader
@@ -134,6 +134,7 @@ def plan_ingest(
     leave_out = [warehouse.resolve(), *([Path(plan.settings.layouts)] if plan.settings.layouts else [])]
     readable = {row["sha256"] for row in known if row["status"] != "failed"}
     found: dict[str, Found] = {}
+    stored_as = {with_slashes(row["path"]): row["path"] for row in known}
     listed = list(list_files(paths, leave_out))
     unsettled = still_being_written([path for _, path in listed], settle_seconds)
     for name, path in listed:
@@ -141,6 +142,7 @@ def plan_ingest(
             plan.unsettled.append(name)
             continue
         for file in examine(name, path, readable, lambda: plan.folder, settings.limits):
+            file.path = stored_as.get(file.path, file.path)
             found.setdefault(file.path, file)
     planner.sort_out(found)
     return plan

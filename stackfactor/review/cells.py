@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from stackfactor.pipeline.amendments import for_reading, standing_amendments
 from stackfactor.pipeline.corrections import tidy
-from stackfactor.pipeline.discover import IN_ARCHIVE, hash_file
+from stackfactor.pipeline.discover import IN_ARCHIVE, hash_file, with_slashes
 from stackfactor.pipeline.reading import extraction_path
 from stackfactor.settings import Settings
 from warehouse import reader
@@ -141,7 +141,9 @@ class Sources:
             path: Path | None = Path(outer) if Path(outer).is_file() else None
             if path and member:
                 folder = Path(self._scratch.enter_context(TemporaryDirectory()))
-                path = dict(unpack(path, folder, Settings().limits)).get(member)
+                members = dict(unpack(path, folder, Settings().limits))
+                unpacked = members.get(member) or members.get(with_slashes(row["path"]).partition(IN_ARCHIVE)[2])
+                path = unpacked if isinstance(unpacked, Path) else None
             self._originals[row["file"]] = path if path and hash_file(path) == row["sha256"] else None
         return self._originals[row["file"]]
 
