@@ -78,7 +78,9 @@ def load_grids(path: Path) -> list[Grid]:
             codes = np.concatenate([np.empty(0, np.int32), *pieces]).reshape((height, width), order="F")
             grids.append(_restore(facts, codes, texts))
         return grids
-    except (OSError, ValueError, KeyError, TypeError, StopIteration, pa.ArrowException) as error:
+    except (MemoryError, TypeError):
+        raise  # of the machine or the program: every page that was read has passed its checksum
+    except (OSError, ValueError, KeyError, StopIteration, pa.ArrowException) as error:
         raise FileError(f"the stored extraction {path} is missing or damaged. {_READ_AGAIN}") from error
 
 

@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import os
+import re
 import shutil
 import sys
 import time
@@ -10,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from warehouse.errors import PassingError
+from warehouse.errors import FREE_MEMORY, PassingError
 from warehouse.system import AWAY_FROM_WINDOWS, IS_POSIX
 
 _AT_FDCWD = -100
@@ -18,6 +19,7 @@ _EXCHANGE = 2  # RENAME_EXCHANGE on Linux and RENAME_SWAP on macOS
 # Longer than a dashboard's query or a virus scanner keeps a file open.
 _SECONDS_FOR_READERS = 10
 _SECONDS_BETWEEN_TRIES = 0.05
+_DUCKDB_OUT_OF_MEMORY = re.compile(r"Out of Memory Error|(could not|failed to) (allocate|pin) |Allocation failure")
 
 
 def sha256_of(path: Path) -> str:
@@ -91,13 +93,26 @@ def exchange(first: Path, second: Path) -> bool:
 
 @contextmanager
 def disk_faults(folder: Path, *others: type[Exception]) -> Iterator[None]:
-    """Report a full or unwritable disk as a fault that a later try may not meet."""
-    faults: tuple[type[Exception], ...] = (OSError, *others)
+    """Report a full or unwritable disk, or a lack of memory, as a fault that a later try may not meet."""
+    faults: tuple[type[Exception], ...] = (OSError, MemoryError, *others)
     try:
         yield
     except faults as error:
         cause = getattr(error, "strerror", None) or str(error)
+        if _is_out_of_memory(error):
+            raise PassingError(
+                f"Memory ran out while writing to {folder}. Nothing already published is lost. {FREE_MEMORY} If the "
+                "machine has memory to spare, raise `database_megabytes` under [limits] in stackfactor.toml."
+            ) from error
         raise PassingError(
             f"Cannot write to {folder}: {cause}. Nothing already published is lost. "
             "Check the free space and permissions, then run again."
         ) from error
+
+
+def _is_out_of_memory(error: Exception) -> bool:
+    if isinstance(error, MemoryError | OSError):
+        return isinstance(error, MemoryError) or error.errno == errno.ENOMEM
+    # By its words, since DuckDB wraps it in another class when a commit or a checkpoint fails.
+    # It also calls a full spill folder "out of memory", and that is the disk.
+    return bool(_DUCKDB_OUT_OF_MEMORY.search(str(error))) and "max_temp_directory_size" not in str(error)

@@ -14,6 +14,7 @@ from filelock import lock_descriptor
 
 from loaders.disk import disk_faults
 from warehouse.errors import UsageError
+from warehouse.layout import check_path
 from warehouse.manifest import refuse_newer_format
 
 # The open lock files of this process, by thread and warehouse.
@@ -29,6 +30,7 @@ def writer_lock(warehouse: Path, on_wait: Callable[[], None] | None = None) -> I
         return
     if warehouse.exists() and not warehouse.is_dir():
         raise UsageError(f"{warehouse} is a file. --warehouse takes a folder.")
+    check_path(warehouse, writing=True)
     refuse_newer_format(warehouse)
     with disk_faults(warehouse):
         warehouse.mkdir(parents=True, exist_ok=True)

@@ -9,7 +9,8 @@ import duckdb
 from loaders import database
 from loaders.commit import work_folder
 from loaders.disk import sha256_of
-from warehouse.layout import STATE_TABLE, database_path, parquet_folder
+from warehouse.errors import FREE_MEMORY, PassingError
+from warehouse.layout import STATE_TABLE, check_path, database_path, parquet_folder
 from warehouse.manifest import Manifest, read_manifest
 from warehouse.reader import no_warehouse
 from warehouse.sqltext import identifier, literal
@@ -19,6 +20,7 @@ _REBUILD = "Run `stackfactor rebuild`."
 
 def verify(warehouse: Path) -> list[str]:
     """The problems found, in words. It writes nothing, and starts again if a batch is published meanwhile."""
+    check_path(warehouse)
     while True:
         manifest = read_manifest(warehouse)
         if not manifest.generation:
@@ -65,6 +67,10 @@ def _database_problems(warehouse: Path, manifest: Manifest, tables: list[str]) -
                 cause = "A publish is under way or was interrupted. " if work_folder(warehouse).exists() else ""
                 return [f"{path.name} holds generation {generation}, Parquet {manifest.generation}. {cause}{_REBUILD}"]
             return [problem for table in tables if (problem := _compare(connection, warehouse, manifest, table))]
+        except duckdb.OutOfMemoryException as error:
+            raise PassingError(f"Memory ran out, so {path} was not checked. {FREE_MEMORY}") from error
+        except duckdb.ParserException:
+            raise  # the fault of a query here, not of the file
         except duckdb.Error as error:
             return [f"{path.name} cannot be read: {str(error).splitlines()[0]} {_REBUILD}"]
 

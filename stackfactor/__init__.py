@@ -5,8 +5,12 @@
 >>> stackfactor.sql("SELECT * FROM test_factors", warehouse="wh")  # doctest: +SKIP
 """
 
-from stackfactor.api import amend, audit, demo, explain, ingest, inspect, sql, status, tables
-from warehouse.errors import FileError, PassingError, StackfactorError, UsageError
+from stackfactor.name_clashes import refuse_name_clashes
+
+refuse_name_clashes()
+
+from stackfactor.api import amend, audit, demo, explain, ingest, inspect, sql, status, tables  # noqa: E402
+from warehouse.errors import FileError, PassingError, StackfactorError, UsageError  # noqa: E402
 
 __all__ = [
     "FileError",

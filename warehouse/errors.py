@@ -1,5 +1,7 @@
 """Errors whose message is meant for the user: each names the cause and the fix."""
 
+FREE_MEMORY = "Free some memory, then run again."
+
 
 class StackfactorError(Exception):
     """A failure that the user can act on."""

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from warehouse.errors import StackfactorError, UsageError
-from warehouse.layout import STATE_TABLE, check_format, database_path, manifest_path
+from warehouse.errors import FREE_MEMORY, PassingError, StackfactorError, UsageError
+from warehouse.layout import STATE_TABLE, check_format, check_path, database_path, manifest_path
 from warehouse.manifest import refuse_newer_format
 from warehouse.older import show_as_current
 from warehouse.schema import schema_hash
@@ -48,6 +48,7 @@ def exists(warehouse: Path) -> bool:
 
 def connect(warehouse: Path) -> duckdb.DuckDBPyConnection:
     """A connection that cannot write or reach any other file. It sees one generation until it is closed."""
+    check_path(warehouse)
     refuse_newer_format(warehouse)
     rebuild = f"Run `stackfactor rebuild --warehouse {warehouse}` to restore it from the Parquet files."
     if not exists(warehouse):
@@ -67,6 +68,8 @@ def connect(warehouse: Path) -> duckdb.DuckDBPyConnection:
         connection.execute(_LOCK_DOWN)
     except BaseException as error:
         connection.close()
+        if isinstance(error, duckdb.OutOfMemoryException):
+            raise PassingError(f"Memory ran out while opening {database_path(warehouse)}. {FREE_MEMORY}") from error
         if isinstance(error, duckdb.Error):
             advice = "Close the program that has it open for writing." if "lock" in str(error).split() else rebuild
             raise StackfactorError(f"{database_path(warehouse)} cannot be opened: {_brief(error)} {advice}") from error
