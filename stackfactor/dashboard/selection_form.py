@@ -9,8 +9,17 @@ import streamlit as st
 from stackfactor.control_names import control_in_words
 from stackfactor.dashboard.visit import Visit
 from stackfactor.factors import Selection
+from stackfactor.factors.best_performers import BEST_OF_SMALL, BEST_PERCENT, SMALL_CATEGORY
 from stackfactor.factors.filters import NOT_STATED
-from stackfactor.factors.selection import DEFAULT_GROUPS, GROUP_FIELDS, INCLUDABLE, OUTLIER_SCALES, RATINGS, VALUES_PER
+from stackfactor.factors.selection import (
+    DEFAULT_GROUPS,
+    GROUP_FIELDS,
+    INCLUDABLE,
+    OUTLIER_SCALES,
+    POOLABLE,
+    RATINGS,
+    VALUES_PER,
+)
 
 _MAIN = {"source_type": "Source type", "engine_family": "Engine family", "fuel": "Fuel", "control_device": "Control"}
 _MORE = {"scc": "SCC", "method": "Method", "facility": "Facility", "manufacturer": "Maker", "model": "Model"}
@@ -28,6 +37,7 @@ _UNITS = (
     "mg/L",
 )
 _NAMES_LISTED = 500
+_OWN_OR_DEFAULT = "The test's own, else default"
 _POLLUTANTS = "SELECT pollutant FROM test_factors GROUP BY 1 ORDER BY count(*) DESC, pollutant <> 'NOx', 1"
 
 
@@ -46,7 +56,7 @@ def ask_selection(visit: Visit) -> Selection:
     with st.expander("More filters, grouping and statistics"):
         for place, (name, label) in zip(st.columns(len(_MORE)), _MORE.items(), strict=True):
             chosen[name] = _names(visit, place, name, label)
-        chosen |= _ranges() | _grouping() | _statistics()
+        chosen |= _ranges() | _grouping() | _values() | _statistics()
     return Selection(**chosen)
 
 
@@ -67,11 +77,33 @@ def _ranges() -> dict[str, Any]:
 
 
 def _grouping() -> dict[str, Any]:
-    by, include, per = st.columns([3, 1, 1])
+    by, pool, include = st.columns([3, 1, 1])
     return {
         "by": by.multiselect("Keep apart", GROUP_FIELDS, DEFAULT_GROUPS, lambda name: name.replace("_", " ")),
+        "pool": pool.multiselect(
+            "Pool",
+            POOLABLE,
+            placeholder="Nothing",
+            help="Average together controls, or kinds of method, that otherwise stay apart.",
+        ),
         "include": include.multiselect("Also count", INCLUDABLE, placeholder="No doubtful data"),
+    }
+
+
+def _values() -> dict[str, Any]:
+    per, future, best = st.columns([1, 1, 3], vertical_alignment="bottom")
+    return {
         "one_value_per": per.selectbox("One value per", VALUES_PER),
+        "future_values": future.number_input(
+            "Future values",
+            1,
+            value=Selection.future_values,
+            help="Prediction limits bound their mean. EPA uses 3 for runs.",
+        ),
+        "best_performers": best.checkbox(
+            "Best performers only",
+            help=f"The lowest {BEST_PERCENT}% of a group's sources, or {BEST_OF_SMALL} of fewer than {SMALL_CATEGORY}.",
+        ),
     }
 
 
@@ -87,6 +119,8 @@ def _statistics() -> dict[str, Any]:
         ),
         "drop_outliers": dropped is not None,
         "outlier_scale": dropped or Selection.outlier_scale,
-        "heating_value": heat.number_input("Heating value (Btu/scf, gal or lb)", 1, value=None, placeholder="Default"),
-        "fuel_consumption": fuel.number_input("Fuel use (Btu/hp-hr)", 1, value=None, placeholder="Default"),
+        "heating_value": heat.number_input(
+            "Heating value (Btu/scf, gal or lb)", 1, value=None, placeholder=_OWN_OR_DEFAULT
+        ),
+        "fuel_consumption": fuel.number_input("Fuel use (Btu/hp-hr)", 1, value=None, placeholder=_OWN_OR_DEFAULT),
     }

@@ -18,7 +18,7 @@ def html_report(factor_set: FactorSet) -> str:
 
 
 def workbook_bytes(factor_set: FactorSet) -> bytes:
-    """An .xlsx file with the factors, their tests, the exclusions and the sources."""
+    """An .xlsx file with the factors, their tests, any best performers, the exclusions and the sources."""
     from stackfactor.report.workbook import build_workbook
 
     return build_workbook(factor_set)

@@ -54,7 +54,7 @@ def _plot_tests(axes: Any, tests: pd.DataFrame, factor: dict[str, Any]) -> None:
     axes.set_xlim(0.5 - len(tests) / 50, len(tests) * 1.02 + 0.5)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.legend(fontsize=8, frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 0.98))
-    _label(axes, "Tests", "Row of the table", factor["unit"])
+    _label(axes, "Runs" if tests["run"].notna().any() else "Tests", "Row of the table", factor["unit"])
 
 
 def _plot_quantiles(axes: Any, points: pd.DataFrame, title: str, unit: str) -> None:

@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors import FactorSet
-from stackfactor.report.wording import describe_selection, labels
+from stackfactor.report.wording import describe_limit, describe_selection, labels, records
 
 ROWS_PER_SHEET = 1_048_575  # all that Excel holds under a header
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -21,7 +21,14 @@ _ROWS_MEASURED, _NARROWEST, _WIDEST = 200, 11, 90
 
 def build_workbook(found: FactorSet) -> bytes:
     """An .xlsx file. A table too long for its sheet continues on "Tests (2)" and so on, each with the header."""
-    tables = {"Factors": found.factors, "Tests": found.tests, "Excluded": found.excluded, "Sources": found.sources}
+    limits = [describe_limit(factor, found.selection) for factor in records(found.factors)]
+    tables = {
+        "Factors": found.factors.assign(limit_that_applies=limits),
+        "Tests": found.tests,
+        **({"Best performers": found.best_performers} if found.selection.best_performers else {}),
+        "Excluded": found.excluded,
+        "Sources": found.sources,
+    }
     about = [
         *describe_selection(found.selection),
         *(("Note", _continuation_note(name, rows)) for name, rows in tables.items() if len(rows) > ROWS_PER_SHEET),
