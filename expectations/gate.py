@@ -29,6 +29,7 @@ def import_great_expectations() -> Any:
 
 @cache
 def open_context() -> tuple[Any, Any]:
+    """An in-memory Great Expectations context, and the batch definition that takes a whole frame."""
     gx = import_great_expectations()
     from great_expectations.data_context.types.base import ProgressBarsConfig
 
@@ -39,6 +40,8 @@ def open_context() -> tuple[Any, Any]:
 
 
 class Gate:
+    """Checks frames against the suites. `settings` has the bounds that rules give by name."""
+
     def __init__(self, settings: Mapping[str, float]) -> None:
         self.settings = settings
         # Rows for the `expectation_results` table.

@@ -36,12 +36,13 @@ class GateRule:
 
 @cache
 def written_rules() -> dict[str, list[GateRule]]:
+    """The rules of rules.toml, by suite and in its order."""
     data = tomllib.loads(Path(__file__).with_name("rules.toml").read_text(encoding="utf-8"))
     return {suite: [GateRule(**entry) for entry in entries] for suite, entries in data.items()}
 
 
 def rules_for(suite: str, columns: Collection[str]) -> list[GateRule]:
-    """In order of precedence: a held record gets the code of the first rule that it fails."""
+    """A suite's rules for a frame with these columns. A held record gets the code of the first that it fails."""
     ranges = [_range_rule(name) for name in fields() if name in columns] if suite == "conditions" else []
     return [*written_rules()[suite], *(rule for rule in ranges if rule)]
 

@@ -30,7 +30,11 @@ def split(
     file_count: int,
     block_share: float,
 ) -> Split:
-    """A record is held if it fails a rule, or depends on a condition that does."""
+    """From the failures of `Gate.check`, decide which records are held and which files are blocked.
+
+    A record is held if it fails a rule, or depends on a condition that does. A file is blocked, and all its records
+    held, if more than `block_share` of those that are not skipped are held.
+    """
     is_live, file = records["skip"].eq("").to_numpy(), records["file"].to_numpy()
     errors = condition_failures[condition_failures["severity"] == "error"].drop_duplicates("row")
     errors = errors.rename(columns={"row": "condition"}).join(

@@ -20,12 +20,13 @@ from warehouse.fields import fields
 
 
 def run_names(runs: pd.Series) -> pd.Categorical:
+    """Run labels as a message words them: "run 2" or "whole test"."""
     return Distinct(lambda run: "whole test" if run in (AVERAGE, "") else f"run {run}", runs).text()
 
 
 @quietly
 def of_conditions(batch: Batch, knowledge: Knowledge) -> pd.DataFrame:
-    """One row per set and condition, with the value under the condition's own name."""
+    """The frame for the `conditions` suite: one row per set and condition, with its value under its own name."""
     rows, stack = batch.conditions, batch.stack
     sets, has_unit = rows["condition_set"].to_numpy(), rows["unit"].ne("").to_numpy()
     is_o2 = rows["field"].eq("o2_percent").to_numpy()
@@ -65,7 +66,7 @@ def of_conditions(batch: Batch, knowledge: Knowledge) -> pd.DataFrame:
 
 
 def of_records(batch: Batch) -> pd.DataFrame:
-    """The records that are not skipped, under their row numbers in the batch."""
+    """The frame for the `records` suite: those that are not skipped, under their row numbers in the batch."""
     records, tests = batch.records, batch.tests
     test, other = records["test"].to_numpy(), records["contradicted_by"].to_numpy()
     witness = records["outvoted_by"].to_numpy()
@@ -100,7 +101,10 @@ def _test_cells(batch: Batch) -> Array:
 
 @quietly
 def of_results(batch: Batch, factors: Factors, is_loaded: Array) -> pd.DataFrame:
-    """The records again, beside what was recomputed. A figure about a whole series stands on one of its records."""
+    """The frame for the `results` suite: the loaded records, each with the recomputed figure and its gap in percent.
+
+    A figure about a whole series, such as the spread of its runs, stands on one of its records and is null on the rest.
+    """
     records, size = batch.records, len(batch.records)
     against_runs = compare_with_runs(records, batch.routes, factors.runs)
     averages = compare_averages(records, batch.routes, factors.means)
@@ -148,7 +152,7 @@ def withheld_series(batch: Batch, factors: Factors) -> Array:
 
 @quietly
 def of_tests(batch: Batch, is_loaded: Array) -> pd.DataFrame:
-    """The tests that have a loaded record."""
+    """The frame for the `tests` suite: those that have a loaded record, with the spread of their loads."""
     tests = batch.tests
     power = batch.stack.power
     level = np.where(power.exists, power.value, batch.stack.column("load_percent", "value"))

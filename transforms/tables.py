@@ -47,6 +47,8 @@ def _with_heating_basis(unit: str, basis: str) -> str:
 
 
 class Tables:
+    """Builds the warehouse's tables from a derived batch. A method named for a table returns that table's rows."""
+
     def __init__(self, batch: Batch, factors: Factors, policies: pd.Categorical) -> None:
         self.batch, self.factors, self.policies = batch, factors, policies
         records, tests = batch.records, batch.tests
@@ -68,6 +70,7 @@ class Tables:
         self.first_set = np.searchsorted(batch.sets["file"], np.arange(len(batch.files))) - batch.results_before
 
     def about(self, records: Any, *names: str) -> dict[str, Any]:
+        """These columns, such as `test_id` and `pollutant`, for the records at these positions."""
         at = np.asarray(records, np.int64)
         return {name: self.of_record[name][at] for name in names}
 
@@ -83,6 +86,7 @@ class Tables:
         }
 
     def tests(self, is_loaded_file: Array) -> pd.DataFrame:
+        """One row per test that has an ID and records, in the files that `is_loaded_file` marks."""
         tests, records = self.batch.tests, self.batch.records
         has_records = scatter(len(tests), records.loc[records["skip"].eq(""), "test"].to_numpy(), True, False)
         place = self.batch.places.columns(tests["cell"].to_numpy())
@@ -100,7 +104,7 @@ class Tables:
         return frame[has_records & tests["test_id"].ne("") & ~tests["is_unlisted"] & is_loaded_file[tests["file"]]]
 
     def test_facts(self, tests: Array) -> pd.DataFrame:
-        """Of these tests."""
+        """One row per fact of the tests at these positions, with the words and the cell that it was read from."""
         batch = self.batch
         rows = facts_in_force(batch.facts, batch.stated, batch.tests)
         rows = rows[scatter(len(batch.tests), tests, True, False)[rows["test"]]]
@@ -115,7 +119,7 @@ class Tables:
         )
 
     def records(self, codes: pd.Categorical) -> pd.DataFrame:
-        """`codes` has the quarantine code of each held record."""
+        """One row per record, with its outcome. `codes` has the quarantine code of each held record."""
         records = self.batch.records
         is_skipped, is_held = records["skip"].ne("").to_numpy(), records["is_held"].to_numpy()
         return pd.DataFrame(
@@ -137,6 +141,7 @@ class Tables:
         )
 
     def conditions(self) -> pd.DataFrame:
+        """One row per set and condition that applies to it, in the standard unit and as reported."""
         rows, sets = self.batch.conditions, self.batch.sets
         at = rows["condition_set"].to_numpy()
         test = rows["test"].to_numpy()
@@ -169,6 +174,7 @@ class Tables:
         )
 
     def run_factors(self) -> pd.DataFrame:
+        """One row per run and unit, but for held runs and reported averages."""
         rows = _by_unit(
             {unit: rows[~rows["is_held"] & ~rows["is_average"]] for unit, rows in self.factors.runs.items()},
             "record",
@@ -203,7 +209,7 @@ class Tables:
         )
 
     def test_factors(self) -> pd.DataFrame:
-        """All but the columns of `support`, which wait for the findings."""
+        """One row per series and unit. It lacks the columns of `support`, which wait for the findings."""
         series, rows = self.factors.series, self._means
         ids, has_runs = rows["series"].to_numpy(np.int64), rows["has_runs"].to_numpy(bool)
         stated_runs = self.batch.stack.column("run_count", "value")[self.batch.records["condition_set"]][
@@ -229,16 +235,19 @@ class Tables:
         )
 
     def support(self, disputes: Disputes) -> dict[str, pd.Categorical]:
+        """The columns `support` and `support_reason` for the rows of `test_factors`, given the gate's warnings."""
         rows = self._means
         series, tests = rows["series"].to_numpy(np.int64), self.batch.records["test"].to_numpy()[rows["record"]]
         columns = support_columns(rows["ground"].to_numpy(), rows["value"].notna().to_numpy(), series, tests, disputes)
         return {name: empty_as_null(column) for name, column in columns.items()}
 
     def missing_factors(self) -> pd.DataFrame:
+        """One row per series and standard unit that lacks an input, with the reason."""
         rows = _by_unit(self.factors.missing, "record", "reason")
         return pd.DataFrame({**self.about(rows["record"], *_SERIES), "unit": rows["unit"], "reason": rows["reason"]})
 
     def control_efficiencies(self) -> pd.DataFrame:
+        """One row per outlet series whose pollutant was also measured at the inlet."""
         rows = self.factors.efficiencies
         return pd.DataFrame(
             {

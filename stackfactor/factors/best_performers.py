@@ -7,7 +7,7 @@ import pandas as pd
 
 from stackfactor.factors.grouping import number_groups, number_within_groups
 from stackfactor.factors.selection import Selection
-from stackfactor.factors.steps import step
+from transforms.contracts import step
 from warehouse.plurals import counted
 
 # From section 112(d)(3) of the Clean Air Act, as EPA's UPLforOAR package applies it.

@@ -1,4 +1,4 @@
-"""The steps from a selection to its factors. Each `with_` step declares the columns that it takes and adds."""
+"""The steps from a selection to its factors. Each declares the columns that it takes and adds, with `step`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from stackfactor.factors.best_performers import about_best_performers, list_chos
 from stackfactor.factors.exclusions import NOT_BEST, OUTLIER, with_exclusions
 from stackfactor.factors.fetch import fetch
 from stackfactor.factors.grouping import group_keys, with_keys, with_points
-from stackfactor.factors.groups import average_points, flag_outliers, summarise_groups
+from stackfactor.factors.groups import OUTLIER_FLAGS, average_points, flag_outliers, summarise_groups
 from stackfactor.factors.notes import write_notes
 from stackfactor.factors.pools import about_merges, about_pools, merged_with
 from stackfactor.factors.ratings import rules
@@ -20,9 +20,9 @@ from stackfactor.factors.ratings.suggestion import suggest_ratings
 from stackfactor.factors.result import FactorSet
 from stackfactor.factors.runs import about_runs, with_runs
 from stackfactor.factors.selection import Selection
-from stackfactor.factors.steps import step
 from stackfactor.factors.unit_advice import about_lost_results
 from stackfactor.factors.weights import read_weights, with_shares
+from transforms.contracts import step
 
 _FACTS = (
     "test_key", "file", "test_id", "facility", "source_id", "test_date", "manufacturer", "model", "source_type", "scc",
@@ -56,8 +56,7 @@ def derive(warehouse: Path, selection: Selection) -> FactorSet:
     tests = with_runs(ranked[ranked["is_chosen"]], fetched.runs)
     points = average_points(tests)
     flags, outliers = flag_outliers(points)
-    tests = tests.join(flags, on="point").sort_values("group", kind="stable")
-    tests, dropped = _split_outliers(tests, selection)
+    tests, dropped = split_outliers(with_outlier_flags(tests, flags), selection)
     excluded = pd.concat(
         [results[results["left_out"].notna()], passed_over.assign(left_out=NOT_BEST, reason=why_not_chosen), dropped]
     )
@@ -110,7 +109,14 @@ def with_ratings(results: pd.DataFrame, criteria: Criteria, selection: Selection
     )
 
 
-def _split_outliers(tests: pd.DataFrame, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:
+@step(takes=("point", "group"), adds=OUTLIER_FLAGS)
+def with_outlier_flags(tests: pd.DataFrame, flags: pd.DataFrame) -> pd.DataFrame:
+    """The rows that count, in order of group, each with the flags that `flag_outliers` gave its point."""
+    return tests.join(flags, on="point").sort_values("group", kind="stable")
+
+
+@step(takes=OUTLIER_FLAGS, changes=("left_out", "reason"))
+def split_outliers(tests: pd.DataFrame, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The flagged tests as those that stay, and those that the selection drops, with their `left_out` and `reason`."""
     flag, scale = ("is_log_outlier", "logs") if selection.outlier_scale == "log" else ("is_outlier", "values")
     is_dropped = tests[flag] & selection.drop_outliers

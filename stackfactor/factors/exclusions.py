@@ -8,7 +8,8 @@ import pandas as pd
 from stackfactor.factors.conversion import conversion_hint
 from stackfactor.factors.grouping import group_keys, number_groups
 from stackfactor.factors.selection import Selection
-from stackfactor.factors.steps import KEYS, step
+from stackfactor.factors.steps import KEYS
+from transforms.contracts import step
 from transforms.vocabulary.units import parse_unit
 
 NO_VALUE, OTHER_UNIT, OUTLIER, NOT_BEST = "no value", "other unit", "outlier", "not a best performer"

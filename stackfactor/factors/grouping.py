@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from stackfactor.factors.selection import Selection
-from stackfactor.factors.steps import KEYS, step
+from stackfactor.factors.steps import KEYS
+from transforms.contracts import step
 
 UNCONTROLLED, ANY_CONTROL = "None", "Any control"
 POOLED_CONTROLS, POOLED_METHODS = "Pooled controls", "Pooled methods"

@@ -14,6 +14,7 @@ from stackfactor.factors.selection import Selection
 from stackfactor.factors.statistics.outliers import find_outliers, outlier_test
 from stackfactor.factors.statistics.summary import Summary, summarise
 from stackfactor.factors.statistics.support import Mask, Values, logs, need
+from transforms.contracts import step
 
 COUNTS = ("n_tests", "n_facilities", "n_runs", "n_nondetect")
 SOURCE_COUNTS = ("n_sources", "n_sources_ranked")
@@ -32,8 +33,13 @@ _TEXTS = (
     "qualifier", "outlier_test", "rating", "rating_reasons", "representativeness", "representativeness_reasons",
     "conversion", "not_computed",
 )  # fmt: skip
+OUTLIER_FLAGS = ("is_outlier", "is_log_outlier")
 
 
+@step(
+    takes=("point", "group", "share", "qualifier", "rating", "value", "value_at_limit", "itr"),
+    gives=("group", "share", "is_censored", "is_sound", "has_nondetect", "value", "value_at_limit", "itr"),
+)
 def average_points(tests: pd.DataFrame) -> pd.DataFrame:
     """From the rows that count, one row per `point` in order of group: its mean `value`, and its flags."""
     flagged = tests.assign(
@@ -52,10 +58,11 @@ def average_points(tests: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+@step(takes=("group", "value", "is_censored"), gives=OUTLIER_FLAGS)
 def flag_outliers(points: pd.DataFrame) -> tuple[pd.DataFrame, dict[int, Summary]]:
     """From `average_points`, each point's `is_outlier` and `is_log_outlier`, and each group's counts of them."""
     values, is_censored = points["value"].to_numpy(), points["is_censored"].to_numpy()
-    flags = {name: np.zeros(len(points), bool) for name in ("is_outlier", "is_log_outlier")}
+    flags = {name: np.zeros(len(points), bool) for name in OUTLIER_FLAGS}
 
     def count(rows: slice, name: str) -> int:
         need(not is_censored[rows].all(), "needs a detected value")
@@ -72,6 +79,13 @@ def flag_outliers(points: pd.DataFrame) -> tuple[pd.DataFrame, dict[int, Summary
     return pd.DataFrame(flags, points.index), summaries
 
 
+@step(
+    takes=(
+        *("group", "test_key", "file", "facility", "source", "source_type", "fuel", "device", "method_kind", "rating"),
+        *("n_runs", "n_nondetect", "n_sources_ranked", "conversion"),
+    ),
+    gives=FIGURES,
+)
 def summarise_groups(
     tests: pd.DataFrame,
     points: pd.DataFrame,

@@ -7,7 +7,8 @@ import pandas as pd
 
 from stackfactor.factors.grouping import number_groups
 from stackfactor.factors.selection import Selection
-from stackfactor.factors.steps import SERIES, step
+from stackfactor.factors.steps import SERIES
+from transforms.contracts import step
 from warehouse.plurals import counted
 
 RUNS_IN_A_TEST = 3  # the k of EPA's prediction limits on runs

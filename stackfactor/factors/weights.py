@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from stackfactor.factors.steps import step
+from transforms.contracts import step
 from warehouse.errors import UsageError
 
 FIELDS = (

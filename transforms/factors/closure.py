@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from transforms import frames
 from transforms.columns import Array, Distinct, group, scatter, total
+from transforms.contracts import step
 from transforms.factors.contest import CLOSE_PERCENT, beside_best, comparable, losers
 from transforms.factors.readings import CONCENTRATIONS, READINGS, USUAL_REFERENCES_O2, Reading, departures
 from transforms.factors.routes import Routes
@@ -41,8 +43,9 @@ class Arithmetic:
         return find_routes(records.assign(condition_set=ids), self.units, stack, self.gas_volume.take(sets))
 
 
+@step(takes=(*_TRIAL_COLUMNS, "test", "is_rack", "rival", "doubtful_cell"), gives=frames.ROUTES)
 def close_arithmetic(records: pd.DataFrame, arithmetic: Arithmetic) -> Routes:
-    """The routes under the plain reading, but for each series that another reading closes better."""
+    """The records' routes to each unit: under the plain reading, or another that closes a series better."""
     routes = find_routes(records, arithmetic.units, arithmetic.stack, arithmetic.gas_volume)
     is_comparable = comparable(records) & ~records["is_rack"].to_numpy()
     if not is_comparable.any():

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from transforms import frames
+from transforms.contracts import step
 from transforms.factors.means import HELD, NO_LIMIT
 from transforms.factors.routes import MASS, PER_HEAT, PER_LITRE, PER_WORK, RATE
 from transforms.factors.runs import Series
@@ -13,6 +15,7 @@ _BY_MASS = (MASS, RATE, PER_HEAT, PER_WORK, PER_LITRE)
 COLUMNS = ["record", "series", "inlet_value", "outlet_value", "unit", "percent", "equation", "reason", "has_same_runs"]
 
 
+@step(takes=("test", "pollutant", "method", "location", "series", "run"), gives=frames.EFFICIENCIES)
 def control_efficiencies(
     records: pd.DataFrame, runs: dict[str, pd.DataFrame], means: dict[str, pd.DataFrame], series: Series
 ) -> pd.DataFrame:

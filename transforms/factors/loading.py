@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, group, scatter, total
+from transforms.contracts import step
 from transforms.factors.routes import LITRES_PER_MOLE, M3_PER_FT3, MASS, PER_LITRE
 from transforms.factors.runs import Series
 from transforms.factors.stack import Stack
@@ -18,6 +19,7 @@ _FROM_TOTAL = trail_of(("equation", "test mg = the mean ppmv × MW × the test's
 _PER_LITRE = trail_of(("equation", "test mg/L = the test's mg ÷ all litres loaded"))
 
 
+@step(takes=("condition_set", "pollutant", "unit_kind", "skip", "amount", "scale"))
 def gas_volumes(records: pd.DataFrame, sets: pd.DataFrame, stack: Stack) -> Traced:
     """Each set's vapour volume. An unmetered inlet's follows from the outlet's, since the air passes through."""
     metered = stack.stated("gas_volume_ft3", "vapour volume")
@@ -47,8 +49,9 @@ def gas_volumes(records: pd.DataFrame, sets: pd.DataFrame, stack: Stack) -> Trac
     )
 
 
+@step(takes=("test", "location", "molecular_weight"), in_place="means")
 def total_up(records: pd.DataFrame, stated: pd.DataFrame, means: dict[str, pd.DataFrame], series: Series) -> None:
-    """Replace the means of mass and of mg/L by the test's totals."""
+    """Alters `means`: its frames in mg and in mg/L get each test's totals instead of the means of its runs."""
     if MASS not in means and not stated["field"].eq("gas_volume_ft3").any():
         return
     test = records["test"].to_numpy()[series.first]

@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from transforms import frames
 from transforms.columns import Array, Distinct, best_in_group, categorical, group, scatter, total
+from transforms.contracts import step
 from transforms.factors.routes import PRINTED, Routes
 from transforms.factors.runs import Series
 from transforms.factors.traced import join_trails, steps_of, trail_of
@@ -14,8 +16,9 @@ HELD = "a run is held in quarantine"
 NO_LIMIT = "not detected, and no detection limit is given"
 
 
+@step(takes=("series", "slot", "skip", "unit_kind", "is_average", "is_held"), gives=frames.MEANS)
 def average_runs(records: pd.DataFrame, runs: dict[str, pd.DataFrame], series: Series) -> dict[str, pd.DataFrame]:
-    """Per unit, one row for each series that has it."""
+    """From `choose_runs`: per unit, one row for each series that has it, with the mean or the reported average."""
     is_unplaced = records["is_held"].to_numpy() & records["skip"].eq("").to_numpy() & ~records["is_average"].to_numpy()
     is_unplaced &= records["unit_kind"].eq("").to_numpy() | _is_alone_in_run(records)
     unplaced = records.loc[is_unplaced, ["slot", "series"]]
@@ -77,17 +80,17 @@ def merge_trails(ids: Array, trails: Array, size: int) -> Array:
 
 
 def qualifiers(series: Series) -> pd.Categorical:
+    """Per series: "<<" if nothing was detected, "<" if a part was not, else the empty text."""
     has_runs = series.n_runs > 0
     is_all = np.where(has_runs, series.n_nondetect == series.n_runs, series.is_average_nondetect)
     is_some = np.where(has_runs, series.n_nondetect + series.n_partial > 0, series.is_average_partial)
     return categorical(["", "<", "<<"], np.where(is_all, 2, is_some))
 
 
-def missing_factors(
-    records: pd.DataFrame, routes: Routes, means: dict[str, pd.DataFrame], is_wanted: Array
-) -> dict[str, pd.DataFrame]:
-    """Per unit, the series that have no value in it for want of an input, with the reason."""
-    found = {}
+@step(takes=("series", "is_held", "is_rack"), gives=frames.MISSING)
+def missing_factors(records: pd.DataFrame, routes: Routes, means: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Per unit, the series that have no value in it for want of an input, with the reason. Racks are left out."""
+    found, is_wanted = {}, ~records["is_rack"].to_numpy()
     for unit, rows in routes.missing.items():
         record = rows["record"].to_numpy()
         ids = records["series"].to_numpy()[record]

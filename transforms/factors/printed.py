@@ -35,7 +35,10 @@ class Settled:
 
 
 def keep_printed(records: pd.DataFrame, routes: Routes, tolerance_percent: float) -> Settled:
-    """Raise the rank of the printed figures that are to be kept, and of the routes that follow from them."""
+    """Return, per record, whether its printed figure is kept and how ours compares.
+
+    Alters `routes`: those of the kept figures, and those that follow from them, get the rank PRINTED.
+    """
     size = len(records)
     settled = Settled(np.zeros(size, bool), np.full(size, np.nan), np.full(size, np.nan), np.full(size, -1))
     is_comparable = comparable(records) & ~(records["is_overruled"] | records["is_rack"]).to_numpy()

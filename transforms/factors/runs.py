@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from transforms import frames
 from transforms.columns import Array, best_in_group, scatter, total
+from transforms.contracts import step
 from transforms.factors.routes import Routes
 from transforms.records.detection import NONDETECTS, share_of_limit
 
@@ -29,8 +31,9 @@ class Series:
         return len(self.first)
 
 
+@step(takes=("series", "slot", "skip", "unit_kind", "detection", "is_average", "is_held"))
 def count_runs(records: pd.DataFrame) -> Series:
-    """A run counts once, as detected or not according to its most direct record."""
+    """From the records, each series' counts of runs. A run counts once, as its most direct record was detected."""
     series, size = records["series"].to_numpy(), int(records["series"].max()) + 1
     live = np.flatnonzero(records["skip"].eq("").to_numpy())
     is_concentration = records["unit_kind"].isin(["fraction", "mass_concentration"]).to_numpy()
@@ -57,6 +60,7 @@ def count_runs(records: pd.DataFrame) -> Series:
     )
 
 
+@step(takes=("series", "slot", "detection", "is_average", "is_held", "is_overruled"), gives=frames.RUNS)
 def choose_runs(
     records: pd.DataFrame, routes: Routes, series: Series, policies: pd.Categorical
 ) -> dict[str, pd.DataFrame]:

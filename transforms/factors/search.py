@@ -20,6 +20,7 @@ from transforms.vocabulary.units import Unit
 
 
 def find_routes(records: pd.DataFrame, units: list[Unit | None], stack: Stack, gas_volume: Traced) -> Routes:
+    """From the records and their conditions: every way to a factor in each unit, and those that lack an input."""
     live = np.flatnonzero(records["skip"].eq("").to_numpy() & records["unit_kind"].ne("").to_numpy())
     set_of, unit_of = records["condition_set"].to_numpy(), records["unit_id"].to_numpy()
     # An unreadable cell's likely value lets it bear witness for other cells. It never wins.

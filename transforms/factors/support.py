@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, Distinct, categorical, group, scatter, total
+from transforms.contracts import step
 from transforms.factors.contest import beside_best, comparable
 from transforms.factors.crosscheck import compare_averages
 from transforms.factors.routes import Routes
@@ -39,14 +40,21 @@ class Disputes:
     of_tests: pd.Categorical
 
 
-def add_grounds(
+@step(
+    takes=(
+        *("series", "slot", "cell", "skip", "kind", "unit_id", "unit_kind", "amount", "rounding", "detection"),
+        *("rival", "doubtful_cell", "is_average", "is_held", "is_scanned", "is_catch", "is_rack"),
+    ),
+    adds=("ground", "checked_inputs"),
+    in_place="means",
+)
+def with_grounds(
     records: pd.DataFrame, routes: Routes, runs: dict[str, pd.DataFrame], means: dict[str, pd.DataFrame]
-) -> None:
-    """Give the records and each unit's means the column `ground`, and the records `checked_inputs`."""
+) -> pd.DataFrame:
+    """The records, each with what bears it out. Alters `means`: each of its frames gets a `ground` too."""
     is_comparable = comparable(records) & ~records["is_held"].to_numpy()
     pairs = _pairs(records, routes, is_comparable) if is_comparable.any() else None
     of_record = _of_records(records, routes, means, pairs)
-    records["ground"], records["checked_inputs"] = of_record, _checked_inputs(records, pairs)
     for unit, rows in means.items():
         is_derived = Distinct(lambda trail: steps_of(trail, "input"), rows["trail"]).mask(bool)
         ground = np.where(is_derived, DERIVED, UNCHECKED)
@@ -56,6 +64,7 @@ def add_grounds(
             )
             ground = np.maximum(ground, _of_means(records, runs[unit], rows, of_record, in_unit))
         means[unit] = rows.assign(ground=ground.astype(np.int8))
+    return records.assign(ground=of_record, checked_inputs=_checked_inputs(records, pairs))
 
 
 def support_columns(

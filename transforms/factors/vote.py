@@ -36,6 +36,10 @@ def slipped_decades(ratio: Array) -> Array:
 
 
 def vote(records: pd.DataFrame, routes: Routes, is_confirmed: Array) -> Verdicts:
+    """Compare each run's routes to lb/hr and to lb/MMBtu, and return a verdict for every record.
+
+    `is_confirmed` marks the records that something else bears out; one such outweighs the rest of its run.
+    """
     verdicts = Verdicts(np.zeros(len(records), bool), np.full(len(records), -1))
     slot, is_detected = records["slot"].to_numpy(), records["detection"].isin(["detected", "estimated"]).to_numpy()
     can_win = records["kind"].eq("number").to_numpy() & (records["doubtful_cell"].to_numpy() < 0)

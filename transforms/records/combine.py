@@ -78,6 +78,7 @@ class Combined:
 
 
 def combine(readings: Sequence[FileReading]) -> Combined:
+    """The readings' entries as one frame of each kind, with tests, sets, layouts and cells numbered across files."""
     pool, places = Pool(), Places([], [], Marks())
     layouts: list[Layout] = []
     parts: dict[str, list[Entries]] = {kind: [] for kind in TEXT_COLUMNS}

@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from transforms import frames
 from transforms.columns import Array, Distinct, best_in_group, choose, group, scatter, total
+from transforms.contracts import step
 from transforms.knowledge import Knowledge
 from transforms.reading.source import REJECTED, cell_place
 from transforms.records.cells import read_values, units_of
@@ -25,8 +27,9 @@ _RATES = ("gas_flow_cfm", "heat_input_mmbtu_per_hr", "fuel_flow", "power_hp", "p
 _VARYING = (*_OF_THE_TRAIN, *_RATES, "load_percent", "stack_temp_f", "stack_pressure_inhg")
 
 
+@step(gives=frames.STATED)
 def normalize_conditions(combined: Combined, knowledge: Knowledge) -> pd.DataFrame:
-    """Every stated condition. `value` is null where its number or unit cannot be read."""
+    """From the files' entries: one row per stated condition. Blanks, rejected cells and electrical power go."""
     rules, words = knowledge.headers.conditions, knowledge.headers.words
     stated = read_values(combined.conditions, combined.places)
     units = units_of(stated)
@@ -66,19 +69,25 @@ def normalize_conditions(combined: Combined, knowledge: Knowledge) -> pd.DataFra
     return stated[~is_void & ~(is_electrical & stated["field"].isin(["power_hp", "rated_hp"]))].reset_index(drop=True)
 
 
-def prefer_usable_flows(stated: pd.DataFrame, is_corrected: Array) -> Array:
-    """`preference`, with corrected flows first in a test that has corrected results and no O2 to undo that with."""
+@step(takes=("test", "field", "own_reference_o2"), changes=("preference",))
+def prefer_usable_flows(
+    stated: pd.DataFrame, records: pd.DataFrame, units: list[Unit | None], test_count: int
+) -> pd.DataFrame:
+    """The stated conditions, with corrected flows preferred in a test with corrected results and no O2 to undo that."""
+    has_reference = np.array([bool(unit and unit.reference_o2 is not None) for unit in units])[records["unit_id"]]
+    is_corrected = scatter(test_count, records["test"].to_numpy()[has_reference], True, False)
     test = stated["test"].to_numpy()
     has_o2 = total(test, stated["field"].eq("o2_percent").to_numpy(), 0)[test] > 0
     is_first = stated["field"].eq("gas_flow_cfm") & stated["own_reference_o2"].notna() & ~has_o2 & is_corrected[test]
-    return np.where(is_first, -1, stated["preference"])
+    return stated.assign(preference=np.where(is_first, -1, stated["preference"]))
 
 
-def apply_conditions(records: pd.DataFrame, stated: pd.DataFrame) -> tuple[Array, pd.DataFrame, pd.DataFrame]:
+@step(takes=(*frames.SETS, "cell"), adds=("condition_set",))
+def apply_conditions(records: pd.DataFrame, stated: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Group records that share their conditions, and pick each group's conditions.
 
-    Returns each record's set, the sets, and one row per set and condition. A condition in the record's own rows or
-    table section comes first. One from elsewhere in the test applies only if it is the only one for that run.
+    Returns the records with their set, the sets, and one row per set and condition. A condition in the record's own
+    rows or table section comes first. One from elsewhere in the test applies only if it is the only one for that run.
     """
     set_of_record, firsts = group(records["set"], records["run"], records["location"])
     sets = records.iloc[firsts][["file", "test", "set", "run", "location"]].reset_index(drop=True)
@@ -139,7 +148,7 @@ def apply_conditions(records: pd.DataFrame, stated: pd.DataFrame) -> tuple[Array
         is_outlets=pairs["is_inlet"][at] & (place == "")[at],
         rival=choose(rival >= 0, stated["text"].array[rival], ""),
     )
-    return set_of_record, sets, applied
+    return records.assign(condition_set=set_of_record), sets, applied
 
 
 def _is_one_of_several_runs(sets: pd.DataFrame) -> Array:
@@ -165,7 +174,19 @@ def _one_per_scope(stated: pd.DataFrame, rows: Array, scope: str) -> tuple[Array
     return best, scatter(len(best), ids[differs], rows[differs], -1)
 
 
-def per_test(stated: pd.DataFrame, field: str, size: int) -> Array:
+@step(adds=("rated_hp", "load_percent"))
+def with_power_and_load(tests: pd.DataFrame, stated: pd.DataFrame) -> pd.DataFrame:
+    """The tests, each with the mean of the rated powers and of the loads that are stated for it."""
+    return tests.assign(**{field: _per_test(stated, field, len(tests)) for field in ("rated_hp", "load_percent")})
+
+
+@step(takes=("field",), adds=("input_bit",))
+def with_input_bit(conditions: pd.DataFrame, bits: dict[str, int]) -> pd.DataFrame:
+    """The applied conditions, each with the bit by which the gate finds the records that depend on it."""
+    return conditions.assign(input_bit=Distinct(bits.get, conditions["field"]).array(int, np.int64))
+
+
+def _per_test(stated: pd.DataFrame, field: str, size: int) -> Array:
     """The mean of a condition over each test."""
     rows = stated[stated["field"].eq(field) & stated["value"].ge(0)]
     test = rows["test"].to_numpy()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from transforms.columns import Array, Distinct, choose, total
+from transforms.contracts import step
 from transforms.reading.layouts.spec import Layout
 from transforms.records.cells import read_cell
 from transforms.records.combine import Places
@@ -50,8 +51,12 @@ def classify(records: pd.DataFrame, layouts: Sequence[Layout], places: Places) -
     )
 
 
+@step(
+    takes=("slot", "skip", "is_rack", "amount", "rounding", "unit_kind", "kind"),
+    changes=("detection", "detection_limit"),
+)
 def share_nondetects(records: pd.DataFrame) -> pd.DataFrame:
-    """A run that is a non-detect in one printed unit is so in all: its plain numbers are limits too."""
+    """The records, with a run that is a non-detect in one printed unit so in all: its plain numbers are limits."""
     slot, is_live = records["slot"].to_numpy(), (records["skip"].eq("") & ~records["is_rack"]).to_numpy()
     is_open = is_live & (total(slot, is_live, 0)[slot] > 1)
     if not is_open.any():

@@ -8,7 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from transforms import frames
 from transforms.columns import Array, Distinct, best_in_group, choose, constant, group, scatter, total
+from transforms.contracts import step
 from transforms.knowledge import Knowledge
 from transforms.reading.source import REJECTED, cell_place
 from transforms.records.cells import read_values, units_of
@@ -25,10 +27,11 @@ REPEAT = "repeats a result read elsewhere in the file"
 REJECTED_IN_REVIEW = "rejected in review"
 
 
+@step(gives=frames.RESULTS)
 def normalize_results(
     combined: Combined, tests: pd.DataFrame, knowledge: Knowledge
 ) -> tuple[pd.DataFrame, list[Unit | None]]:
-    """The records, and the units that their `unit_id` points to."""
+    """From the files' entries: one record per result, and the units that their `unit_id` points to."""
     places = combined.places
     records = classify(read_values(combined.results, places), combined.layouts, places)
     parsed = units_of(records)

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from transforms import frames
 from transforms.columns import Distinct, categorical, choose, group, scatter
+from transforms.contracts import step
 from transforms.knowledge import Knowledge
 from transforms.reading.identity import full_test_id, stable_key
 from transforms.reading.model import FACTS, KEYS
@@ -21,6 +23,7 @@ _SUSPECT_ID = r"\d[xX]$"
 _MUST_AGREE = ("fuel", "engine_family", "control_device", "source_type")
 
 
+@step(gives=frames.DESCRIBED_TESTS)
 def describe_tests(
     combined: Combined,
     files: Sequence[str],
@@ -28,7 +31,7 @@ def describe_tests(
     knowledge: Knowledge,
     reference_o2: float | None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The tests, and the entries of the facts that they end with, as reported."""
+    """From the files' entries: one row per test, and the entries of the facts that it ends with, as reported."""
     tests, categories, size = combined.tests.copy(), knowledge.categories, len(combined.tests)
     facts = combined.facts.assign(
         text=Distinct(
