@@ -1,7 +1,6 @@
 """File operations that survive a crash."""
 
 import errno
-import hashlib
 import os
 import re
 import shutil
@@ -20,11 +19,6 @@ _EXCHANGE = 2  # RENAME_EXCHANGE on Linux and RENAME_SWAP on macOS
 _SECONDS_FOR_READERS = 10
 _SECONDS_BETWEEN_TRIES = 0.05
 _DUCKDB_OUT_OF_MEMORY = re.compile(r"Out of Memory Error|(could not|failed to) (allocate|pin) |Allocation failure")
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def sync(path: Path) -> None:

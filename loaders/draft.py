@@ -8,6 +8,7 @@ from loaders import database, disk
 from warehouse import schema
 from warehouse.errors import StackfactorError
 from warehouse.fields import Table, tables
+from warehouse.hashing import hash_file
 from warehouse.layout import manifest_path, parquet_folder
 from warehouse.manifest import Manifest, Part
 from warehouse.sqltext import literal, literals
@@ -76,7 +77,7 @@ class Draft:
             listing = f"SELECT DISTINCT file FROM {database.scan([path])} WHERE file IS NOT NULL ORDER BY file"
             files = [file for (file,) in self.connection.execute(listing).fetchall()]
         disk.sync(path)
-        part = Part(path.name, disk.sha256_of(path), rows, files, derived)
+        part = Part(path.name, hash_file(path), rows, files, derived)
         self.manifest.parts[table.name].append(part)
         return part
 
@@ -96,7 +97,7 @@ class Draft:
         """Parts that are rewritten are checked first, or their damage would get a new, valid hash."""
         paths = database.part_paths(self.warehouse, table, parts)
         for path, part in zip(paths, parts, strict=True):
-            if not path.is_file() or (check and disk.sha256_of(path) != part.sha256):
+            if not path.is_file() or (check and hash_file(path) != part.sha256):
                 raise StackfactorError(
                     f"{path} is missing or damaged, so nothing was published. "
                     "Restore it from a backup, or ingest into a new folder."

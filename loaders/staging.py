@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
-from loaders.disk import disk_faults, sha256_of, sync, write_atomically
+from loaders.disk import disk_faults, sync, write_atomically
 from warehouse import fields
+from warehouse.hashing import hash_file
 from warehouse.manifest import Part, refuse_newer_format
 
 if TYPE_CHECKING:
@@ -96,7 +97,7 @@ def _write_table(table: fields.Table, frame: pa.Table | pd.DataFrame, path: Path
     rows = conform(table, frame)
     write_parquet(rows, path)
     sync(path)
-    return Part(path.name, sha256_of(path), len(rows), input_files(rows))
+    return Part(path.name, hash_file(path), len(rows), input_files(rows))
 
 
 def staged_parts(folder: Path) -> dict[str, list[Part]]:

@@ -8,8 +8,8 @@ import duckdb
 
 from loaders import database
 from loaders.commit import work_folder
-from loaders.disk import sha256_of
 from warehouse.errors import FREE_MEMORY, PassingError
+from warehouse.hashing import hash_file
 from warehouse.layout import STATE_TABLE, check_path, database_path, parquet_folder
 from warehouse.manifest import Manifest, read_manifest
 from warehouse.reader import no_warehouse
@@ -39,7 +39,7 @@ def damaged_parts(warehouse: Path, manifest: Manifest) -> dict[str, list[str]]:
     for table, parts in manifest.parts.items():
         for part, path in zip(parts, database.part_paths(warehouse, table, parts), strict=True):
             try:
-                if sha256_of(path) != part.sha256:
+                if hash_file(path) != part.sha256:
                     by_table[table].append(f"{path.relative_to(warehouse)} does not match its hash.")
             except OSError as error:
                 by_table[table].append(f"{path.relative_to(warehouse)} cannot be read: {error.strerror}.")

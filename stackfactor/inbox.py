@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import Literal
 
 from extractors.clutter import is_clutter
-from loaders.disk import disk_faults, sha256_of, write_atomically
+from loaders.disk import disk_faults, write_atomically
 from loaders.lock import writer_lock
 from stackfactor.pipeline.discover import IN_ARCHIVE
 from stackfactor.pipeline.finish import IngestResult
@@ -21,6 +21,7 @@ from stackfactor.pipeline.run import run_ingest
 from stackfactor.settings import CONFIG_NAME, Settings
 from warehouse import reader
 from warehouse.errors import FileError
+from warehouse.hashing import hash_file
 
 # What to do with a file whose name the inbox already has, for other bytes.
 OnClash = Literal["ask", "keep both", "replace"]
@@ -124,7 +125,7 @@ def _keep(upload: Upload, wanted: Path, taken: dict[str, Path], on_clash: OnClas
         path = wanted if number == 1 else _numbered(wanted, number)
         path = taken.get(folded(path.name), path)
         is_ordinary = path.is_file() and not path.is_symlink()
-        if is_ordinary and sha256_of(path) == sha256:
+        if is_ordinary and hash_file(path) == sha256:
             break
         # The disk is asked too: on Windows a file also answers to a short name, such as REPORT~1.PDF.
         is_free = folded(path.name) not in taken and not path.exists()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +12,7 @@ from extractors.ocr.cache import PageCache
 from extractors.options import ReadOptions
 from extractors.structure import Box, Page, PageReader
 from warehouse.grid import Grid
+from warehouse.hashing import hash_file
 
 LEGIBLE = 0.7
 # A page of no more words than this is not called hard to read.
@@ -25,8 +25,7 @@ class Scan:
 
     @cached_property
     def _cache(self) -> PageCache:
-        with self._path.open("rb") as file:
-            return PageCache(self._options.cache, hashlib.file_digest(file, "sha256").hexdigest())
+        return PageCache(self._options.cache, hash_file(self._path))
 
     def grids(self, number: int, structure: PageReader) -> list[Grid]:
         """Read one page and return its tables and loose text. The first grid gets a note if the page reads poorly."""

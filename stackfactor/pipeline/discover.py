@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 import time
 from collections import deque
@@ -16,6 +15,7 @@ from extractors.detect import detect_format, holds_files
 from extractors.options import Limits
 from stackfactor.settings import CONFIG_NAME
 from warehouse.errors import FileError, UsageError
+from warehouse.hashing import hash_file
 from warehouse.layout import manifest_path
 
 if TYPE_CHECKING:
@@ -150,11 +150,6 @@ def with_slashes(stored_path: str) -> str:
     """A stored path as it is found today. Earlier releases kept the backslashes in a zip member's name."""
     outer, separator, member = stored_path.partition(IN_ARCHIVE)
     return outer + separator + member.replace("\\", "/")
-
-
-def hash_file(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _is_input_folder(folder: Path, leave_out: Collection[Path]) -> bool:

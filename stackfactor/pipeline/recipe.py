@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from extractors.options import Limits
 from loaders.disk import write_atomically
 from stackfactor.settings import WAREHOUSE_WIDE, Settings
+from warehouse.hashing import hash_file
 
 # Raise this in a release whose extractors, reader, vocabulary or checks give other rows for the same file.
 READER_VERSION = 3
@@ -125,4 +126,4 @@ def keep_layouts(settings: Settings, warehouse: Path) -> None:
 
 
 def _contents(paths: list[Path]) -> list[tuple[str, str]]:
-    return [(path.name, hashlib.sha256(path.read_bytes()).hexdigest()) for path in paths]
+    return [(path.name, hash_file(path)) for path in paths]

@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from stackfactor.control_names import control_in_words
 from stackfactor.factors import FactorSet
@@ -13,6 +12,7 @@ from stackfactor.factors.grouping import MIXED_CONTROLS
 from stackfactor.output import format_number, printable
 from stackfactor.report.plots import group_plot
 from stackfactor.report.wording import describe_limit, describe_selection, labels, rating_in_words, records, with_labels
+from warehouse.templates import html_templates
 
 # A page stays quick to make and to open. The workbook has every row.
 MAX_ROWS, MAX_SECTIONS, MAX_PLOTS = 500, 300, 60
@@ -28,13 +28,7 @@ _CENSORED_FIGURES = ("km_mean", "km_se", "km_mean_restricted", "ros_mean", "ros_
 
 
 def render_page(found: FactorSet) -> str:
-    environment = Environment(
-        loader=PackageLoader("stackfactor.report", "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = html_templates("stackfactor.report")
     environment.filters["shown"] = _shown
     environment.filters["rating_in_words"] = rating_in_words
     factors = records(found.factors)

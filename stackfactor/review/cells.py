@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from stackfactor.pipeline.amendments import for_reading, standing_amendments
 from stackfactor.pipeline.corrections import tidy
-from stackfactor.pipeline.discover import IN_ARCHIVE, hash_file, with_slashes
+from stackfactor.pipeline.discover import IN_ARCHIVE, with_slashes
 from stackfactor.pipeline.reading import extraction_path
 from stackfactor.settings import Settings
 from warehouse import reader
 from warehouse.errors import FileError, StackfactorError
+from warehouse.hashing import hash_file
 
 if TYPE_CHECKING:
     from warehouse.grid import Grid

@@ -2,9 +2,10 @@ import pypdfium2
 import pytest
 
 from extractors.options import Limits
-from stackfactor.pipeline.discover import examine, hash_file
+from stackfactor.pipeline.discover import examine
 from tests.builders.pdf import PdfBuilder
 from tests.extractors.test_archives import zipped
+from warehouse.hashing import hash_file
 
 
 def with_files(path, files):
