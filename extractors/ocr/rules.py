@@ -64,7 +64,9 @@ def _long_strokes(ink: np.ndarray, size: float, shortest: float, *, horizontal: 
     pieces = opened(ink.view(np.uint8), SHORTEST_PIECE)
     # Long strokes are sought in every fourth column, which is much quicker and finds the same.
     strokes: np.ndarray = cv2.dilate(pieces, thick)
-    coarse = opened(cv2.resize(strokes, None, fx=0.25, fy=1, interpolation=cv2.INTER_NEAREST), shortest / COLUMN_STEP)
+    coarse = opened(
+        cv2.resize(strokes, None, fx=1 / COLUMN_STEP, fy=1, interpolation=cv2.INTER_NEAREST), shortest / COLUMN_STEP
+    )
     strokes &= cv2.resize(cv2.dilate(coarse, thick.T), strokes.shape[::-1], interpolation=cv2.INTER_NEAREST)
     mask, rules = np.zeros_like(strokes), []
     for outline in cv2.findContours(strokes, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:

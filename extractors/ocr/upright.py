@@ -82,7 +82,8 @@ def _skew(blots: Blots, size: float) -> float:
         return float((counts**2).sum()) * (1 - TURN_COST * abs(angle))
 
     rough = max(
-        np.arange(-MOST_SKEW, MOST_SKEW + 0.1, ROUGH_STEP), key=lambda angle: crowding(angle, size / ROUGH_BANDS)
+        np.arange(-MOST_SKEW, MOST_SKEW + ROUGH_STEP / 2, ROUGH_STEP),
+        key=lambda angle: crowding(angle, size / ROUGH_BANDS),
     )
     return float(
         max(rough + np.arange(FINE_START, FINE_END, FINE_STEP), key=lambda angle: crowding(angle, size / FINE_BANDS))
