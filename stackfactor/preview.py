@@ -36,11 +36,11 @@ def read_grids(file: Path, settings: Settings) -> list[Grid]:
 
 
 def inspect_file(file: Path, settings: Settings) -> dict[str, Any]:
+    from stackfactor.pipeline.reading import knowledge_of
     from stackfactor.pipeline.recipe import fingerprints
-    from transforms.knowledge import load_knowledge
     from transforms.reading.inspection.account import inspect_grids
 
-    knowledge = load_knowledge(Path(settings.layouts) if settings.layouts else None, fingerprints(settings)[0])
+    knowledge = knowledge_of(settings, fingerprints(settings)[0])
     grids = read_grids(file, settings)
     with _naming(file):
         return inspect_grids(grids, knowledge, file.stem, settings.decimal)

@@ -6,6 +6,7 @@ Streamlit reads labels, captions, headings and alerts as Markdown, so those take
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
@@ -24,6 +25,7 @@ Columns = Mapping[str, str | Callable[[Any], Any]]
 ROWS_PER_PAGE = 15
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _TRACED = ("pollutant", "location", "method", "unit")
+_SENTENCE_ON_INSPECT = re.compile(r" [^.]*`stackfactor inspect`[^.]*\.")
 
 
 class Figure(str):
@@ -182,3 +184,8 @@ def choose(label: str, options: Mapping[Any, str], key: str, first: Any = None, 
     texts = dict(zip(options, told_apart(map(printable, options.values())), strict=True))
     index = list(options).index(first) if first in options else 0
     return st.selectbox(label, list(options), index, texts.get, key=key, **more)
+
+
+def file_message(file: Row) -> str:
+    """A file's message without its advice to run `inspect`, whose place the Documents page takes."""
+    return _SENTENCE_ON_INSPECT.sub("", file["message"] or "").replace("`", "")

@@ -46,6 +46,10 @@ def tests_with_gaps(visit: Visit, file: str | None) -> list[Row]:
     return sorted(tests, key=lambda test: (not test["gains"], not test["unstated"]))
 
 
+def lacks_a_fact(test: Row) -> bool:
+    return bool(test["gains"] or test["unstated"])
+
+
 def gap_in_words(test: Row) -> str:
     """Such as "fuel → lb/MMBtu; control → its group"."""
     named = {name for names in test["gains"].values() for name in names}

@@ -152,7 +152,8 @@ def _not_read(source: Source, views: list[TableView], keyed_lines: set[Line]) ->
     for at, grid in enumerate(source.grids):
         own = [view for view in views if view.grid == grid.name]
         counts = (source.codes[at] > 0).sum(axis=1)
-        counts[[line.row for line in keyed_lines if line.grid == at and not any(map(is_figure, line.texts))]] = 0
+        worded = [line.row for line in keyed_lines if line.grid == at and not any(map(is_figure, line.texts))]
+        counts[[row for row in worded if not _heads_figures(source, at, row)]] = 0
         for view in own:
             counts[view.first_row - 1 : view.last_row] = 0
         filled = np.flatnonzero(counts)
@@ -163,6 +164,12 @@ def _not_read(source: Source, views: list[TableView], keyed_lines: set[Line]) ->
                 span = range(int(wide[0]), int(wide[-1]) + 1)
                 found.append(_view(source, at, span, 1, range(int(used[0]), int(used[-1]) + 1), NOT_READ))
     return found
+
+
+def _heads_figures(source: Source, at: int, row: int) -> bool:
+    """A header of two columns looks like a key with its value, but has only figures under it."""
+    below = list(filter(None, source.line(at, row + 1, slice(None)))) if row + 1 < source.grids[at].height else []
+    return len(below) > 1 and all(map(is_figure, below))
 
 
 def _has_columns_of_figures(source: Source, at: int, rows: Array) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 from stackfactor.cli.options import Subparsers, add_format, add_read_options, add_value_options
 from stackfactor.output import printable, write_rows
-from warehouse.errors import FileError
+from warehouse.errors import FileError, UsageError
 
 ORDER = 61
 _MOST_QUANTITIES = 60
@@ -26,6 +26,7 @@ def register(subparsers: Subparsers) -> None:
     )
     parser.add_argument("file", metavar="FILE", type=Path)
     parser.add_argument("--draft", action="store_true", help="print only a layout to edit")
+    parser.add_argument("--warehouse", metavar="DIR", type=Path, help="also use the layouts saved in this warehouse")
     add_value_options(parser)
     add_read_options(parser)
     add_format(parser, ["text", "json"])
@@ -33,10 +34,16 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from stackfactor.pipeline.recipe import with_kept_layouts
     from stackfactor.preview import inspect_file
     from stackfactor.settings import settings_from_args
 
-    report = inspect_file(args.file, settings_from_args(args))
+    settings = settings_from_args(args)
+    if args.warehouse:
+        if not args.warehouse.is_dir():
+            raise UsageError(f"There is no warehouse at {args.warehouse}. Check the folder, or leave --warehouse out.")
+        settings = with_kept_layouts(settings, args.warehouse)
+    report = inspect_file(args.file, settings)
     if args.format == "json":
         print(json.dumps(report, indent=1))
     elif not args.draft:

@@ -9,8 +9,20 @@ import streamlit as st
 from markupsafe import Markup
 
 from stackfactor.dashboard.adding import Adding, under_way
-from stackfactor.dashboard.display import Columns, code, heading, joined, link, note, notice, paragraph, table, tag
-from stackfactor.dashboard.gaps import tests_with_gaps
+from stackfactor.dashboard.display import (
+    Columns,
+    code,
+    file_message,
+    heading,
+    joined,
+    link,
+    note,
+    notice,
+    paragraph,
+    table,
+    tag,
+)
+from stackfactor.dashboard.gaps import lacks_a_fact, tests_with_gaps
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.inbox import Delivery, OnClash, Upload, inbox_folder
 from stackfactor.pipeline.discover import IN_ARCHIVE
@@ -55,7 +67,10 @@ def show(visit: Visit) -> None:
 def _inbox_files(visit: Visit) -> list[Row]:
     """Rows of `files`, each with the path of its `upload` and the count of its tests that a stated fact would help."""
     files = [] if visit.is_empty() else visit.rows(_FILES, f"{inbox_folder(visit.warehouse)}{os.sep}")
-    incomplete = Counter(test["file"] for test in (tests_with_gaps(visit, None) if files else []) if test["gains"])
+    tests = tests_with_gaps(visit, None) if files else []
+    # A file asks for attention only where a factor waits, but the count is of the rows that Complete tests will list.
+    waiting = {test["file"] for test in tests if test["gains"]}
+    incomplete = Counter(test["file"] for test in tests if test["file"] in waiting and lacks_a_fact(test))
     return [
         row | {"upload": row["path"].partition(IN_ARCHIVE)[0], "n_incomplete": incomplete[row["file"]]} for row in files
     ]
@@ -162,7 +177,7 @@ def _list_files(title: str, files: list[Row]) -> None:
         "Tests": "n_tests",
         "Records loaded": "records_loaded",
         "Next step": _next_step,
-        "Remark": lambda row: (row["message"] or "").replace("`", ""),
+        "Remark": file_message,
         "Processed (UTC)": "ingested_at",
     }
     table(files, columns, title)

@@ -12,7 +12,7 @@ from stackfactor.amendments.outcome import in_words
 from stackfactor.dashboard import display
 from stackfactor.dashboard.completing import Changes, changes_in, save
 from stackfactor.dashboard.display import choose, code, heading, joined, link, note, notice, table, tag
-from stackfactor.dashboard.gaps import tests_with_gaps
+from stackfactor.dashboard.gaps import lacks_a_fact, tests_with_gaps
 from stackfactor.dashboard.grid_of_tests import show_grid
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.output import printable
@@ -81,7 +81,7 @@ def _choose_tests(visit: Visit, is_editing: bool) -> tuple[str | None, list[Row]
         file = choose("File", files, "complete-file", st.query_params.get("file"), disabled=is_editing) or None
     shows_all = more.toggle("Include complete tests", key="complete-all", disabled=is_editing)
     tests = tests_with_gaps(visit, file)
-    lacking = [test for test in tests if test["gains"] or test["unstated"]]
+    lacking = [test for test in tests if lacks_a_fact(test)]
     n_gaining = sum(bool(test["gains"]) for test in tests)
     with summary:
         note(f"Tests: {len(tests):,}. Lacking a fact: {len(lacking):,}. Would gain a factor: {n_gaining:,}.")

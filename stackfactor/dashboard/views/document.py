@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import streamlit as st
 
-from stackfactor.dashboard.display import choose, joined, link, note, notice, tag
+from stackfactor.dashboard.display import choose, file_message, joined, link, note, notice, tag
 from stackfactor.dashboard.documents import forms, history, reading
 from stackfactor.dashboard.documents.desk import AREA, FACT, MAPPING, PAGES, READING, VALUE, Bookmark, Desk
 from stackfactor.dashboard.documents.mapping import show_mapping
@@ -76,7 +76,7 @@ def _show_status(desk: Desk, file: Row) -> None:
     elif file["status"] == "unrecognized":
         summary, kind = joined("No test was read from this file.", desk.document.seems), "warn"
     else:
-        summary, kind = (file["message"] or "").replace("`", ""), "bad"
+        summary, kind = file_message(file), "bad"
     held = file["records_quarantined"]
     review = link(f"Review {counted(held, 'held record')}.", "review", file=file["file"]) if held else ""
     notice(kind, *done, joined(tag(file["status"]), summary, review))

@@ -10,7 +10,20 @@ import streamlit as st
 from markupsafe import Markup
 
 from stackfactor.dashboard import charts
-from stackfactor.dashboard.display import Columns, code, heading, joined, link, note, notice, percent, table, tag, tiles
+from stackfactor.dashboard.display import (
+    Columns,
+    code,
+    file_message,
+    heading,
+    joined,
+    link,
+    note,
+    notice,
+    percent,
+    table,
+    tag,
+    tiles,
+)
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.review.outcome import counted
 
@@ -61,11 +74,11 @@ def show(visit: Visit) -> None:
     )
     if troubled:
         heading("Files that did not load")
-        columns: Columns = {"File": _document, "Status": lambda row: tag(row["status"]), "What happened": _message}
+        columns: Columns = {"File": _document, "Status": lambda row: tag(row["status"]), "What happened": file_message}
         table(troubled, {**columns, "Next step": lambda row: _next_step(row, visit)}, "troubled", 10)
     if lapsed := visit.rows("FROM lapsed_decisions ORDER BY file, decided_at"):
         heading("Corrections, ratings and amendments that have lapsed")
-        table(lapsed, {"File": "file", "Author": "author", "What happened": _message}, "lapsed", 10)
+        table(lapsed, {"File": "file", "Author": "author", "What happened": file_message}, "lapsed", 10)
     heading("Batches")
     plot, listing = st.columns(2, gap="large")
     with plot:
@@ -86,7 +99,7 @@ def show(visit: Visit) -> None:
                 "Records loaded": "records_loaded",
                 "Quarantined": "records_quarantined",
                 "Processed (UTC)": "ingested_at",
-                "Remark": _message,
+                "Remark": file_message,
             },
             "files",
             10,
@@ -119,16 +132,12 @@ def _document(file: Row) -> Markup:
     return link(file["file"], "document", file=file["file"])
 
 
-def _message(file: Row) -> str:
-    return (file["message"] or "").replace("`", "")
-
-
 def _next_step(file: Row, visit: Visit) -> Markup:
     path = shlex.quote(file["path"].partition("!/")[0])
     if file["status"] == "blocked":
         return link("Review its held cells", "review", file=file["file"])
     if file["status"] == "unrecognized":
         document = link("see what was read", "document", file=file["file"])
-        return joined("If it holds results,", document, "or run", code(f"stackfactor inspect {path}"))
+        return joined("If it holds results,", document)
     again = f"stackfactor ingest {path} --warehouse {shlex.quote(str(visit.warehouse))}"
     return joined("Mend or replace it, then:", code(again))

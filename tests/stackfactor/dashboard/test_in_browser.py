@@ -70,7 +70,7 @@ def test_from_an_empty_warehouse_to_a_corrected_factor(tmp_path):
         page.get_by_text("This warehouse is empty").wait_for(state="hidden")
         open_page(page, address, "overview")
         page.get_by_text("Files that loaded").wait_for()
-        stays_text("<b>runs.csv", "**notes**.txt", "stackfactor inspect", "2 records in quarantine")
+        stays_text("<b>runs.csv", "**notes**.txt", "see what was read", "2 records in quarantine")
 
         open_page(page, address, "quality")
         page.get_by_text("Testing firm").click()

@@ -7,9 +7,11 @@ from dataclasses import replace
 import pytest
 
 from stackfactor import UsageError, mending
+from stackfactor.cli import main
 from stackfactor.mending import Choice, Mapping
 from stackfactor.mending.mapping import layout_text, section_of
 from transforms.knowledge import load_knowledge
+from transforms.reading.mapped.form import subjects_of
 from transforms.reading.source import Source
 from warehouse.grid import Grid
 
@@ -158,3 +160,23 @@ def test_every_choice_offered_is_one_that_a_layout_takes():
         assert bool(mending.unit_choices(holds)) == ("unit" in mending.needs(holds))
         for unit in mending.unit_choices(holds) or [""]:
             check_choice_of_line(Choice(holds, unit=unit), headers, "")
+
+
+def test_a_header_that_looks_like_a_key_and_its_value_stays_with_its_table(desk):
+    desk.add(log="Pass,<b>Chan A</b>\n1,90\n2,110\n")
+    (table,) = mending.view_document(desk.warehouse, "log.csv").tables
+    assert table.cells == [["Pass", "<b>Chan A</b>"], ["1", "90"], ["2", "110"]]
+
+
+def test_a_caption_names_no_pollutant_that_is_only_part_of_a_name():
+    headers = load_knowledge().headers
+    assert subjects_of(["Carbon monoxide and sulfur dioxide, lb/hr"], headers) == ("CO", "SO2", "lb/hr")
+
+
+def test_inspect_reads_with_the_layouts_saved_in_a_warehouse(desk, capsys):
+    desk.add(first=DOWN)
+    mending.save_mapping(desk.warehouse, "first.csv", Mapping("table", 1, 1, 4, DOWN_COLUMNS), "kessel", author="ann")
+    assert main(["inspect", str(desk.folder / "first.csv"), "--warehouse", str(desk.warehouse)]) == 0
+    printed = capsys.readouterr().out
+    assert "the layout kessel names it" in printed
+    assert "result of NOx, in lb/hr" in printed

@@ -9,7 +9,7 @@ from transforms.columns import group
 from transforms.knowledge import Knowledge
 from transforms.reading.entries import FileReading
 from transforms.reading.inspection.draft import draft_layout
-from transforms.reading.inspection.tables import of_layout, of_reader
+from transforms.reading.inspection.tables import of_layout, of_mapped, of_reader
 from transforms.reading.model import KEYS, UNCLEAR
 from transforms.reading.read import Recognition, entries_of, recognize
 from transforms.reading.source import cell_place
@@ -25,10 +25,11 @@ def inspect_grids(grids: Sequence[Grid], knowledge: Knowledge, stem: str, decima
     read = [
         of_reader(table, found.source) for table in found.tables if not table.is_prose or table.figures.used_measures()
     ]
+    laid_out = [of_layout(table, found.source, knowledge.headers) for table in found.by_layouts.tables]
     return {
         "recognized": bool(reading.size),
         "seems": found.kind.seems,
-        "tables": [of_layout(table, found.source, knowledge.headers) for table in found.by_layouts.tables] + read,
+        "tables": [*laid_out, *(of_mapped(table, found.source) for table in found.mapped), *read],
         "tests": _tests(found),
         "quantities": _quantities(reading, knowledge),
         "left_over": [{"table": each["table"], "rows": each["rows"]} for each in read if each["purpose"] == UNCLEAR],

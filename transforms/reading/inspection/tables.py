@@ -9,8 +9,11 @@ import numpy as np
 from transforms.reading.assembly.assemble import ReadTable
 from transforms.reading.assembly.figures import Figures
 from transforms.reading.layouts import meaning as layout_roles
+from transforms.reading.layouts.claims import Block
 from transforms.reading.layouts.spec import BY_READER
 from transforms.reading.layouts.table import Column, Table
+from transforms.reading.mapped.find import MappedTable
+from transforms.reading.mapped.spec import Choice
 from transforms.reading.model import RESULTS, UNUSED, VALUE
 from transforms.reading.source import Source, cell_place
 from transforms.vocabulary.headers import RESULT, Headers
@@ -67,9 +70,8 @@ def _run(run: str) -> list[str]:
     return ["test average" if run == AVERAGE else f"run {run}"] if run else []
 
 
-def of_layout(table: Table, source: Source, headers: Headers) -> dict[str, Any]:
-    block, grid = table.block, source.grids[table.block.table]
-    columns = [column for column in table.columns if not column.is_constant and column.first_cell >= 0]
+def _of_block(block: Block, source: Source) -> dict[str, Any]:
+    grid = source.grids[block.table]
     return {
         "table": grid.name,
         "page": grid.page,
@@ -80,6 +82,27 @@ def of_layout(table: Table, source: Source, headers: Headers) -> dict[str, Any]:
         "purpose": RESULTS,
         "reason": f"the layout {block.header.layout.name} names it",
         "shape": "",
+    }
+
+
+def of_mapped(table: MappedTable, source: Source) -> dict[str, Any]:
+    block = table.block
+    columns = enumerate(zip(block.header.labels, table.spec.columns, strict=False), block.columns.start + 1)
+    return _of_block(block, source) | {
+        "facts": dict(block.header.layout.constants),
+        "columns": [{"column": at, "header": label, "became": _mapped_as(each)} for at, (label, each) in columns],
+    }
+
+
+def _mapped_as(choice: Choice) -> str:
+    what = f"{RESULT} of {choice.pollutant}" if choice.pollutant else choice.holds
+    parts = [what, choice.unit and f"in {choice.unit}", *_run(choice.run), choice.test and f"test {choice.test}"]
+    return ", ".join(filter(None, [*parts, choice.location]))
+
+
+def of_layout(table: Table, source: Source, headers: Headers) -> dict[str, Any]:
+    columns = [column for column in table.columns if not column.is_constant and column.first_cell >= 0]
+    return _of_block(table.block, source) | {
         "facts": {column.field: source.pool.texts[column.codes[0]] for column in table.columns if column.is_constant},
         "columns": [
             {

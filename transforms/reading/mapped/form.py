@@ -53,14 +53,19 @@ def subjects_of(lines: Sequence[str], headers: Headers) -> tuple[str, ...]:
     found = {location_of(line) for line in lines} - {""}
     for words in (re.findall(r"[^\s,;:()\[\]]+", line) for line in lines):
         words = [each.rstrip(".") for each in words]
+        named_until = 0
         for start, first in enumerate(words):
             if (unit := parse_unit(first)) and unit.kind in RESULT_KINDS:
                 found.add(first.casefold())
-            for name in (" ".join(words[start : start + size + 1]) for size in range(_NAME_WORDS)):
+            # The longest name counts, and none within it: "Carbon monoxide" names no carbon.
+            for stop in range(min(start + _NAME_WORDS, len(words)), max(start, named_until), -1):
+                name = " ".join(words[start:stop])
                 # "No", "Co" and "As" are likelier words than pollutants.
                 is_word = len(name) <= len("No") and not name.isupper() and name != "Hg"
                 if not is_word and len(name) > 1 and (pollutant := headers.pollutants.named(name)):
                     found.add(pollutant.name)
+                    named_until = stop
+                    break
     return tuple(sorted(found))
 
 
