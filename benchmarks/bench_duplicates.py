@@ -72,7 +72,9 @@ def main() -> int:
         floor, missed = min(runs[DISTINCT])[0], False
         for naming in SHARED:
             seconds = min(runs[naming])[0]
-            copies = "FROM files WHERE contains(path, 'copies') AND file IN (SELECT file FROM duplicates)"
+            # Of two equally full tests, the first by name counts, and that may be the copy.
+            paired = "SELECT unnest([file, original_file]) FROM duplicates"
+            copies = f"FROM files WHERE contains(path, '/copies/') AND file IN ({paired})"
             found = len(reader.query(folders[naming] / "warehouse", copies))
             marks = [
                 (
