@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -53,6 +53,7 @@ def builtin_pollutants() -> "Pollutants":
     return Pollutants.load()
 
 
+@lru_cache(maxsize=50_000)
 def _key(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).lower().replace("sulph", "sulf")
     text = re.sub(r"(?<=pm)[ _-]?2[,_]5", "2.5", text)

@@ -108,7 +108,12 @@ class Walker:
         elif figures and self.header and self.header.covers(texts, figures, grid.is_table):
             self.header.is_open, self.follows_title = False, False
             yield from self._under_header(self.header, texts, figures, cells)
-        elif self.header and grid.is_table and not figures and self._is_within_table(texts, filled, rows[row + 1 :]):
+        elif (
+            self.header
+            and grid.is_table
+            and not figures
+            and self._is_within_table(texts, filled, rows[row + 1 : row + 3])
+        ):
             self.heading = texts[filled[0]] if len(filled) == 1 else self.heading
         else:
             self._read_title(" ".join(texts[at] for at in filled), bool(figures))

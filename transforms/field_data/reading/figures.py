@@ -70,8 +70,15 @@ class FieldReader:
         self.usual = {kind: unit for (kind, unit), _ in reversed(counts.most_common())}
 
     def figures(self) -> list[FieldFigure]:
+        """Also fills `conditions`."""
+        self.conditions = []
         found = [figure for each in self.labelled if each.cell not in self.doubtful for figure in self._read(each)]
         return settled([*found, *self._meter_factors(found)])
+
+    def has_field_figures(self) -> bool:
+        """Whether any, outside prose, is of an analyzer, a train or a laboratory. The process takes longer to tell."""
+        outside_prose = (each for each in self.labelled if not each.is_from_prose)
+        return any(figure.quantity for each in outside_prose for figure in self._read(each, with_process=False))
 
     @staticmethod
     def _label(figure: Labelled) -> Label:
@@ -81,11 +88,8 @@ class FieldReader:
             if not figure.is_point or not figure.column
             else [text for text in figure.row if not re.fullmatch(r"[\w -]{0,3}\d+", text)]
         )
-        texts = [
-            split_named_run(text)[0]
-            for text in row
-            if not number_in(text) or word("water").search(figure.heading.lower())
-        ]
+        is_of_water = word("water").search(figure.heading.lower())
+        texts = [split_named_run(text)[0] for text in row if is_of_water or not number_in(text)]
         return read_label(
             " ".join(
                 text
@@ -94,7 +98,7 @@ class FieldReader:
             )
         )
 
-    def _read(self, labelled: Labelled) -> Iterator[FieldFigure]:
+    def _read(self, labelled: Labelled, *, with_process: bool = True) -> Iterator[FieldFigure]:
         label = self._label(labelled)
         own = " ".join(text for text in (*labelled.row, labelled.column) if text)
         is_of_meter = bool(re.search(r"(?i)meter|dgm|temp|°", own))
@@ -119,7 +123,7 @@ class FieldReader:
             self._of_analyzer(figure, label, labelled)
             or self._of_train(figure, label, labelled)
             or self._of_laboratory(figure, label, labelled)
-            or self._of_process(figure, labelled)
+            or (self._of_process(figure, labelled) if with_process else [])
         ):
             yield from (each for each in found if not each.is_from_prose or _may_be_in_prose(each, label))
 

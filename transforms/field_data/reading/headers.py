@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from transforms.field_data.reading.labels import quantities_named, read_label, word
 from transforms.field_data.reading.numbers import Number, number_in
-from transforms.reading.labels.cells import DATE, TIME, is_blank, is_when
+from transforms.reading.labels.cells import DATE, TIME, is_blank, is_plain_number, is_when
 from transforms.reading.labels.runs import is_bare_run, run_number, split_named_run, tidy_run, without_asides
 from transforms.reading.labels.tags import key_of
 from transforms.vocabulary.headers import Headers
@@ -82,8 +83,11 @@ def number_of(run: str) -> str:
     return run_number(tidy_run(run))
 
 
+@lru_cache(maxsize=50_000)
 def run_in(text: str) -> str:
     """The run that a title or label names, if it names one."""
+    if is_plain_number(text):
+        return ""
     run = split_named_run(TIME.sub(" ", DATE.sub(" ", re.sub(r"(?i)(?<=no\.)|(?<=no):", " ", text))))[1]
     return number_of(run) if run else ""
 
@@ -95,6 +99,8 @@ def runs_across(texts: Sequence[str]) -> dict[int, str]:
         return named
     bare = {at: number_of(without_asides(text)) for at, text in enumerate(texts) if at and text and is_bare_run(text)}
     bare = {at: run for at, run in bare.items() if not _GAS.search(texts[at]) and not read_label(texts[at]).kind}
+    if len(bare) < 2:
+        return {}
     others = [text for at, text in enumerate(texts) if text and at not in bare]
     numbers = [int(run) for run in bare.values() if run.isdigit()]
     is_counted = (

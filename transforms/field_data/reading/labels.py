@@ -52,13 +52,21 @@ def _spellings() -> list[tuple[re.Pattern[str], str]]:
     return [(_whole(pattern), usual) for usual, pattern in read_data("labels.toml")["spellings"].items()]
 
 
+def _unit(says: str) -> re.Pattern[str]:
+    return re.compile(rf'(?:(?<![^\W_])|(?=["%°º]))(?:{says})(?:(?![^\W_])|(?<=%))')
+
+
 @cache
 def _units() -> list[tuple[re.Pattern[str], re.Pattern[str] | None, dict[str, str]]]:
-    def pattern(says: str) -> re.Pattern[str]:
-        return re.compile(rf'(?:(?<![^\W_])|(?=["%°º]))(?:{says})(?:(?![^\W_])|(?<=%))')
-
     units = read_data("labels.toml")["units"]
-    return [(pattern(each["says"]), _whole(each["needs"]) if "needs" in each else None, each) for each in units]
+    return [(_unit(each["says"]), _whole(each["needs"]) if "needs" in each else None, each) for each in units]
+
+
+@cache
+def _any_unit_and_spelling() -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """Most labels have neither, and one search for all is several times as fast as one for each."""
+    data = read_data("labels.toml")
+    return _unit("|".join(each["says"] for each in data["units"])), _whole("|".join(data["spellings"].values()))
 
 
 @lru_cache(maxsize=20_000)
@@ -69,7 +77,8 @@ def read_label(text: str) -> Label:
         re.sub(r"(?<![a-z])(?:ug|mcg)(?![a-z])", "µg", _ROOT.sub(" sqrt ", text.replace("^2", "2"))).split()
     )
     kind = unit = implied = ""
-    for pattern, needs, entry in _units():
+    any_unit, any_spelling = _any_unit_and_spelling()
+    for pattern, needs, entry in _units() if any_unit.search(text) else ():
         if (found := pattern.search(text)) and (needs is None or needs.search(text)):
             kind, unit = entry["kind"], entry["is"] if "is" in entry else _spelled(found[0], entry["kind"])
             implied = _implied_by(found[0]) if kind in ("flow", "gas volume") else ""
@@ -77,7 +86,7 @@ def read_label(text: str) -> Label:
             text = pattern.sub(" ", text) if kind not in ("length", "temperature") else _cut_last(pattern, text)
             break
     words = " ".join(re.findall(r"[^\W_]+(?:\.\d+)?|[@#&]", re.sub(r"\bi\.d\b", "id", text)))
-    for pattern, usual in _spellings():
+    for pattern, usual in _spellings() if any_spelling.search(words) else ():
         words = pattern.sub(usual, words)
     return Label(f"{words} {implied}".strip(), kind, unit)
 

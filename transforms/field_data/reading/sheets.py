@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from transforms.field_data.model import FILTERABLE, FieldFigure, Value
 from transforms.field_data.reading.cells import MOST_ROWS
@@ -35,12 +36,17 @@ _REACH = 90
 @dataclass
 class Sheets:
     reader: FieldReader
-    figures: list[FieldFigure]
     words: str  # the document's text
     standard: list[FieldFigure]  # its standard temperature, if it states one
 
+    @cached_property
+    def figures(self) -> list[FieldFigure]:
+        return self.reader.figures()
+
     def readings(self) -> list[int]:
         """The cells that are neither results nor run conditions. An average is one where it can be corrected."""
+        if not self.reader.has_field_figures():
+            return []
         given = {(each.quantity, each.run, each.analyte) for each in self.figures}
         with_gas = {each.analyte for each in self.figures if each.quantity in ("upscale_gas", "cylinder")}
 
@@ -62,8 +68,7 @@ def read_sheets(source: Source, headers: Headers) -> Sheets | None:
     words = " | ".join(texts[:_MOST_TEXTS])
     if not word("field_data").search(words.lower()):
         return None
-    reader = FieldReader(source, headers)
-    return Sheets(reader, reader.figures(), words, _standard_temperature(source))
+    return Sheets(FieldReader(source, headers), words, _standard_temperature(source))
 
 
 def _standard_temperature(source: Source) -> list[FieldFigure]:

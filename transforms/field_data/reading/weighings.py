@@ -32,10 +32,11 @@ class Weighing(NamedTuple):
 def weighing_named(figure: Labelled, label: Label, headers: Headers) -> Weighing | None:
     """What a mass or a liquid's volume is of. `label` joins the figure's own labels."""
     words, around = label.words, [read_label(text) for text in (figure.heading, *figure.context.titles[:3])]
-    analyte = _analyte([*figure.row, figure.column], headers)
+    own = [*figure.row, figure.column]
     if re.search(r"(?i)\bTEFs?\b|factor", figure.column) and congener_of(" ".join(figure.row)):
-        return Weighing("toxic_equivalency", "", analyte)
+        return Weighing("toxic_equivalency", "", _analyte(own, headers))
     if label.kind == "solution":
+        analyte = _analyte(own, headers)
         analyte = "Chlorine" if analyte == "Chloride" and word("caustic").search(words) else analyte
         is_sample = analyte and not word("blank").search(words) and not word("laboratory_check").search(words)
         return Weighing("solution_strength", label.unit, analyte) if is_sample else None
@@ -51,6 +52,7 @@ def weighing_named(figure: Labelled, label: Label, headers: Headers) -> Weighing
         or (not label.kind and not figure.is_tabled)
     ):
         return None
+    analyte = _analyte(own, headers)
     stage = next((name for name in ("tare", "gross") if word(name).search(words)), "")
     is_blank = bool(word("blank").search(words)) and not word("less_blank").search(words)
     if not analyte and not is_blank and (water := _water(words, around[0].words, kind, unit, stage)):

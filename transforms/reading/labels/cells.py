@@ -126,9 +126,11 @@ def is_data(text: str) -> bool:
     return bool(text) and (parse_number(text).kind != "unreadable" or bool(_GARBLED.fullmatch(text)))
 
 
+@lru_cache(maxsize=50_000)
 def is_when(text: str) -> bool:
     return bool(DATE.match(text) or TIME.match(text) or DAY.fullmatch(text))
 
 
+@lru_cache(maxsize=50_000)
 def is_words(text: str) -> bool:
     return not (is_blank(text) or is_figure(text) or is_when(text))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 from transforms.reading.labels.cells import DATE, DAY, TIME
 
@@ -39,19 +40,24 @@ _BARE = re.compile(
     r"#? ?(?:[A-Za-z\d]{1,6}[-/_ ]){0,3}[A-Za-z]{0,3}\d{1,3}(?:-?[A-Za-z]{1,4}\d{0,2})?|[A-F]|I{1,3}|IV|"
     r"(?i:first|second|third|fourth|1st|2nd|3rd|4th|one|two|three|four)"
 )
+_DECIMAL = re.compile(r"\d+\.\d+(?:[Ee][-+]\d\d)?")
 _MARKS = re.compile(
     r"(?:\s*(?:[*†‡§]+|\^\{?\w(?:,\w)*\}?|[ᵃᵇᶜᵈᵉᶠ]|(?<=\S) ?[(\[](?:[a-h]|\d)[)\]]))+(?=[\s,:]*(?:$|\(|,| - ))"
 )
 
 
+@lru_cache(maxsize=50_000)
 def split_marks(text: str) -> tuple[str, tuple[str, ...]]:
     """A label without its footnote marks, and the marks."""
     if re.search(r"10\^\d|[mt]\^\d", text):
         return text, ()
     marks = [mark for found in _MARKS.finditer(text) for mark in re.findall(r"[*†‡§]+|\w", found[0])]
+    if not marks:
+        return text, ()
     return _MARKS.sub("", text), tuple(mark.translate(str.maketrans("ᵃᵇᶜᵈᵉᶠ", "abcdef")) for mark in marks)
 
 
+@lru_cache(maxsize=50_000)
 def split_named_run(text: str) -> tuple[str, str]:
     """A label without words such as "Run 2" or "Test B", and that run."""
     listed = RUN_LIST.search(text)
@@ -74,11 +80,15 @@ def listed_runs(text: str) -> set[str]:
     return runs
 
 
+@lru_cache(maxsize=50_000)
 def is_bare_run(text: str) -> bool:
     """Such as 1, #2, 3A, B or M5-1: a run's label only if its neighbours bear that out."""
+    if _DECIMAL.fullmatch(text):  # as most cells are
+        return False
     return bool(_BARE.fullmatch(label := without_asides(text))) and not DATE.match(label) and not DAY.match(label)
 
 
+@lru_cache(maxsize=50_000)
 def without_asides(text: str) -> str:
     text = TIME.sub("", DAY.sub("", DATE.sub("", text))).strip(" ,-–") or text
     return re.sub(r"(?i)\s*\(.*\)|[ -]*\b(?:void(?:ed)?|repeat|retest)\b", "", split_marks(text)[0]).strip()

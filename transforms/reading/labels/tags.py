@@ -177,6 +177,7 @@ def _without_place(text: str, location: str) -> str:
     return placeless if split_facets(text)[0] else word("device").sub(" ", placeless)
 
 
+@lru_cache(maxsize=20_000)
 def location_of(text: str) -> str:
     """ "inlet" or "outlet" if the text names just one of them."""
     named = [place for place in ("inlet", "outlet") if word(place).search(text)]

@@ -13,6 +13,8 @@ from transforms.vocabulary.headers import Headers
 from transforms.vocabulary.values import unit_with_basis
 
 _KEY_THEN_VALUE = re.compile(r"([^:=]*?[^\W\d][^:=]*?)\s*(?::(?!\d\d\b)|:(?= )|=|\.{3,}|(?: \.){3,})[\s.:]*(.*)")
+# Looked for first, since the pattern above is slow to fail on a long line.
+_AFTER_A_KEY = re.compile(r"[:=]|\. ?\.")
 _SERIAL = re.compile(r"\(?(?:\d{1,2}|[a-z]|[ivx]{1,4})[.)]?")
 BOX = re.compile(r"[\[(] ?[xX✓✔]? ?[\])]|[☐☒☑□■]")
 _MOST_KEY_WORDS = 12
@@ -43,7 +45,7 @@ def read_pairs(texts: Sequence[str], cells: Sequence[int], headers: Headers) -> 
     leftovers, has_colon, open_key = 0, False, ""
     while left:
         cell, label = left.pop(0)
-        marked = _KEY_THEN_VALUE.fullmatch(label)
+        marked = _KEY_THEN_VALUE.fullmatch(label) if _AFTER_A_KEY.search(label) else None
         marked = marked if marked and len(marked[1].split()) <= _MOST_KEY_WORDS else None
         if (
             marked
