@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from scripts.example_asphalt_report import write_asphalt_report
 from scripts.example_field_data import write_dryer_sheet, write_kiln_report
 from scripts.example_generator_report import write_generator_report
+from scripts.example_summaries import write_oxidizer_test, write_permit_tables, write_species_test
 from tests.builders.access import write_access
 from tests.builders.pdf import PdfBuilder
 from tests.builders.scans import Wear, simulate_scan
@@ -123,3 +124,6 @@ if __name__ == "__main__":
     write_generator_report(EXAMPLES / "generator_report.docx")
     write_dryer_sheet(EXAMPLES / "dryer_field_data.xlsx")
     write_kiln_report(EXAMPLES / "kiln_report.pdf")
+    write_oxidizer_test(EXAMPLES / "oxidizer_test.xlsx")
+    write_species_test(EXAMPLES / "species_test.xlsx")
+    write_permit_tables(EXAMPLES.with_name("example_permits"))

@@ -102,17 +102,18 @@ def _write_table(columns: Sequence[str], rows: Iterable[list[Any]], stream: Text
     widths, numeric = [], []
     for index, name in enumerate(columns):
         values = [row[index] for row in first if row[index] is not None]
-        widths.append(min(_MAX_PADDING, max(_width(_table_cell(value)) for value in [name, *values])))
+        widths.append(min(_MAX_PADDING, max(display_width(table_cell(value)) for value in [name, *values])))
         numeric.append(bool(values) and all(type(value) in (int, float) for value in values))
     for row in chain([columns, ["-" * width for width in widths]], first, rows):
         cells = []
-        for text, width, right in zip(map(_table_cell, row), widths, numeric, strict=True):
-            padding = " " * (width - _width(text))
+        for text, width, right in zip(map(table_cell, row), widths, numeric, strict=True):
+            padding = " " * (width - display_width(text))
             cells.append(padding + text if right else text + padding)
         stream.write("  ".join(cells).rstrip() + "\n")
 
 
-def _table_cell(value: Any) -> str:
+def table_cell(value: Any) -> str:
+    """The value as a table shows it."""
     if value is None:
         return ""
     if isinstance(value, float):
@@ -120,7 +121,8 @@ def _table_cell(value: Any) -> str:
     return printable(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
 
 
-def _width(text: str) -> int:
+def display_width(text: str) -> int:
+    """The columns that the text takes in a terminal."""
     if text.isascii():
         return len(text)
     return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text if not unicodedata.combining(char))

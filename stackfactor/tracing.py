@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from stackfactor.field_tracing import add_field_steps
+from stackfactor.wording import pollutant_hint
 from transforms.reading.amendments import APPLIES, SET
 from warehouse import reader
 from warehouse.errors import UsageError
@@ -89,9 +90,10 @@ def find_factors(
         narrowed, more = f"{where} AND {clause}", values + [value] * clause.count("?")
         if not reader.query(warehouse, f"SELECT 1 FROM {source} WHERE {narrowed} LIMIT 1", more):
             present = f"SELECT DISTINCT {column} AS choice FROM {source} WHERE {where} AND {column} IS NOT NULL"
-            choices = reader.query(warehouse, f"{present} ORDER BY 1 LIMIT {_MOST_LISTED + 1}", values)
+            choices = [row["choice"] for row in reader.query(warehouse, f"{present} ORDER BY 1", values)]
+            hint = pollutant_hint(value, choices) if name == "pollutant" else ""
             raise (UnmatchedUnitError if name == "unit" else UsageError)(
-                f'No factor has the {name} "{value}". Choose from: {listed([row["choice"] for row in choices])}.'
+                f'No factor has the {name} "{value}".{hint} Choose from: {listed(choices)}.'
             )
         where, values = narrowed, more
     usual_first = "list_position(['lb/MMBtu', 'lb/hr', 'mg/L', 'lb/hp-hr'], unit)"

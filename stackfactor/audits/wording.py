@@ -92,7 +92,7 @@ def remarks(audit: Audit) -> dict[str, list[str]]:
         "First steps that disagree": [_finding(audit, step) for step in audit.disagreements],
         "Failed criteria": [_finding(audit, check) for check in audit.failed_criteria],
         "What is missing": _over_runs(audit, audit.missing),
-        "Figures held in quarantine": list(dict.fromkeys(f"{row['message']} ({place(row)})" for row in audit.held)),
+        "Quarantined figures": list(dict.fromkeys(f"{row['message']} ({place(row)})" for row in audit.held)),
         "Assumed": list(dict.fromkeys(_sentence(step["message"]) for step in assumed)),
     }
     return {title: entries for title, entries in lists.items() if entries}

@@ -15,6 +15,7 @@ from stackfactor.output import printable
 from stackfactor.pipeline.finish import STATUSES, IngestResult
 from stackfactor.pipeline.run import run_ingest
 from stackfactor.settings import Settings
+from stackfactor.wording import reason_in_words
 from warehouse import reader
 from warehouse.plurals import counted
 
@@ -88,7 +89,7 @@ def summary(result: IngestResult, warehouse: Path) -> list[str]:
     if findings:
         lines.append(f"Findings: {', '.join(findings)}.")
     noted = result.problems + [row for row in result.files if row["message"] and row not in result.problems]
-    lines += [f"{row['status']}: {row['file']}: {row['message']}" for row in noted[:_MOST_LISTED]]
+    lines += [f"{row['status']}: {row['file']}: {reason_in_words(row['message'])}" for row in noted[:_MOST_LISTED]]
     where = f"--warehouse {shlex.quote(str(warehouse))}"
     if len(noted) > _MOST_LISTED:
         lines.append(f"{len(noted) - _MOST_LISTED:,} more files have a message: stackfactor status {where} --all")

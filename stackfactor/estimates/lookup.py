@@ -12,6 +12,7 @@ from stackfactor.published import Library, one_basis_per_factor
 from stackfactor.published.table import Published, matching
 from stackfactor.rescaling import rescale
 from stackfactor.user_tables import Row
+from stackfactor.wording import pollutant_hint
 from transforms.knowledge import Knowledge
 from transforms.vocabulary.numbers import parse_number
 from transforms.vocabulary.units import parse_unit
@@ -66,6 +67,9 @@ class FactorFinder:
             return _vendor(self.warehouse, row, source, pollutant, detail)
         return _derived(self.warehouse, row, source, pollutant)
 
+    def _hint(self, pollutant: str) -> str:
+        return pollutant_hint(pollutant, self.knowledge.pollutants.names())
+
     def _published(self, row: Row, source: Source, pollutant: str, is_webfire: bool, factor_id: str) -> Found:
         if is_webfire and not any(factor.scc for factors in self.library.values() for factor in factors):
             raise row.error("a `webfire` factor comes from a WebFIRE file. Give --webfire FILE.")
@@ -86,7 +90,8 @@ class FactorFinder:
             raise row.error(
                 f"{len(found)} published {pollutant} factors fit {source.name}: {listed}. {fix}."
                 if found
-                else f"no {row.text('factor')} factor for {pollutant} fits {source.name}. Type the factor in."
+                else f"no {row.text('factor')} factor for {pollutant} fits {source.name}."
+                f"{self._hint(pollutant)} Type the factor in."
             )
         (factor,) = found
         if factor.value is None:
@@ -172,7 +177,9 @@ def _vendor(warehouse: Path, row: Row, source: Source, pollutant: str, load_text
             continue
     found = reader.query(warehouse, _VENDOR, {"pollutant": pollutant, "unit": unit, "model": model})
     if not found:
-        raise row.error(f"the warehouse has no vendor data on {pollutant} in {unit} for the model {model!r}.")
+        present = reader.query(warehouse, "SELECT DISTINCT pollutant FROM test_factors")
+        hint = pollutant_hint(pollutant, (each["pollutant"] for each in present))
+        raise row.error(f"the warehouse has no vendor data on {pollutant} in {unit} for the model {model!r}.{hint}")
     load = parse_number(load_text).value if load_text else found[0]["load"]
     chosen = [each for each in found if each["load"] == load]
     if len(chosen) != 1 or chosen[0]["value"] is None:

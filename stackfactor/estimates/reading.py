@@ -24,6 +24,7 @@ from stackfactor.estimates.facility import (
 )
 from stackfactor.estimates.months import days_in, label
 from stackfactor.user_tables import Columns, Row
+from stackfactor.wording import pollutant_hint
 from transforms.knowledge import Knowledge
 
 WHOLE_FACILITY = "Facility"
@@ -203,7 +204,10 @@ def _add_limits(facility: Facility, row: Row, knowledge: Knowledge) -> None:
         emitters = {source.name for source, pollutant in facility.emitters() if pollutant == quantity}
         lacking = [source.name for source in covered if source.name not in emitters]
         if lacking and not (is_whole and emitters):
-            raise row.error(f"{quantity} is limited, but has no factor for {', '.join(lacking)}. Add one, even of 0.")
+            hint = pollutant_hint(quantity, (pollutant for _, pollutant in facility.emitters()))
+            raise row.error(
+                f"{quantity} is limited, but has no factor for {', '.join(lacking)}.{hint} Add one, even of 0."
+            )
         covered = [source for source in covered if source.name in emitters]
     elif is_whole and quantity != THROUGHPUT:
         covered = [source for source in covered if not source.tank]

@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from stackfactor.control_names import control_in_words
 from stackfactor.factors.selection import TEXT_FILTERS, Selection
+from stackfactor.wording import pollutant_hint
 from transforms.vocabulary.categories import Categories
 from transforms.vocabulary.pollutants import builtin_pollutants
 from warehouse.sqltext import literals
@@ -102,4 +103,5 @@ def _no_match(column: str, text: str, present: Sequence[str], is_hidden: bool) -
     near = [name for name in present if text.casefold() in name.casefold()] or present
     more = ", and more" if len(near) > _NAMES_LISTED else ""
     listed = f" The warehouse has {', '.join(near[:_NAMES_LISTED])}{more}." if near else ""
-    return f"No test has the {label} {text!r}.{listed}"
+    hint = pollutant_hint(text, present) if column == "pollutant" else ""
+    return f"No test has the {label} {text!r}.{hint}{listed}"

@@ -13,6 +13,7 @@ from loaders.publish import publish, recover
 from loaders.staging import staging_folder, write_part
 from stackfactor.factors.filters import matching_names
 from stackfactor.factors.selection import RATINGS
+from stackfactor.wording import pollutant_hint
 from warehouse import reader
 from warehouse.errors import UsageError
 from warehouse.layout import manifest_path
@@ -86,7 +87,8 @@ def _find_pollutant(warehouse: Path, test: dict[str, Any], text: str) -> str:
     sql = "SELECT DISTINCT pollutant FROM factor_candidates WHERE test_key = ? ORDER BY pollutant"
     present = [row["pollutant"] for row in reader.query(warehouse, sql, [test["test_key"]])]
     if len(found := matching_names("pollutant", text, present)) != 1:
-        raise UsageError(f"Test {test['test_id']} has no one pollutant {text!r}. It has {', '.join(present)}.")
+        hint = pollutant_hint(text, present)
+        raise UsageError(f"Test {test['test_id']} has no one pollutant {text!r}.{hint} It has {', '.join(present)}.")
     return found[0]
 
 

@@ -20,6 +20,7 @@ from stackfactor.settings import Settings
 from stackfactor.tabled import Tables
 from stackfactor.user_files import knowledge_for, read_grids
 from stackfactor.user_tables import read_rows
+from stackfactor.wording import pollutant_hint
 from warehouse.errors import UsageError
 from warehouse.sqltext import literals
 
@@ -79,7 +80,8 @@ def check_limits(
     for rule in rules:
         found = covered(rule, results, knowledge)
         if found.empty:
-            notes.append(f"{rule.row.place}: this {rule.pollutant} limit covers no test.")
+            hint = "" if rule.pollutant in measured else pollutant_hint(rule.pollutant, measured)
+            notes.append(f"{rule.row.place}: this {rule.pollutant} limit covers no test.{hint}")
         records = found.astype(object).where(found.notna(), None).to_dict("records")
         for _, units in groupby(records, lambda row: (row["test_key"], row["pollutant"], row["method"])):
             series = list(units)

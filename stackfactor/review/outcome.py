@@ -1,4 +1,4 @@
-"""What a set of decisions did: the records released, the factors changed, and what is still held."""
+"""What a set of decisions did: the records released, the factors changed, and what is still quarantined."""
 
 from __future__ import annotations
 
@@ -85,15 +85,15 @@ class ReviewOutcome:
         )
         lines += [f"{row['file']} could not be processed again: {row['message']}" for row in self.failed]
         lines += _some(self.notes)
-        moves = {"released": self.n_released, "struck": self.n_struck, "newly held": self.n_newly_held}
+        moves = {"released": self.n_released, "struck": self.n_struck, "newly quarantined": self.n_newly_held}
         counts = [f"{count:,} {name}" for name, count in moves.items() if count or name == "released"]
-        lines.append(f"Records: {', '.join(counts)}; {self.n_held:,} still held in the warehouse.")
+        lines.append(f"Records: {', '.join(counts)}; {self.n_held:,} still quarantined in the warehouse.")
         if self.changes:
             lines += ["Factors that changed:", *_some([_change_line(change) for change in self.changes])]
         elif self.n_stored:
             lines.append("No factor changed.")
         if self.still_held:
-            lines.append("Still held after the decision:")
+            lines.append("Still quarantined after the decision:")
             lines += _some([f"{doubt.places[0]}: {doubt.message}" for doubt in self.still_held])
         return lines
 

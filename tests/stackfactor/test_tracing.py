@@ -41,10 +41,10 @@ def test_explain_lists_the_inputs_of_its_equations_and_the_rest_on_request(demo_
         assert main(["explain", "--warehouse", str(demo_warehouse), "--test", "1.1", "--pollutant", "NOx", *more]) == 0
         return capsys.readouterr().out
 
-    assert "o2_percent" in explain()
-    assert "gas_flow_cfm" not in explain()
-    assert "gas_flow_cfm" in explain("--unit", "lb/hr")
-    assert all("(not used)" in line for line in explain("--all").splitlines() if "gas_flow_cfm" in line)
+    assert "Stack O2" in explain()
+    assert "Stack gas flow" not in explain()
+    assert "Stack gas flow" in explain("--unit", "lb/hr")
+    assert {"(not used)" in line for line in explain("--all").splitlines() if "Stack gas flow" in line} == {True}
     used = [condition["is_used"] for condition in json.loads(explain("--format", "json"))["runs"][0]["conditions"]]
     assert used == sorted(used, reverse=True)
     assert set(used) == {True, False}

@@ -12,11 +12,13 @@ from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors.options import add_range_filters
 from stackfactor.factors.selection import INCLUDABLE, TEXT_FILTERS
 from stackfactor.output import printable, write_rows
+from stackfactor.wording import reason_in_words
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}
+_REASONS = ["reason", "left_out", "note"]
 _SHORT = {"engine_family": ["--family"], "control_device": ["--control"]}
 
 
@@ -44,10 +46,12 @@ def print_frame(frame: pd.DataFrame, format: str, hidden: Sequence[str] = ()) ->
             return
         frame = with_controls_in_words(frame.drop(columns=list(hidden), errors="ignore"))
         frame = frame.loc[:, (frame.notna() & frame.astype(object).ne("")).any()]
+        for name in frame.columns.intersection(_REASONS):
+            frame = frame.assign(**{name: frame[name].map(reason_in_words, na_action="ignore")})
     write_rows(list(frame.columns), frame.itertuples(index=False, name=None), format, sys.stdout)
 
 
 def print_notes(notes: Sequence[str]) -> None:
     sys.stdout.flush()
     for note in notes:
-        print(printable(note), file=sys.stderr)
+        print(printable(reason_in_words(note)), file=sys.stderr)

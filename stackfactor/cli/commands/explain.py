@@ -6,9 +6,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from stackfactor.cli.equation_units import symbols_in, with_unit
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
 from stackfactor.control_names import control_in_words
 from stackfactor.output import format_number, printable
+from stackfactor.wording import field_in_words, reason_in_words, with_fields_in_words
+from warehouse.fields import fields
 
 ORDER = 35
 _FILTERS = {
@@ -72,7 +75,9 @@ def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
     yield f"File: {factor['file']}" + (f" (SHA-256 {source['sha256']})" if source else "")
     for title, name in (("Equations", "equation"), ("Assumed", "assumed")):
         if factor[name]:
-            yield from ["", f"{title}:", *(f"  {step}" for step in factor[name].split("; "))]
+            yield from ["", f"{title}:", *(f"  {with_unit(step)}" for step in factor[name].split("; "))]
+    if symbols := symbols_in(row["equation"] for row in (factor, *traced["runs"])):
+        yield from ["", "Symbols:", *(f"  {line}" for line in symbols)]
     if traced["conversion"]:
         yield from ["", "Conversion of the test's value:", *(f"  {line}" for line in conversion_in_words(traced))]
     for run in traced["runs"]:
@@ -82,7 +87,8 @@ def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
         yield _cell(record["pollutant_as_reported"], record)
         for condition in run["conditions"]:
             if condition["is_used"] or with_unused:
-                yield _cell(condition["condition"], condition) + ("" if condition["is_used"] else " (not used)")
+                line = _cell(field_in_words(condition["condition"]), condition)
+                yield line + ("" if condition["is_used"] else " (not used)")
         yield from _field_steps(run["field_steps"])
     used = {run["record_id"] for run in traced["runs"]}
     others = [record for record in traced["records"] if record["record_id"] not in used]
@@ -96,9 +102,9 @@ def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
         yield from ["", "Facts of the test:"]
         for fact in traced["facts"]:
             yield from _fact(fact)
-    for title, rows in (("In quarantine", traced["quarantine"]), ("Findings", traced["findings"])):
+    for title, rows in (("Quarantined", traced["quarantine"]), ("Findings", traced["findings"])):
         if rows:
-            yield from ["", f"{title}:", *dict.fromkeys(f"  {row['code']}: {row['message']}" for row in rows)]
+            yield from ["", f"{title}:", *dict.fromkeys(f"  {row['message']} [{row['code']}]" for row in rows)]
     if traced["corrections"]:
         yield from ["", "Corrections:"]
         for row in traced["corrections"]:
@@ -124,7 +130,7 @@ def _amendment(row: Row) -> Iterator[str]:
 def _value(row: Row) -> str:
     if row["value"] is None:
         reason = row.get("reason") or "not detected, with no limit"
-        return f"no value{' in ' + row['unit'] if row['unit'] else ''}: {reason}"
+        return f"no value{' in ' + row['unit'] if row['unit'] else ''}: {reason_in_words(reason)}"
     return f"{row.get('qualifier') or ''}{format_number(row['value'])} {row['unit']}"
 
 
@@ -151,7 +157,8 @@ def _cell(name: str, row: Row) -> str:
         return f"  {name:<24} {figure:<28} worked out from the field readings, not read from a cell"
     text = f'"{row["text"] or ""}"' + (f' corrected to "{row["corrected_to"]}"' if row["corrected_to"] else "")
     unit = None if unit_of(row) in text else unit_of(row)
-    limit = f"(limit {row['detection_limit']:g})" if row.get("detection") == "below_limit" else None
+    is_below = row.get("detection") == "below_limit"
+    limit = f"(limit {row['detection_limit']:g} {unit_of(row)}".rstrip() + ")" if is_below else None
     return f"  {name:<24} {' '.join(filter(None, [text, row.get('flag'), unit, limit])):<28} {_place(row)}"
 
 
@@ -160,9 +167,20 @@ def _fact(row: Row) -> Iterator[str]:
     if row["page"] and not re.match(rf"page {row['page']}\b", place, re.IGNORECASE):
         place = f"page {row['page']}, {place}" if row["source_table"] else f"page {row['page']}"
     text = control_in_words(row["text"], row["fact"])
-    yield f"  {row['fact']:<24} {text or '':<28} {place}"
+    value = " ".join(filter(None, [text, _fact_unit(row)]))
+    yield f"  {field_in_words(row['fact']):<24} {value:<28} {place}"
     if row["words"] and row["words"] != text and not row.get("amendment"):
-        yield f'  {"":<24} from "{row["words"]}"'
+        yield f'  {"":<24} from "{with_fields_in_words(row["words"])}"'
+
+
+def _fact_unit(row: Row) -> str | None:
+    """Of a fact that is a bare number: the unit printed beside it, or the field's own where none was."""
+    field, text, words = fields().get(row["fact"]), row["text"] or "", row["words"] or ""
+    if not (field and field.unit and re.fullmatch(r"[\d.,]+", text)):
+        return None
+    if row.get("amendment") or words in ("", f"{field.name}: {text}"):
+        return field.unit
+    return words.partition(f": {text} ")[2]
 
 
 def _place(row: Row) -> str:

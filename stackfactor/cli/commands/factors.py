@@ -5,29 +5,15 @@ from __future__ import annotations
 import argparse
 import io
 import sys
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
-from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors import FactorSet, add_selection_options, derive_factors, selection_from_args
-from stackfactor.output import FORMATS, format_number, printable, write_rows
+from stackfactor.output import FORMATS, printable, write_rows
 from warehouse.errors import UsageError
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 ORDER = 45
-# What fits a terminal. The other formats have every column.
-_BRIEF = {
-    "factors": ("unit", "qualifier", "mean", "weighted_mean", "n", "sd", "rsd_percent", "upper_bound", "rating",
-                "unstated"),
-    "tests": ("group", "file", "test_id", "run", "pollutant", "location", "qualifier", "value", "unit", "n_runs",
-              "rating", "rating_source", "is_outlier", "merged_with"),
-    "best_performers": ("group", "rank", "facility", "source_id", "file", "test_id", "n_tests", "mean", "unit"),
-    "excluded": ("file", "test_id", "run", "pollutant", "location", "left_out", "reason"),
-}  # fmt: skip
 
 
 def register(subparsers: Subparsers) -> None:
@@ -80,34 +66,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _write(found: FactorSet, show: str, format: str, stream: TextIO) -> None:
-    rows = found.factors if show == "statistics" else getattr(found, show)
-    if format != "table":
-        write_rows(list(rows.columns), rows.itertuples(index=False), format, stream)
-        return
-    if show == "statistics":
-        stream.writelines(f"{line}\n" for line in _statistics(rows))
+    if format == "table":
+        from stackfactor.cli.factor_tables import write_for_people
+
+        write_for_people(found, show, stream)
     else:
-        _write_brief(rows, (*(found.keys if show == "factors" else ()), *_BRIEF[show]), stream)
-    if show in ("factors", "statistics"):
-        _write_brief(found.best_performers, _BRIEF["best_performers"], stream)
-    stream.writelines(f"{printable(note)}\n" for note in found.notes)
-    if show == "factors" and len(rows) + len(found.excluded):
-        stream.write("For more, add `--show statistics`, `--show tests` or `--show excluded`.\n")
-
-
-def _write_brief(rows: pd.DataFrame, columns: tuple[str, ...], stream: TextIO) -> None:
-    """A table of those columns that hold anything."""
-    if len(rows):
-        filled = [name for name in columns if rows[name].replace("", None).notna().any()]
-        shown = with_controls_in_words(rows[filled])
-        write_rows(filled, shown.itertuples(index=False), "table", stream)
-        stream.write("\n")
-
-
-def _statistics(factors: pd.DataFrame) -> Iterator[str]:
-    width = max(map(len, factors.columns))
-    for _, row in with_controls_in_words(factors).astype(object).iterrows():
-        for name, value in row.dropna().items():
-            if value != "":
-                yield f"{name:{width}}  {format_number(value) if isinstance(value, float) else printable(str(value))}"
-        yield ""
+        rows = found.factors if show == "statistics" else getattr(found, show)
+        write_rows(list(rows.columns), rows.itertuples(index=False), format, stream)

@@ -9,6 +9,7 @@ from typing import Any
 
 from stackfactor.cli.options import Subparsers, add_format, add_read_options, add_value_options
 from stackfactor.output import printable, write_rows
+from stackfactor.wording import field_in_words, with_fields_in_words
 from warehouse.errors import FileError, UsageError
 
 ORDER = 61
@@ -66,7 +67,7 @@ def _print_report(report: dict[str, Any], file: Path) -> None:
         runs = f"runs {', '.join(test['runs'])}" if test["runs"] else "no runs"
         _print_lines(f"Test {test['name'] or file.stem}: {runs}; from {', '.join(test['tables'])}")
         _print_lines("\n".join(f"  {remark}" for remark in test["remarks"]))
-        _print_table([fact | {"words": _around(fact["text"], fact["words"])} for fact in test["facts"]])
+        _print_table([_fact_in_words(fact) for fact in test["facts"]])
     _print_table(report["quantities"][:_MOST_QUANTITIES])
     if len(report["quantities"]) > _MOST_QUANTITIES:
         print(f"{len(report['quantities']) - _MOST_QUANTITIES} more; --format json lists them.")
@@ -94,6 +95,10 @@ def _heading(table: dict[str, Any]) -> str:
     return f"{place}{caption}: {table['purpose']}, because {table['reason']}."
 
 
+def _fact_in_words(fact: dict[str, Any]) -> dict[str, Any]:
+    return fact | {"fact": field_in_words(fact["fact"]), "words": _around(fact["text"], fact["words"])}
+
+
 def _around(fact: str, words: str) -> str:
     """The stretch of a long sentence that holds the fact."""
     start = max(words.lower().find(fact.lower()[:12]) - _MOST_WORDS // 3, 0) if len(words) > _MOST_WORDS else 0
@@ -102,8 +107,13 @@ def _around(fact: str, words: str) -> str:
 
 def _print_table(rows: list[dict[str, Any]]) -> None:
     if rows:
-        write_rows(list(rows[0]), (list(row.values()) for row in rows), "table", sys.stdout)
+        write_rows(list(rows[0]), ([_in_words(*cell) for cell in row.items()] for row in rows), "table", sys.stdout)
         print()
+
+
+def _in_words(column: str, value: Any) -> Any:
+    """A header is the file's own text. A name is too, unless it was read from a sentence and is the field's."""
+    return with_fields_in_words(value) if column in ("became", "name", "words") else value
 
 
 def _print_lines(text: str) -> None:

@@ -1,10 +1,11 @@
-"""`stackfactor review`: list held cells, export them for a person to decide, and take the decisions back."""
+"""`stackfactor review`: list quarantined cells, export them for a person to decide, and take the decisions back."""
 
 import argparse
 import shlex
 import sys
 from pathlib import Path
 
+from stackfactor.cli.fitting import wrapped
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
 from stackfactor.output import printable, write_rows
 from warehouse.errors import UsageError
@@ -18,15 +19,15 @@ _LISTED = ("status", "file", "source_table", "source_row", "source_column", "tes
 def register(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser(
         "review",
-        help="list held cells, export them with their crops, and import corrections",
-        description="List the cells that hold records in quarantine. Export them as a workbook with their crops, "
+        help="list quarantined cells, export them with their crops, and import corrections",
+        description="List the cells behind quarantined results, by cause. Export them as a workbook with their crops, "
         "and import the decisions: correct, accept or reject. The input files are never changed.",
     )
     add_warehouse(parser)
     step = parser.add_mutually_exclusive_group()
     step.add_argument("--export", metavar="DIR", type=Path, help="write the cells into this new folder")
     step.add_argument("--import", metavar="FILE", type=Path, dest="filled", help="apply a filled-in review file")
-    parser.add_argument("--findings", action="store_true", help="also the cells of findings, which hold nothing back")
+    parser.add_argument("--findings", action="store_true", help="also the cells of findings, which quarantine nothing")
     parser.add_argument("--unchecked", action="store_true", help="also the scanned figures that no other figure checks")
     parser.add_argument("--file", metavar="NAME", help="only the cells of this input file")
     parser.add_argument("--author", default="", help="with --import: the author of rows that name none")
@@ -47,6 +48,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _list(args: argparse.Namespace) -> int:
     from stackfactor.review import open_doubts
+    from stackfactor.review.causes import by_cause
 
     doubts = open_doubts(args.warehouse, args.findings, args.file, unchecked=args.unchecked)
     cells = [vars(doubt) | {"source_row": row} for doubt in doubts for row in doubt.rows]
@@ -54,8 +56,9 @@ def _list(args: argparse.Namespace) -> int:
         columns = [*_LISTED, "code", "run", "page"]
         write_rows(columns, ([cell[name] for name in columns] for cell in cells), args.format, sys.stdout)
     elif cells:
-        titles = [name.removeprefix("source_") for name in _LISTED]
-        write_rows(titles, ([cell[name] for name in _LISTED] for cell in cells), "table", sys.stdout)
+        for cause in by_cause(args.warehouse, doubts):
+            details = [line for detail in cause.details() for line in wrapped(detail, "  ", "")]
+            print(*wrapped(cause.heading()), *details, "", sep="\n")
         chosen = " --findings" * args.findings + " --unchecked" * args.unchecked
         chosen += f" --file {shlex.quote(args.file)}" if args.file else ""
         _offer_unchecked(args)
@@ -116,4 +119,6 @@ def _command(args: argparse.Namespace) -> str:
 
 
 def _nothing_waits(args: argparse.Namespace) -> str:
-    return "Nothing waits for review." if args.findings else "Nothing is held. `--findings` adds the cells of findings."
+    if args.findings:
+        return "Nothing waits for review."
+    return "Nothing is quarantined. `--findings` adds the cells of findings."

@@ -8,6 +8,7 @@ from typing import Any
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
 from stackfactor.cli.upgrade import earlier_reader_lines
 from stackfactor.output import printable, write_rows
+from stackfactor.wording import reason_in_words
 
 ORDER = 30
 RECENT_BATCHES = 10
@@ -48,7 +49,8 @@ def register(subparsers: Subparsers) -> None:
         "status",
         help="list the batches and files",
         description="List the batches, then the files, with those that need attention first, "
-        "then the decisions of users that have lapsed. csv gives the files alone; json gives an object with all.",
+        "then the decisions of users that have lapsed, and what to do next. "
+        "csv gives the files alone; json gives an object with all.",
     )
     add_warehouse(parser)
     add_format(parser)
@@ -57,6 +59,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from stackfactor.cli.next_steps import next_steps
     from stackfactor.pipeline.staleness import is_by_earlier_reader
     from warehouse.reader import connect
 
@@ -65,12 +68,14 @@ def run(args: argparse.Namespace) -> int:
         batch_columns, batches = _fetch(connection.execute(_BATCHES))
         file_columns, files = _fetch(connection.execute(_FILES))
         lapsed_columns, lapsed = _fetch(connection.execute(_LAPSED))
+        steps = next_steps(connection, files, args.warehouse) if args.format == "table" else []
     if args.format == "table":
         _print_tables(batches, files, args.all)
         _print_lapsed(lapsed, args.all)
         n_earlier = sum(file["status"] == "loaded" and is_by_earlier_reader(file) for file in files)
         for line in earlier_reader_lines(n_earlier, args.warehouse):
             print(f"\n{printable(line)}")
+        print("\nNext:", *steps, sep="\n")
     elif args.format == "csv":
         write_rows(file_columns, (list(file.values()) for file in files), "csv", sys.stdout)
     else:
@@ -94,7 +99,9 @@ def _print_tables(batches: list[dict[str, Any]], files: list[dict[str, Any]], ev
     _print_table(_BATCH_COLUMNS, batches if everything else batches[-RECENT_BATCHES:], len(batches))
     counts = ", ".join(f"{count:,} {status}" for status, count in Counter(file["status"] for file in files).items())
     print(f"\nFiles: {counts or 0}")
-    _print_table(_FILE_COLUMNS, files if everything else files[:LISTED_FILES], len(files))
+    listed = files if everything else files[:LISTED_FILES]
+    listed = [file | {"message": reason_in_words(file["message"] or "")} for file in listed]
+    _print_table(_FILE_COLUMNS, listed, len(files))
 
 
 def _print_lapsed(lapsed: list[dict[str, Any]], everything: bool) -> None:

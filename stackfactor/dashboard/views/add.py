@@ -196,7 +196,7 @@ def _next_step(file: Row) -> Markup:
     if file["status"] == "unrecognized":
         steps.append(link("Show where its results are", "document", file=name))
     if file["records_quarantined"] or file["status"] == "blocked":
-        steps.append(link(f"Review {counted(file['records_quarantined'], 'held record')}", "review", file=name))
+        steps.append(link(f"Review {counted(file['records_quarantined'], 'quarantined result')}", "review", file=name))
     if file["n_incomplete"]:
         steps.append(link(f"Complete {counted(file['n_incomplete'], 'test')}", "complete", file=name))
     return joined(*steps, by=" · ")

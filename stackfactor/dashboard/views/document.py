@@ -78,7 +78,7 @@ def _show_status(desk: Desk, file: Row) -> None:
     else:
         summary, kind = file_message(file), "bad"
     held = file["records_quarantined"]
-    review = link(f"Review {counted(held, 'held record')}.", "review", file=file["file"]) if held else ""
+    review = link(f"Review {counted(held, 'quarantined result')}.", "review", file=file["file"]) if held else ""
     notice(kind, *done, joined(tag(file["status"]), summary, review))
     if not desk.visit.may_write:
         note("This dashboard is read-only, so the document can be seen but not mended.")

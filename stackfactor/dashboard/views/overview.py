@@ -135,7 +135,7 @@ def _document(file: Row) -> Markup:
 def _next_step(file: Row, visit: Visit) -> Markup:
     path = shlex.quote(file["path"].partition("!/")[0])
     if file["status"] == "blocked":
-        return link("Review its held cells", "review", file=file["file"])
+        return link("Review its quarantined results", "review", file=file["file"])
     if file["status"] == "unrecognized":
         document = link("see what was read", "document", file=file["file"])
         return joined("If it holds results,", document)

@@ -1,4 +1,4 @@
-"""Each held value beside its source, and the form that decides it."""
+"""Each quarantined value beside its source, and the form that decides it."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from stackfactor.dashboard.source_cell import show_cell, source_cell, sources_of
 from stackfactor.dashboard.visit import Visit
 from stackfactor.review import Decision, Doubt, Place, apply_decisions, open_doubts
 from stackfactor.review.queue import count_unchecked, decisions_by_place, describe_decision
+from stackfactor.wording import status_in_words
 from warehouse.errors import StackfactorError, UsageError
 from warehouse.plurals import counted
 
@@ -91,7 +92,7 @@ def _show_queue(visit: Visit, asked_file: str | None) -> None:
     )
     doubts = _doubts(visit, findings, unchecked, file, _DOUBTS_PER_PAGE, 0)
     if not doubts:
-        notice("good", "Nothing waits for review." if findings else "Nothing is held.")
+        notice("good", "Nothing waits for review." if findings else "Nothing is quarantined.")
         return
     count, start = doubts[0].n_doubts, 0
     if count > _DOUBTS_PER_PAGE and (start := display.pager("doubts", count, _DOUBTS_PER_PAGE)):
@@ -107,8 +108,8 @@ def _show_queue(visit: Visit, asked_file: str | None) -> None:
 def _show_case(visit: Visit, places: list[Place], doubt: Doubt | None) -> None:
     if doubt:
         test = f"Test {doubt.test_id or 'with no ID'}" + (" and others" if doubt.n_tests > 1 else "")
-        heading(joined(joined(test, doubt.facility, by=", "), tag(doubt.status)))
-        holds = f"It holds back {counted(doubt.n_held, 'record')} of {', '.join(doubt.pollutants) or 'no pollutant'}."
+        heading(joined(joined(test, doubt.facility, by=", "), tag(status_in_words(doubt.status), doubt.status)))
+        holds = f"It quarantines {counted(doubt.n_held, 'result')} of {', '.join(doubt.pollutants) or 'no pollutant'}."
         kind = "bad" if doubt.n_held else "plain" if doubt.status == "unchecked" else "warn"
         notice(kind, doubt.message, *([holds] if doubt.n_held else []))
     cell = source_cell(visit, places[0])

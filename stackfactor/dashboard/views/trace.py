@@ -15,6 +15,7 @@ from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.review import Place
 from stackfactor.review.queue import describe_decision
 from stackfactor.tracing import find_factors, origin_in_words, support_in_words, trace, unit_of
+from stackfactor.wording import status_in_words
 from warehouse.errors import FileError
 from warehouse.fields import fields
 
@@ -67,7 +68,7 @@ def _choose_factor(visit: Visit) -> Row | None:
         notice("plain", "No test matches." if words else "No test has loaded yet. The overview says why.")
         return None
     if "test" in asked and not words and asked["test"] != str(tests[0]["test_key"]):
-        notice("warn", "The test that this address names is not among those loaded. It may be held or replaced.")
+        notice("warn", "The test that this address names is not among those loaded. It may be quarantined or replaced.")
     labels = {row["test_key"]: _listed(row["test_id"], row["facility"], row["file"]) for row in tests[:_TESTS_LISTED]}
     with of_test:
         label = "Test" if len(tests) <= _TESTS_LISTED else f"Test (the first {_TESTS_LISTED}; search for others)"
@@ -223,7 +224,8 @@ def _remarks(traced: Row) -> None:
     remarks = held + [row for row in traced["findings"] if not (held and row["code"] in ("test_held", "file_blocked"))]
     if remarks:
         heading("Findings")
-        table(remarks, {"Status": lambda row: tag(row["severity"]), "Finding": "message", "Cell": cell_link}, "remarks")
+        status = {"Status": lambda row: tag(status_in_words(row["severity"]), row["severity"])}
+        table(remarks, {**status, "Finding": "message", "Cell": cell_link}, "remarks")
     if traced["corrections"]:
         heading("Decisions in review")
         table(traced["corrections"], {"Cell": cell_link, "As read": "text", "Decision": describe_decision}, "decided")

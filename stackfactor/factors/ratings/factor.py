@@ -27,8 +27,26 @@ def rate_factor(facilities: int, sound_facilities: int, n: int, n_sound: int) ->
     reasons += f" Values rated A or B: {n_sound} of {n}."
     share = rule["sound_share"]
     if n_sound < share["least"] * n and letter < share["cap"]:
-        return share["cap"], f"{reasons} Better than {share['cap']} needs {share['least']:.0%} of them."
+        return share["cap"], f"{reasons} {_cap_in_words()}"
     return letter, reasons
+
+
+def why_low(letter: str, reasons: str) -> str | None:
+    """The one cause of a rating of D or E, from what `rate_factor` gave. None for a better rating."""
+    rule = rules()["factor"]
+    if letter < rule["sound_share"]["cap"]:
+        return None
+    if letter == rule["otherwise"]:
+        return "no facility has a test rated A or B"
+    if reasons.endswith(_cap_in_words()):
+        return f"fewer than {rule['sound_share']['least']:.0%} of the values are rated A or B"
+    better = max(name for name in rule["facilities"] if name < letter)
+    return f"fewer than {rule['facilities'][better]} facilities have a test rated A or B, and {better} needs that many"
+
+
+def _cap_in_words() -> str:
+    share = rules()["factor"]["sound_share"]
+    return f"Better than {share['cap']} needs {share['least']:.0%} of them."
 
 
 def representativeness(values: Values, itr: Values, small_category: bool = False) -> Representativeness:

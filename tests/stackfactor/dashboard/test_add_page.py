@@ -31,7 +31,7 @@ def test_the_result_names_copies_held_records_and_what_a_replaced_zip_left_behin
     assert "again.csv is a copy" in shown and "a person" not in shown
     shown = page_after(tmp_path, [year_zip("b.csv", RUNS.format("B", 99))], "replace")
     assert "year.zip/a.csv is not in the new zip" in shown
-    assert "Review 1 held record" in shown
+    assert "Review 1 quarantined result" in shown
 
 
 def test_a_slip_in_the_settings_is_shown_and_nothing_is_kept(tmp_path, monkeypatch):

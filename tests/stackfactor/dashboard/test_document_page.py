@@ -63,7 +63,7 @@ def troubled(tmp_path_factory):
 
 def test_files_that_did_not_load_are_shown_and_a_read_only_dashboard_offers_no_change(troubled):
     for file, expected in [
-        ("blocked.csv", "Review 2 held records"),
+        ("blocked.csv", "Review 2 quarantined results"),
         ("unknown.csv", "<b>a</b>"),
         ("broken.pdf", "failed"),
         ("absent.csv", 'no file "absent.csv"'),

@@ -92,7 +92,7 @@ def test_from_an_empty_warehouse_to_a_corrected_factor(tmp_path):
         page.get_by_label("Reason").fill(MARKUP)
         page.get_by_role("button", name="Correct").first.click()
         page.get_by_text("Decisions so far").wait_for()
-        stays_text("Records: 2 released", "Nothing is held", "=2+2", MARKUP)
+        stays_text("Records: 2 released", "Nothing is quarantined", "=2+2", MARKUP)
 
         page.get_by_role("link", name="Factors").click()
         wait_until_drawn(page, "factors")

@@ -69,7 +69,7 @@ def test_the_overview_counts_records_and_gives_each_bad_file_a_next_step(trouble
     shown = words(opened("overview", troubled))
     assert "1 file failed. 1 file blocked." in shown
     assert re.search("Records loaded 6 .* Flagged 4 .* Quarantined 2 ", shown)
-    assert re.search("broken.pdf failed .* stackfactor ingest .*blocked.csv blocked .* Review its held cells", shown)
+    assert re.search("broken.pdf failed .* stackfactor ingest .*blocked.csv blocked .* Review its quarantined results", shown)
 
 
 def test_a_damaged_warehouse_says_how_to_mend_it(troubled, tmp_path):
@@ -99,7 +99,7 @@ def test_a_read_only_review_shows_the_cell_and_no_form(troubled):
 def test_a_findings_suggestion_is_offered_and_its_cell_can_be_rejected(troubled, tmp_path):
     warehouse = shutil.copytree(troubled, tmp_path / "copy")
     app = opened("review", warehouse, file="diesel.csv")
-    assert "Nothing is held" in words(app)
+    assert "Nothing is quarantined" in words(app)
     app.toggle[0].set_value(True).run()
     assert float(widget(app.text_input, "Corrected text").value) == pytest.approx(3.25, rel=0.01)
     widget(app.text_input, "Your name").set_value("QA")

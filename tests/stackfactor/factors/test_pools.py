@@ -202,7 +202,7 @@ def test_the_command_lists_the_chosen_sources(warehouse, capsys):
     command = ["factors", "--warehouse", str(warehouse), "--pollutant", "Toluene"]
     assert main([*command, "--best-performers", "--pool", "control"]) == 0
     shown = capsys.readouterr().out
-    assert "Pooled controls" in shown and "source_id" in shown and "Best performers: 5 of 7 sources" in shown
+    assert "Pooled controls" in shown and " source " in shown and "Best performers: 5 of 7 sources" in shown
     assert main([*command, "--best-performers", "--show", "best-performers", "--format", "json"]) == 0
     assert [row["source_id"] for row in json.loads(capsys.readouterr().out)] == list("ABMCD")
     assert main([*command, "--show", "best-performers"]) == 2

@@ -19,7 +19,7 @@ def test_a_correction_releases_its_records_and_leaves_the_original(desk):
     assert len(desk.fill(path, O2, action="Correct", corrected_to="10.0")) == 2
     printed = desk.review("--import", path)
     assert "Stored 2 decisions." in printed
-    assert "Records: 2 released; 4 still held" in printed
+    assert "Records: 2 released; 4 still quarantined" in printed
     assert f"test 31.10, NOx, lb/MMBtu: from no value to {NOX:.4g}" in printed
     assert desk.factor("31.10", "NOx", "lb/MMBtu") == pytest.approx(NOX, rel=1e-3)
     assert desk.rows("SELECT DISTINCT text, corrected_to FROM conditions WHERE corrected_to IS NOT NULL") == [
@@ -40,7 +40,7 @@ def test_a_wrong_correction_is_still_held_and_an_old_file_does_not_undo_a_newer_
     desk.fill(second, O2, action="correct", corrected_to="10")
     printed = desk.review("--import", first)
     assert "0 released" in printed
-    assert "Still held after the decision:\n  runs.csv, table, row 10, column 8: O2" in printed
+    assert "Still quarantined after the decision:\n  runs.csv, table, row 10, column 8: O2" in printed
     assert 'Corrected to "30" by QA' in (desk.export().parent / "review.html").read_text().replace("&#34;", '"')
     desk.review("--import", second)
     assert "A later decision on runs.csv, table, row 10, column 8 stands" in desk.review("--import", first)
@@ -55,7 +55,7 @@ def test_accept_reject_and_an_empty_cell_in_one_batch(desk, monkeypatch):
     desk.fill(path, {"code": "wide_run_spread"}, action="accept")
     (desk.folder / "stackfactor.toml").write_text('nondetects = "zero"')
     monkeypatch.chdir(desk.folder)
-    assert "3 released, 1 struck; 2 still held" in desk.review("--import", path.parent, "--author", "Lab")
+    assert "3 released, 1 struck; 2 still quarantined" in desk.review("--import", path.parent, "--author", "Lab")
     assert desk.factor("R", "NOx", "lb/hr") == pytest.approx(10, rel=1e-3)
     assert [desk.factor(test, "NOx", "lb/MMBtu") for test in "AB"] == pytest.approx([NOX, NOX], rel=1e-3)
     assert desk.rows("SELECT author FROM corrections WHERE action = 'reject'") == [{"author": "Lab"}]

@@ -43,7 +43,7 @@ def test_review_offers_their_crops_apart_and_takes_decisions(tmp_path, capsys):
     assert "`--unchecked` adds 3 scanned figures" in capsys.readouterr().out
 
     app = opened("review", warehouse)
-    assert "Nothing is held" in words(app)
+    assert "Nothing is quarantined" in words(app)
     assert "no other figure checks it" in words(app.toggle(key="review-unchecked").set_value(True).run())
 
     export = export_review(warehouse, tmp_path / "out", unchecked=True)
