@@ -40,8 +40,14 @@ def crowd(facts=lambda number: {}):
 @pytest.mark.parametrize("scale", [1, 0.99, 1.01])
 def test_a_copy_is_found_by_its_results(scale):
     tests = crowd()
-    tests["copy"] = ({}, [value * scale for value in tests["077"][1][:2]])
+    tests["copy"] = ({}, [value * scale for value in tests["077"][1]])
     assert duplicates(tests) == {("copy", "077")}
+
+
+def test_a_few_close_results_in_a_crowd_are_chance():
+    tests = crowd()
+    first, second, third = tests["077"][1]
+    assert duplicates(tests | {"one": ({}, [first]), "most": ({}, [first * 1.01, second * 1.01, third * 9])}) == set()
 
 
 def test_a_copy_is_found_by_its_facility_among_equal_results():

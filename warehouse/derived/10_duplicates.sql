@@ -135,8 +135,12 @@ pairs AS (
             AND NOT (contains(b.plant, a.plant) AND NOT regexp_matches(a.plant, '\d$')) THEN NULL
         WHEN a.id = b.id AND a.plant = b.plant AND a.test_date = b.test_date THEN 'the same ID, facility and date'
         WHEN 2 * near <= shared OR shared IS NULL THEN NULL
-        WHEN a.id = b.id AND (a.plant = b.plant OR a.test_date = b.test_date OR length(a.id) > 2 OR near > 1 OR prints > 0)
-            THEN 'the same ID and results'
+        WHEN a.id = b.id AND (a.plant = b.plant OR a.test_date = b.test_date OR prints > 0 OR CASE
+            -- In a crowd some results agree by chance, so it takes all of three, or of two that are the very same.
+            WHEN one IN (SELECT test_key FROM grouped WHERE kind = 'ID' AND is_crowd)
+                THEN (near = shared AND shared > 2) OR (same = shared AND shared > 1)
+            ELSE length(a.id) > 2 OR near > 1
+        END) THEN 'the same ID and results'
         WHEN a.plant = b.plant AND a.test_date = b.test_date AND (same = shared OR prints > 0)
             THEN 'the same facility, date and results'
         WHEN prints > 0 AND near_in_every_unit = shared AND (prints > 1 OR a.plant = b.plant OR a.test_date = b.test_date)
