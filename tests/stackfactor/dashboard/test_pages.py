@@ -69,7 +69,9 @@ def test_the_overview_counts_records_and_gives_each_bad_file_a_next_step(trouble
     shown = words(opened("overview", troubled))
     assert "1 file failed. 1 file blocked." in shown
     assert re.search("Records loaded 6 .* Flagged 4 .* Quarantined 2 ", shown)
-    assert re.search("broken.pdf failed .* stackfactor ingest .*blocked.csv blocked .* Review its quarantined results", shown)
+    assert re.search(
+        "broken.pdf failed .* stackfactor ingest .*blocked.csv blocked .* Review its quarantined results", shown
+    )
 
 
 def test_a_damaged_warehouse_says_how_to_mend_it(troubled, tmp_path):
