@@ -43,7 +43,7 @@ def lines_above(source: Source, grid: int, row: int) -> list[str]:
     places = [(grid, at) for at in np.flatnonzero(source.codes[grid][:row].any(axis=1))[-_CAPTION_LINES:].tolist()]
     if not places and grid and not grids[grid - 1].is_table and grids[grid - 1].page == grids[grid].page:
         places = [(grid - 1, at) for at in range(grids[grid - 1].height)[-_CAPTION_LINES:]]
-    lines = [[text for text in source.line(*place, slice(None)) if text] for place in reversed(places)]
+    lines = [[text for text in source.line(table, at, slice(None)) if text] for table, at in reversed(places)]
     sheet = [grids[grid].name] if grids[grid].origin in ("sheet", "database") else []
     return [" ".join(line) for line in lines if line] + sheet
 
