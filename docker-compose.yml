@@ -1,4 +1,4 @@
-# Airflow on CeleryExecutor, with the dashboard. See docs/guides/scheduling.md.
+# Airflow on CeleryExecutor, with the dashboard. See docs/guides/scheduling-ingests.md.
 #
 #   make .env && mkdir -p inbox
 #   docker compose up --build --detach --scale worker=3

@@ -1,4 +1,4 @@
-"""CPU seconds and bytes per page and per row, for the sizing in docs/guides/backup-and-upgrade.md.
+"""CPU seconds and bytes per page and per row, for the sizing in docs/internals/sizing.md.
 
 Each cost is the difference between a large and a small input, so that start-up does not count. The inputs are made
 up, and the scans simulated.
