@@ -20,6 +20,7 @@ from stackfactor.factors import FactorSet, Selection, derive_factors
 from stackfactor.output import write_rows
 from stackfactor.report import workbook_bytes
 from stackfactor.report.wording import labels, rating_in_words, records
+from stackfactor.wording import reason_in_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +59,7 @@ def _derived(visit: Visit, selection: Selection) -> FactorSet:
 
 def _notes(found: FactorSet) -> None:
     if found.notes:
-        notice("plain", *(remark.replace("`", "") for remark in found.notes))
+        notice("plain", *(reason_in_words(remark).replace("`", "") for remark in found.notes))
 
 
 def _key_text(factor: Row, key: str) -> Any:
