@@ -44,7 +44,7 @@ def add_reports(page: Any, address: str) -> None:
     reports = [EXAMPLES / "boiler_test.xlsx", EXAMPLES / "kiln_report.pdf", MEMO]
     page.locator("input[type=file]").set_input_files(reports)
     says(page, "2 files loaded")
-    take_picture(page, "add-files", 620)
+    take_picture(page, "add-files", 525)
 
 
 def mend_memo(page: Any, address: str) -> None:
