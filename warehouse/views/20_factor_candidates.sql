@@ -1,4 +1,4 @@
--- Each row of `test_factors` with its test's facts, and each result held whole in quarantine. A row counts in the
+-- Each row of `test_factors` with its test's facts, and each result that is quarantined whole. A row counts in the
 -- default factors where `left_out` is null. Rows with the same `source` are tests of one source, and those with the
 -- same `point` are of that source at one operating condition.
 WITH named AS (

@@ -3,8 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from transforms.knowledge import load_knowledge
 from transforms.formulas import evaluate
+from transforms.knowledge import load_knowledge
 from warehouse.errors import UsageError
 
 RESULTS = "Job,Pass,Amt\nJ1,1,10\nJ1,2,30\nJ2,,5"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from transforms.columns import Array
 from transforms.knowledge import Knowledge
+from transforms.reading.assembly.candidates import MANY_TESTS
 from transforms.reading.assembly.emit import Emitter
 from transforms.reading.assembly.evidence import Test
 from transforms.reading.assembly.figures import Figures
@@ -85,12 +87,15 @@ def assemble(tables: Sequence[ReadTable], finder: FactFinder, source: Source, kn
     tests = [test for test in tests if test.results]
     for test, doubt in doubtful_tests(tests).items():
         test.doubts.append(doubt)
+    with_results = defaultdict(list)
+    for part in (part for part in parts if part.results):
+        with_results[part.figures].append(part)
     for table in used:
-        own = [part for part in parts if part.figures is table.figures and part.results]
+        own = with_results[table.figures]
         if own and all(part in unmatched for part in own) and table.purpose.name in (RESULTS, SUMMARY):
             is_rate = any(each.is_rate for part in own for each in part.results)
             table.purpose = Purpose(UNCLEAR if is_rate else "other", UNMATCHED.replace("its table", "it"))
-    facts = [finder.facts_of(test, len(tests) == 1) for test in tests]
+    facts = [finder.facts_of(test, len(tests) == 1, len(tests) > MANY_TESTS) for test in tests]
     name_tests(tests, facts, source, knowledge.headers)
     return Assembly(tests, facts, listings)
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from transforms.reading.assembly.parts import Part, Series, telling_words
 from transforms.reading.labels.facets import Facet, contradict
+from transforms.reading.labels.names import family_of
 from transforms.reading.proof.comparison import AGREE, DIFFER, compare, paired_runs
 from transforms.vocabulary.runs import AVERAGE
 
@@ -66,10 +67,12 @@ class Evidence:
 
 
 def weigh(part: Part, test: Test, tests: Sequence[Test]) -> Evidence:
-    theirs = test.results
+    theirs = defaultdict(list)
+    for series in test.results:
+        theirs[family_of(series.measure.pollutant)].append(series)
     verdicts = Counter[int]()
     for series in part.results:
-        found = {compare(series, other) for other in theirs}
+        found = {compare(series, other) for other in theirs[family_of(series.measure.pollutant)]}
         verdicts[AGREE if AGREE in found else min(found, default=0)] += 1
     conditions = Counter(compare(series, other) for series in part.conditions for other in test.conditions)
     shared_by_all = frozenset.intersection(*(each.words for each in tests)) if len(tests) > 1 else frozenset()
@@ -142,8 +145,9 @@ def _is_contradicted(part: Part, test: Test) -> bool:
                 ):
                     return True
     # Other runs of the same pollutant under another caption, or with an average of their own, are another test.
+    rivals = test.results
     for series in part.results:
-        for rival in test.results:
+        for rival in rivals:
             if (
                 series.measure.pollutant == rival.measure.pollutant
                 and series.measure.location == rival.measure.location

@@ -50,6 +50,8 @@ class Figures:
     part_columns: Array = field(default_factory=lambda: np.zeros(0, np.int64))
     # Conditions that stand in each result's own row, by their column.
     inline: list[int] = field(default_factory=list)
+    # How often a series has changed its skips or runs, so that the others know when to read theirs again.
+    edits: int = 0
 
     def __getitem__(self, name: str) -> Array:
         return self.columns[name]

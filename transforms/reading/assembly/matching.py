@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from transforms.reading.assembly.candidates import Candidates
 from transforms.reading.assembly.evidence import Evidence, Test, weigh
 from transforms.reading.assembly.parts import Part
 from transforms.reading.labels.names import family_of
@@ -20,16 +21,31 @@ def match_parts(parts: Sequence[Part]) -> tuple[list[Test], list[Part]]:
     unmatched: list[Part] = []
     # A part that fits several tests equally waits: a summary, placed later, may show which is its own.
     waiting: list[Part] = []
-    for part in sorted((each for each in parts if each.results), key=_precedence):
-        if part.runs and _is_tied(part, tests):
-            waiting.append(part)
-        elif not _place_results(part, tests):
+    candidates = Candidates(tests)
+
+    def place(part: Part, rivals: Sequence[Test], weighed: Sequence[Evidence]) -> None:
+        sizes, count = {test: len(test.parts) for test in rivals}, len(tests)
+        if not part.results:
+            _place_conditions(part, rivals, weighed)
+        elif not _place_results(part, rivals, weighed, tests):
             unmatched.append(part)
-    unmatched += [part for part in waiting if not _place_results(part, tests)]
-    for part in parts:
-        if not part.results and part not in unmatched and not any(part in test.parts for test in tests):
-            _place_conditions(part, tests)
-    return sorted(tests, key=lambda test: parts.index(test.parts[0])), unmatched
+        for test in (*(test for test in rivals if len(test.parts) > sizes[test]), *tests[count:]):
+            candidates.placed(test.parts[-1], test)
+
+    def weighed_against(part: Part) -> tuple[list[Test], list[Evidence]]:
+        rivals = list(candidates.of(part))
+        return rivals, [weigh(part, test, rivals) for test in rivals]
+
+    for part in sorted((each for each in parts if each.results), key=_precedence):
+        rivals, weighed = weighed_against(part)
+        if part.runs and _is_tied(part, weighed):
+            waiting.append(part)
+        else:
+            place(part, rivals, weighed)
+    for part in (*waiting, *(each for each in parts if not each.results)):
+        place(part, *weighed_against(part))
+    places = {part: at for at, part in enumerate(parts)}
+    return sorted(tests, key=lambda test: places[test.parts[0]]), unmatched
 
 
 def _precedence(part: Part) -> tuple[object, ...]:
@@ -46,19 +62,15 @@ def _precedence(part: Part) -> tuple[object, ...]:
     )
 
 
-def _is_tied(part: Part, tests: Sequence[Test]) -> bool:
+def _is_tied(part: Part, weighed: Sequence[Evidence]) -> bool:
     """Several tests could take it, and no figure or name says which."""
-    possible = [
-        each
-        for each in (weigh(part, test, tests) for test in tests)
-        if each.is_possible and _shares_pollutant(part, each.test)
-    ]
+    possible = [each for each in weighed if each.is_possible and _shares_pollutant(part, each.test)]
     best = sorted((each.likeness[:3] for each in possible), reverse=True)
     return len(best) > 1 and best[0] == best[1]
 
 
-def _place_results(part: Part, tests: list[Test]) -> bool:
-    weighed = [weigh(part, test, tests) for test in tests]
+def _place_results(part: Part, tests: Sequence[Test], weighed: Sequence[Evidence], found: list[Test]) -> bool:
+    """Add the part to one of the `tests` that it was weighed against, or to `found` as a test of its own."""
     if _split_by_runs(part, tests, weighed):
         return True
     possible = sorted(
@@ -120,7 +132,7 @@ def _place_results(part: Part, tests: list[Test]) -> bool:
             return False
     elif tests and is_repeated and not has_rates and part.figures.table.is_in_appendix:
         return False
-    tests.append(Test([part]))
+    found.append(Test([part]))
     return True
 
 
@@ -179,8 +191,7 @@ def _split_by_runs(part: Part, tests: Sequence[Test], weighed: Sequence[Evidence
     return True
 
 
-def _place_conditions(part: Part, tests: Sequence[Test]) -> None:
-    weighed = [weigh(part, test, tests) for test in tests]
+def _place_conditions(part: Part, tests: Sequence[Test], weighed: Sequence[Evidence]) -> None:
     if _split_by_runs(part, tests, weighed):
         return
     possible = sorted(

@@ -27,18 +27,25 @@ class Series:
     at: Array
     measure: Measure
     source: Source
+    _read: tuple[int, dict[str, str], dict[str, Reading]] = field(default=(-1, {}, {}), init=False, repr=False)
 
-    def _by_run(self) -> list[tuple[str, str]]:
-        texts, live = self.source.pool.texts, self.at[self.figures["skip"][self.at] == 0]
-        return [
-            (texts[run], texts[text])
-            for run, text in zip(self.figures["run"][live].tolist(), self.figures["text"][live].tolist(), strict=True)
-        ]
+    def _as_read(self) -> tuple[int, dict[str, str], dict[str, Reading]]:
+        if self._read[0] != self.figures.edits:
+            pool, live = self.source.pool.texts, self.at[self.figures["skip"][self.at] == 0]
+            cells = zip(self.figures["run"][live].tolist(), self.figures["text"][live].tolist(), strict=True)
+            texts = {
+                pool[run] or AVERAGE: pool[text]
+                for run, text in cells
+                if not is_blank(pool[text]) or self._may_be_flagged
+            }
+            runs = {run: reading_of(text) for run, text in texts.items() if run != AVERAGE}
+            self._read = self.figures.edits, texts, runs
+        return self._read
 
     @property
     def texts(self) -> dict[str, str]:
         """Each run's cell, the average's under its mark."""
-        return {run or AVERAGE: text for run, text in self._by_run() if not is_blank(text) or self._may_be_flagged}
+        return self._as_read()[1]
 
     @property
     def _may_be_flagged(self) -> bool:
@@ -47,7 +54,7 @@ class Series:
 
     @property
     def runs(self) -> dict[str, Reading]:
-        return {run: reading_of(text) for run, text in self.texts.items() if run != AVERAGE}
+        return self._as_read()[2]
 
     @property
     def is_live(self) -> bool:
@@ -72,6 +79,7 @@ class Series:
     def skip(self, reason: str, runs: set[str] | None = None) -> None:
         at = self.at if runs is None else self.of_runs(runs)
         self.figures["skip"][at[self.figures["skip"][at] == 0]] = self.source.pool.id(reason)
+        self.figures.edits += 1
 
     def of_runs(self, runs: set[str]) -> Array:
         return self.at[np.isin(self.figures["run"][self.at], self.source.pool.ids(runs))]
@@ -85,6 +93,7 @@ class Series:
         self.figures["run"][self.at] = self.source.pool.map(
             lambda run: names.get(run) or run, self.figures["run"][self.at]
         )
+        self.figures.edits += 1
 
     def copied(self) -> Series:
         return Series(self.figures, self.figures.copy(self.at), self.measure, self.source)

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from operator import attrgetter
 
 from transforms.reading.assembly.evidence import Test
 from transforms.reading.cues import plain_words
@@ -22,9 +25,12 @@ from transforms.reading.labels.cells import DATE, TIME
 from transforms.reading.labels.facets import contradict, split_facets
 from transforms.reading.model import FACTS, KEYS, Fact, Table
 from transforms.reading.outline.document import Document
+from transforms.reading.source import cell_id
 from transforms.vocabulary.categories import Categories
 
 _OWN_WEIGHT = 10
+# How many sentences open a compilation, and how many before and after a table are near it.
+_SENTENCES_NEAR = 20
 _FINDERS = (source_type_in, fuel_in, controls_in)
 # Stated once anywhere, these hold for every test of a document that does not contradict them.
 _OF_ANY_TEST = (
@@ -58,7 +64,28 @@ class FactFinder:
         firm = next((fact.text for fact in self.document.facts if fact.field == "testing_firm"), "")
         return names_of(self.sentences, self.document.running_heads, firm)
 
-    def facts_of(self, test: Test, is_alone: bool) -> dict[str, Fact]:
+    @cached_property
+    def _in_order(self) -> list[Sentence]:
+        return sorted(self.sentences, key=attrgetter("cell"))
+
+    @cached_property
+    def _controls(self) -> Fact | None:
+        return controls_in(self.sentences)
+
+    @cached_property
+    def _cells_of_keys(self) -> set[int]:
+        return {fact.cell for table in self.document.tables for fact in table.scope.facts.values()}
+
+    @cached_property
+    def _facts_by_field(self) -> dict[str, list[Fact]]:
+        found = defaultdict(list)
+        for fact in self.document.facts:
+            found[fact.field].append(fact)
+        return found
+
+    def facts_of(self, test: Test, is_alone: bool, is_among_many: bool = False) -> dict[str, Fact]:
+        """Of a compilation's text, only its opening and what stands near the test's tables is about the test."""
+        sentences = self._sentences_near(test) if is_among_many else self.sentences
         facts: dict[str, Fact] = {}
         main = [part for part in test.parts if any(each.measure.is_result for each in part.series)]
         for stated in (
@@ -70,17 +97,15 @@ class FactFinder:
         is_listed = any(part.own.keys() & {"facility", "test_id"} for part in test.parts if part.results)
         if not is_listed:
             facts = self._stated_anywhere(is_alone) | facts
-        self._add_date(test, facts)
+        self._add_date(test, facts, sentences)
         if "facility" not in facts and (found := self._facility(facts.get("company"), is_listed)):
             facts["facility"] = found._replace(field="facility")
         if "testing_firm" not in facts and "testing_firm" in self._names and not is_listed:
             facts["testing_firm"] = self._names["testing_firm"]
         own = self._own_sentences(test, facts)
-        about = [] if is_listed and not is_alone else self._sentences_about(test)
+        about = [] if is_listed and not is_alone else _about(test, sentences)
         # A line of keys that another test's table took is not about this one.
-        theirs = {fact.cell for table in self.document.tables for fact in table.scope.facts.values()} - {
-            fact.cell for fact in facts.values()
-        }
+        theirs = {each.cell for each in sentences} & self._cells_of_keys - {fact.cell for fact in facts.values()}
         # Nor is a legend, which speaks of all the table's tests.
         coded = (part.figures.table for part in test.parts if part.figures.keys.legends)
         theirs |= {cell for table in coded for line in table.notes for cell in line.cells}
@@ -90,11 +115,9 @@ class FactFinder:
             found = None if found and found.text == "Thermal oxidizer" else found
             finer = finder([*own[1], *about]) if found and finder is source_type_in else None
             found = finer if finer and found and finer.text.lower().endswith(f" {found.text.lower()}") else found
-            titles = (
-                [each for each in self.sentences if each.weight > 1] if finder is source_type_in and not about else []
-            )
-            if finder is controls_in and not about and (only := controls_in(self.sentences)) and "+" not in only.text:
-                titles = [each for each in self.sentences if each.cell not in theirs]
+            titles = [each for each in sentences if each.weight > 1] if finder is source_type_in and not about else []
+            if finder is controls_in and not about and (only := self._controls) and "+" not in only.text:
+                titles = [each for each in sentences if each.cell not in theirs]
             if found := found or finder([*own[0], *own[1], *about, *titles]):
                 facts.setdefault(found.field, found)
         if "engine" in facts.get("source_type", Fact("", "", "", "", 0)).text.lower() or "engine_family" in facts:
@@ -119,13 +142,13 @@ class FactFinder:
     def _stated_anywhere(self, is_alone: bool) -> dict[str, Fact]:
         found = {}
         for name in _OF_ANY_TEST:
-            stated = [fact for fact in self.document.facts if fact.field == name]
+            stated = self._facts_by_field[name]
             is_of_report = name in _OF_ANY_TEST[:5]
             if stated and (is_alone or (is_of_report and len({fact.text for fact in stated}) == 1)):
                 found[name] = stated[0]
         return found
 
-    def _add_date(self, test: Test, facts: dict[str, Fact]) -> None:
+    def _add_date(self, test: Test, facts: dict[str, Fact], sentences: Sequence[Sentence]) -> None:
         """A memo's own "Date:" yields to the day that its text gives for the test."""
         stated = (facts.get("test_date"), *(part.around.get("test_date") for part in test.parts))
         keyed = next((fact for fact in stated if fact and not TIME.match(fact.text)), None)
@@ -139,12 +162,12 @@ class FactFinder:
             None,
         )
         named = next(
-            (fact for fact in self.document.facts if fact.field == "test_date" and plain_words(fact.label) != "date"),
+            (fact for fact in self._facts_by_field["test_date"] if plain_words(fact.label) != "date"),
             None,
         )
         is_bare = keyed is None or plain_words(keyed.label) == "date"
         is_memo = any(re.match(r"(?i)(?:to|from|subject|re) ?:", line.text) for line in self.document.lines[:15])
-        in_prose = date_in(self._sentences_about(test)) if is_bare and not in_tables else None
+        in_prose = date_in(_about(test, sentences)) if is_bare and not in_tables else None
         if found := in_tables or (
             keyed if not is_bare else named if is_memo and named else in_prose or (None if is_memo else keyed)
         ):
@@ -170,15 +193,10 @@ class FactFinder:
         captions = dict.fromkeys(line for part in test.parts if part.results for line in part.figures.table.caption)
         return names, [Sentence(line.text, line.cells[0], TITLE_WEIGHT) for line in captions]
 
-    def _sentences_about(self, test: Test) -> list[Sentence]:
-        """All but those about another source, another condition or another time."""
-        facets = test.facets
-        return [
-            each
-            for each in self.sentences
-            if not contradict(split_facets(each.text)[0], facets)
-            and not (each.weight == 1 and fact_word("elsewhere").search(each.text) and not DATE.search(each.text))
-        ]
+    def _sentences_near(self, test: Test) -> list[Sentence]:
+        first = bisect_left(self._in_order, cell_id(test.parts[0].figures.table.grid, 0, 0), key=attrgetter("cell"))
+        start = max(first - _SENTENCES_NEAR, _SENTENCES_NEAR)
+        return [*self._in_order[:_SENTENCES_NEAR], *self._in_order[start : first + _SENTENCES_NEAR]]
 
     def _in_vocabulary(self, fact: Fact) -> Fact:
         """An engine's type may be given with more words than its family's name."""
@@ -186,6 +204,17 @@ class FactFinder:
             found = family_in([Sentence(fact.text, fact.cell)])
             return fact._replace(text=found.text) if found else fact
         return fact
+
+
+def _about(test: Test, sentences: Sequence[Sentence]) -> list[Sentence]:
+    """All but those about another source, another condition or another time."""
+    facets = test.facets
+    return [
+        each
+        for each in sentences
+        if not (facets and contradict(split_facets(each.text)[0], facets))
+        and not (each.weight == 1 and fact_word("elsewhere").search(each.text) and not DATE.search(each.text))
+    ]
 
 
 def legend_facts(words: str, cell: int) -> Sequence[Fact]:

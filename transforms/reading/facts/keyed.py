@@ -98,6 +98,9 @@ class Scopes:
             self._settle()
         self._forget("run")
 
+    def end_run(self) -> None:
+        self._forget("run")
+
     def end_section(self) -> None:
         self._forget(*OF_THE_TABLE)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 from transforms.reading.cues import plain_words, word
@@ -56,17 +57,17 @@ class Measure:
     # No label states its unit, which is the condition's usual one.
     is_unit_assumed: bool = False
 
-    @property
+    @cached_property
     def label(self) -> str:
         """The words from which later steps take the basis."""
         name = strip_basis(self.name)[0] if self.field != RESULT else ""
         return f"{name} {basis_text(dict(self.basis))}".strip()
 
-    @property
+    @cached_property
     def parsed(self) -> Unit | None:
         return unit_with_basis(self.unit, self.label)
 
-    @property
+    @cached_property
     def kind(self) -> str:
         return unit.kind if (unit := self.parsed) else ""
 
@@ -118,6 +119,7 @@ def _is_never_fed(pollutant: str) -> bool:
     return family_of(pollutant) in _NEVER_FED
 
 
+@lru_cache(maxsize=20_000)
 def measure_of(
     row: Tags, column: Tags, above: Tags, cell: Tags, headers: Headers, lists_analytes: bool = False
 ) -> Measure:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
-from transforms.reading.labels.cells import DATE, DAY, TIME
+from transforms.reading.labels.cells import DATE, DAY, PERIOD, TIME
 
 _NUMBERS = (
     "one two three four five six",
@@ -66,6 +67,14 @@ def split_named_run(text: str) -> tuple[str, str]:
     if not (found := _NAMED.search(text)):
         return text, ""
     return f"{text[: found.start()]} {text[found.end() :]}", tidy_run(found[1] or found[2] or found[3])
+
+
+def run_that_opens(texts: Sequence[str]) -> str:
+    """The run of a title such as "RUN 2   10:40 - 11:40   Stack flow = 15040 dscfm": its name, then its times."""
+    first, *rest = [text for text in texts if text] or [""]
+    others, run = split_named_run(PERIOD.sub("", first))
+    has_times = bool(PERIOD.search(first) or (rest and PERIOD.fullmatch(rest[0])))
+    return run if has_times and not others.strip(" -:,") else ""
 
 
 def listed_runs(text: str) -> set[str]:

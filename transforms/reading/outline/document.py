@@ -10,6 +10,7 @@ from transforms.reading.cues import cues, word
 from transforms.reading.facts.citations import CITATION, is_citation
 from transforms.reading.facts.keyed import Scopes, facts_of, run_of_page
 from transforms.reading.labels.cells import is_figure
+from transforms.reading.labels.runs import run_that_opens
 from transforms.reading.labels.tags import key_of
 from transforms.reading.layouts.claims import Block
 from transforms.reading.model import Fact, Line, Table
@@ -120,6 +121,7 @@ class _Walker:
         self.form: Form | None = None
         self.page: int | None = None
         self.page_start = 0
+        self.is_under_run_title = False
         # Nothing but notes has come since a table ended.
         self.is_under_table = False
 
@@ -183,6 +185,7 @@ class _Walker:
         facts = facts_of(pairs, self.headers)
         figures = [pair for pair in pairs if is_figure(pair.text) and not key_of(pair.label, self.headers)]
         self.is_under_table &= not is_title
+        self._follow_run_titles(line)
         if len(facts) == 1 and self._cites_under_table(facts[0]):
             self.document.citations.add(line)
         else:
@@ -209,6 +212,15 @@ class _Walker:
         if page is not None and len(self.document.lines) - self.page_start <= _TITLE_LINES and not figures:
             self.scopes.add(run_of_page(line))
         self.since_table.append(line)
+
+    def _follow_run_titles(self, line: Line) -> None:
+        """A run's title holds until the next, or until the averages."""
+        run = run_that_opens(line.texts)
+        if run or (self.is_under_run_title and word("average").search(line.texts[0])):
+            self.end_form()
+            self.scopes.end_run()
+            self.scopes.add([Fact("run", "", run, "", line.cells[0])] if run else [])
+            self.is_under_run_title = bool(run)
 
     def _enter_section(self, line: Line, neighbours: Sequence[object]) -> None:
         appendix = cues("evidence")["appendix"]

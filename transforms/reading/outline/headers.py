@@ -22,6 +22,7 @@ _MOST_ROWS_TO_A_FIGURE = 14
 _LONGEST_LABEL = 110
 _NAMING_KEYS = ("run", "test_id", "parameter", "pollutant", "unit")
 _PERCENT = re.compile(r"\d{1,3}(?:\.\d)? ?%|[1-4]/[24]")
+_MARKS_A_KEY = re.compile(r"[:=]|\.{3}| \. \.")
 
 
 def is_label(text: str, headers: Headers) -> bool:
@@ -77,6 +78,9 @@ def heads_loads(row: Row, headers: Headers) -> bool:
 def is_line_of_pairs(row: Row, headers: Headers) -> bool:
     """Keys with their values, rather than a header or a row of a table."""
     texts = [row.texts[at] for at in row.filled]
+    # With no mark after a key, a line of three figures in a row is a table's.
+    if len(row.figures) > 2 and row.figures[-1] - row.figures[-3] == 2 and not _MARKS_A_KEY.search(" ".join(texts)):
+        return False
     found = read_pairs(texts, range(len(texts)), headers)
     if not found.pairs:
         return False

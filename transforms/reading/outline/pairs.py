@@ -41,6 +41,9 @@ def read_pairs(texts: Sequence[str], cells: Sequence[int], headers: Headers) -> 
     left = [(cell, text) for cell, text in zip(cells, texts, strict=True) if text]
     if len(left) > 2 and _SERIAL.fullmatch(left[0][1]) and is_words(left[1][1]):
         del left[0]
+    # A table's columns may cut a typed key in two, as in "NOx emission | rate = | 8.17".
+    if len(left) > 2 and is_words(left[0][1]) and re.fullmatch(r"[a-z]{3,} ?=", left[1][1]):
+        left[:2] = [(left[0][0], f"{left[0][1]} {left[1][1]}")]
     pairs: list[Pair] = []
     leftovers, has_colon, open_key = 0, False, ""
     while left:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from transforms.reading.cues import cues
 from transforms.reading.labels.cells import is_words
+from transforms.reading.labels.runs import run_that_opens
 from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.model import Line, Table
 from transforms.reading.outline.captions import is_heading, is_sentence, opens_caption
@@ -107,6 +108,8 @@ class _Finder:
     def _header_height(self, at: int) -> int:
         row, draft = self.rows[at], self.draft
         is_inside = bool(draft and (draft.pieces or draft.header))
+        if not row.figures and run_that_opens(row.texts) and any("=" in text for text in row.texts):
+            return 0
         if height := merged_header_height(self.rows[at : at + MOST_HEADER_ROWS + 1], self.source.grids[row.grid]):
             return max(height, header_at(self.rows, at, self.headers, False))
         if draft and is_inside and draft.last_grid == row.grid and not self.waiting:
@@ -199,6 +202,8 @@ class _Finder:
             return draft.columns
         if len(row.filled) < 2 and not (row.figures and is_same_grid):
             return None
+        if self._is_typed_between_tables(row):
+            return None
         is_set_apart = row.after_gap or bool(self.waiting) or not is_same_grid
         if self._states_facts(row, is_set_apart):
             return None
@@ -231,6 +236,14 @@ class _Finder:
         is_near = (grid.page or 0) - (self.source.grids[draft.last_grid].page or 0) <= 1
         is_new_section = any(is_heading(each.line().text) for each in self.waiting)
         return draft.fit(alike, self.source) if is_near and not is_new_section else None
+
+    def _is_typed_between_tables(self, row: Row) -> bool:
+        """A printout's title of the next run, or its "rate = 8.17 lb/hr", may line up with a table's columns."""
+        assert self.draft
+        if not row.figures:
+            return bool(run_that_opens(row.texts))
+        is_equation = len(row.figures) == 1 and any(text.endswith("=") for text in row.texts)
+        return is_equation and self.draft.usual_figures > 1
 
     def _states_facts(self, row: Row, is_set_apart: bool) -> bool:
         assert self.draft

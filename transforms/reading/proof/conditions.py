@@ -61,10 +61,11 @@ def _hold_unsure_oxygen(test: Test) -> None:
 
 def _keep_what_closes(test: Test, kind: str, field: str) -> None:
     candidates = [each for each in test.conditions if each.measure.field == field]
+    results = test.results if candidates else []
     implied = [
         (factor, rate.mean[0] / factor.mean[0], rate.mean[1] / abs(rate.mean[0]) + factor.mean[1] / abs(factor.mean[0]))
-        for factor in test.results
-        for rate in test.results
+        for factor in results
+        for rate in results
         if factor.measure.kind == kind and rate.measure.kind == "mass_rate" and rate.mean[0] > 0 and factor.mean[0] > 0
         and (rate.measure.pollutant, rate.measure.location) == (factor.measure.pollutant, factor.measure.location)
     ]  # fmt: skip

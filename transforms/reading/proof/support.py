@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from transforms.reading.assembly.evidence import Test
@@ -43,15 +44,16 @@ def unsupported_tables(test: Test) -> list[str]:
 def doubtful_tests(tests: Sequence[Test]) -> dict[Test, str]:
     """Tests that the rest of their document does not bear out."""
     doubts = {}
+    with_runs = {test for test in tests if test.runs}
+    families = {test: {family_of(each.measure.pollutant) for each in test.results} for test in tests}
+    of_tables = defaultdict(list)
     for test in tests:
-        others = [each for each in tests if each is not test and each.runs]
-        pollutants = {family_of(each.measure.pollutant) for each in test.results}
-        alike = [
-            each for each in others if pollutants & {family_of(series.measure.pollutant) for series in each.results}
-        ]
-        if alike and not test.runs:
+        of_tables[test.parts[0].figures].append(test)
+    for test in tests:
+        beside = (each for each in of_tables[test.parts[0].figures] if each is not test and each in with_runs)
+        if test not in with_runs and any(families[test] & families[each] for each in with_runs):
             doubts[test] = WITHOUT_RUNS
-        elif any(_shares_runs(test, each) for each in alike):
+        elif any(families[test] & families[each] and _shares_runs(test, each) for each in beside):
             doubts[test] = SAME_RUNS
         elif _is_averaged_with_others(test, tests):
             doubts[test] = AVERAGED

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from transforms.reading.labels.cells import is_words
+from transforms.reading.labels.cells import is_words, reading_of
 from transforms.reading.labels.tags import tag
 from transforms.reading.model import UNUSED, VALUE, Shape, Table
 from transforms.reading.shapes._words import most, names_a_subject
@@ -19,6 +19,10 @@ def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str 
     found = []
     for at in (each for each in shape.all(UNUSED, "parameter", VALUE) if each <= first_value):
         column = shape.columns[at]
+        if column.role == VALUE and all(
+            reading_of(text).kind == "number" and "%" not in text for text in column.sample
+        ):
+            continue
         facets = [facet for text in column.sample for facet in tag(text, headers).facets]
         is_named = bool(column.sample) and most(
             column.sample, lambda text: tag(text, headers).facets and not names_a_subject(text, headers)
