@@ -63,7 +63,10 @@ def serve(
 ) -> None:
     """Serve until interrupted. The warehouse need not exist yet."""
     if find_spec("streamlit") is None:
-        raise StackfactorError("The dashboard needs Streamlit. Install it with: pip install 'stackfactor[dashboard]'")
+        raise StackfactorError(
+            "The dashboard needs Streamlit. In a clone, run `make setup-dev`; "
+            "elsewhere, pip install 'stackfactor[dashboard]'"
+        )
     if warehouse.exists() and not warehouse.is_dir():
         raise UsageError(f"{warehouse} is a file. --warehouse takes a folder.")
     if not host.strip():

@@ -130,5 +130,5 @@ def _sentence(message: str, job: Job) -> str:
 def _blocked_message(counts: dict[str, Any]) -> str:
     return (
         f"{counts['n_at_fault']:,} of its {counts['records_quarantined']:,} records failed the gate, so the whole "
-        f"file is held in quarantine. The first: {counts['first_fault']}"
+        f"file is quarantined. The first: {counts['first_fault']}"
     )
