@@ -85,6 +85,8 @@ def _by_test(figures: Sequence[FieldFigure], printed: PrintedResults, has_tests:
 
 def place_of(cell: int, source: Source) -> str:
     table, row, _ = cell_place(cell)
+    if table >= len(source.grids):  # a typed value has a table of its own, after the document's
+        return "in a typed-in value"
     grid = source.grids[table]
     return (
         f"on page {grid.page}"

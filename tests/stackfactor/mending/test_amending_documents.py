@@ -12,6 +12,9 @@ from stackfactor.mending import TypedValue
 from stackfactor.review import Place, Sources
 from tests.builders.pdf import PdfBuilder
 from tests.builders.scans import simulate_scan
+from transforms.field_data.document import place_of
+from transforms.reading.source import Source, cell_id
+from warehouse.grid import Grid
 
 SIGNED = {"author": "ann", "reason": "read on paper"}
 HEADER = ["Parameter", "Units", "Run 1", "Run 2"]
@@ -109,3 +112,8 @@ def test_a_marked_area_is_read_as_a_table(desk, tmp_path, is_scanned):
     (table,) = [each for each in mending.view_document(desk.warehouse, "report.pdf").tables if each.is_used]
     assert table.grid.startswith("page 1 area")
     assert Sources(desk.warehouse).image(Place("report.pdf", table.grid, 2, 3))
+
+
+def test_an_audit_can_name_the_place_of_a_typed_value():
+    source = Source([Grid.from_rows("table", "delimited", [HEADER])])
+    assert [place_of(cell_id(table, 0, 2), source) for table in (0, 1)] == ["in row 1", "in a typed-in value"]
