@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Iterable
+from difflib import get_close_matches
 from pathlib import Path
 
 from stackfactor.settings import Settings
@@ -33,6 +35,15 @@ def unit_choices(holds: str) -> list[str]:
 def pollutant_choices(warehouse: Path) -> list[str]:
     """With the user's own, in the vocabulary's order."""
     return knowledge_for(warehouse, Settings()).pollutants.names()
+
+
+def doubt_about_name(warehouse: Path, name: str, listed: Iterable[str]) -> str:
+    """A warning for a typed name that is neither listed nor a known pollutant's. Empty for any other."""
+    choices = {each.casefold(): each for each in listed}
+    if not name or name in choices.values() or knowledge_for(warehouse, Settings()).headers.pollutants.named(name):
+        return ""
+    advice = "".join(f' Did you mean "{choices[near]}"?' for near in get_close_matches(name.casefold(), choices, 1))
+    return f'"{name}" is not in the list, so it would be taken for a new pollutant.{advice}'
 
 
 def in_words(choice: Choice) -> str:

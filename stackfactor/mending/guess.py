@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 from stackfactor.mending.choices import AVERAGE_RUN, CONDITIONS, HOLDS
@@ -14,12 +15,15 @@ from transforms.reading.labels.cells import is_figure, is_when
 from transforms.reading.labels.measures import REASONS, basis_text, condition_of
 from transforms.reading.labels.tags import Tags, key_of, tag
 from transforms.reading.mapped.form import lines_above
+from transforms.reading.mapped.indents import header_lines
 from transforms.reading.mapped.spec import IGNORE, LABELS, VALUES, Choice, unit_fault
 from transforms.reading.shapes._words import most
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import RESULT, Headers
 from transforms.vocabulary.runs import AVERAGE
 from transforms.vocabulary.values import unit_with_basis
+
+_UNMEASURED = ("limit", "detection_limit", "expected", "published")
 
 
 def guess_mapping(
@@ -55,15 +59,18 @@ def _guessed(blank: Mapping, source: Source, headers: Headers) -> Mapping:
     at, span = grid_number(blank, source), slice(min(blank.columns) - 1, max(blank.columns))
     start = blank.first_row - 1 + blank.header_rows
     body = {row + 1: source.line(at, row, span) for row in range(start, blank.last_row)[:ROWS_SHOWN]}
-    labels = _labels([source.line(at, row, span) for row in range(blank.first_row - 1, start)], len(blank.columns))
-    texts = [[text for text in column if text] for column in zip(*body.values(), strict=True)]
+    header = header_lines(source, at, range(blank.first_row - 1, start), range(start, blank.last_row), span)
+    labels = _labels(header, len(blank.columns))
+    unmeasured = {row: Choice(IGNORE) for row, line in body.items() if _is_unmeasured(line, headers)}
+    measured = [line for row, line in body.items() if row not in unmeasured] or body.values()
+    texts = [[text for text in column if text] for column in zip(*measured, strict=True)]
     columns = [_column(*each, headers) for each in zip(labels, texts, strict=True)]
     if texts[0] and columns[0].holds in (IGNORE, VALUES) and _counts_up(texts[0]):
         columns[0] = Choice("run")
     if not any(choice.has_figures for choice in columns):
         unnamed = [each.holds == IGNORE and most(own, is_figure) for each, own in zip(columns, texts, strict=True)]
         columns = [Choice(VALUES) if is_unnamed else each for each, is_unnamed in zip(columns, unnamed, strict=True)]
-    holds, rows = {choice.holds for choice in columns}, {}
+    holds, rows = {choice.holds for choice in columns}, unmeasured
     is_named_above = any(choice.pollutant or choice.holds in CONDITIONS for choice in columns)
     if not is_named_above and not holds & {"run", "test_id", "facility"} and not columns[0].has_figures:
         count = next((number for number, choice in enumerate(columns) if choice.has_figures), len(columns))
@@ -87,6 +94,12 @@ def _labels(header: Sequence[Sequence[str]], width: int) -> list[str]:
             carried = text or (carried if number < len(header) and header[-1][at] else "")
             labels[at] = f"{labels[at]} {carried}".strip()
     return labels
+
+
+def _is_unmeasured(line: Sequence[str], headers: Headers) -> bool:
+    """Whether the labels before a row's figures call it a limit, a guarantee or the like."""
+    labels = takewhile(lambda text: not is_figure(text), filter(None, line))
+    return any(map(is_figure, line)) and any(tag(text, headers).role in _UNMEASURED for text in labels)
 
 
 def _counts_up(texts: Sequence[str]) -> bool:

@@ -14,6 +14,7 @@ from transforms.reading.assembly.assemble import ReadTable
 from transforms.reading.inspection.tables import of_layout, of_reader
 from transforms.reading.labels.cells import is_figure
 from transforms.reading.layouts.claims import Block
+from transforms.reading.mapped.indents import header_lines
 from transforms.reading.mapped.spec import Choice
 from transforms.reading.model import RESULTS, Line, Purpose, Table
 from transforms.reading.purposes.tables import USED
@@ -83,6 +84,8 @@ def _view(source: Source, at: int, rows: range, header_rows: int, columns: range
     grid = source.grids[at]
     boxes = [each.box for (row, column), each in grid.details.items() if each.box and row in rows and column in columns]
     lefts, tops, rights, bottoms = zip(*boxes, strict=True) if boxes else ((),) * 4
+    span, body = slice(columns.start, columns.stop), rows[header_rows:ROWS_SHOWN]
+    header = header_lines(source, at, rows[:header_rows], body, span)
     return TableView(
         key=f"{grid.name}, row {rows.start + 1}, column {columns.start + 1}",
         grid=grid.name,
@@ -96,7 +99,7 @@ def _view(source: Source, at: int, rows: range, header_rows: int, columns: range
         header_rows=header_rows,
         columns=[column + 1 for column in columns],
         rows=[row + 1 for row in rows[:ROWS_SHOWN]],
-        cells=[source.line(at, row, slice(columns.start, columns.stop)) for row in rows[:ROWS_SHOWN]],
+        cells=header + [source.line(at, row, span) for row in body],
     )
 
 

@@ -16,7 +16,7 @@ from stackfactor.amendments import (
 )
 from stackfactor.dashboard.display import choose, heading, link, note, notice
 from stackfactor.dashboard.documents.desk import READING, Desk
-from stackfactor.dashboard.documents.lists import LOCATIONS, pick
+from stackfactor.dashboard.documents.lists import LOCATIONS, pick, warn_of_new_name
 from stackfactor.dashboard.documents.reading import field_in_words
 from stackfactor.dashboard.documents.source import show_cells
 from stackfactor.dashboard.gaps import tests_with_gaps
@@ -60,6 +60,7 @@ def show_value(desk: Desk) -> None:
         units = mending.unit_choices(condition or "result")
         unit = pick("Unit", units, "", desk.key("typed-unit", condition), placeholder="Choose or type")
     location = at.selectbox("Measured at", LOCATIONS, key=desk.key("typed-at"))
+    warn_of_new_name(desk.visit.warehouse, name, names)
     with st.form(desk.key("value"), enter_to_submit=False):
         titles = {run: f"Run {run}" for run in _RUNS_TYPED} | {"Average": "Test average"}
         *usual, other_run, other = st.columns(len(titles) + 2)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from stackfactor.mending import HOLDS, RUN_CHOICES, Choice, needs, unit_choices
+from stackfactor.dashboard.display import notice
+from stackfactor.mending import HOLDS, RUN_CHOICES, Choice, doubt_about_name, needs, unit_choices
 from stackfactor.mending.choices import AVERAGE_RUN
 
 LOCATIONS = ("outlet", "inlet")
@@ -22,11 +24,16 @@ def pick(label: str, options: Sequence[str], first: str, key: str, **more: Any) 
     return st.selectbox(label, listed, listed.index(first) if first else None, key=key, **more) or ""
 
 
+def warn_of_new_name(warehouse: Path, name: str, listed: Iterable[str]) -> None:
+    if doubt := doubt_about_name(warehouse, name, listed):
+        notice("warn", doubt)
+
+
 class LineLists:
     """Runs and pollutants are in the first list with all else, which saves a list for most rows and columns."""
 
-    def __init__(self, pollutants: Sequence[str], in_full: bool) -> None:
-        self.pollutants, self.in_full = pollutants, in_full
+    def __init__(self, warehouse: Path, pollutants: Sequence[str], in_full: bool) -> None:
+        self.warehouse, self.pollutants, self.in_full = warehouse, pollutants, in_full
         self.choices = {words: Choice(holds) for holds, words in HOLDS.items()}
         self.choices |= {_run_in_words(run): Choice("values", run=run) for run in RUN_CHOICES if run}
         self.choices |= {name: Choice("result", name) for name in pollutants if name not in self.choices}
@@ -55,6 +62,7 @@ class LineLists:
                     **unlabelled,
                 )
                 choice = replace(choice, **{name: text})
+        warn_of_new_name(self.warehouse, choice.pollutant, self.pollutants if words in self.choices else self.choices)
         return choice
 
     def _meaning(self, words: str, first: Choice) -> Choice:

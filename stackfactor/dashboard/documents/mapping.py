@@ -11,7 +11,7 @@ from markupsafe import Markup
 from stackfactor import mending
 from stackfactor.dashboard.display import heading, html, note, notice, shown, table
 from stackfactor.dashboard.documents.desk import READING, Desk
-from stackfactor.dashboard.documents.lists import LineLists, pick
+from stackfactor.dashboard.documents.lists import LineLists, pick, warn_of_new_name
 from stackfactor.dashboard.documents.reading import factor_table
 from stackfactor.mending import Choice, Mapping, TableView
 
@@ -34,8 +34,9 @@ def show_mapping(desk: Desk, chosen: TableView) -> None:
             pollutant = pick("Pollutant of the whole table", pollutants, guess.pollutant, f"pollutant-{key}")
         with right:
             unit = pick("Unit of the whole table", mending.unit_choices("result"), guess.unit, f"unit-{key}")
+        warn_of_new_name(desk.visit.warehouse, pollutant, pollutants)
     with lines:
-        columns, rows = _choose_lines(chosen, guess, pollutants, key)
+        columns, rows = _choose_lines(desk, chosen, guess, pollutants, key)
     mapping = replace(guess, columns=columns, rows=rows, pollutant=pollutant, unit=unit)
     with st.spinner("Working out the preview"):
         preview = _preview(desk, mapping)
@@ -57,7 +58,7 @@ def _guess_within_rows(desk: Desk, chosen: TableView) -> Mapping:
 
 
 def _choose_lines(
-    chosen: TableView, guess: Mapping, pollutants: Sequence[str], key: str
+    desk: Desk, chosen: TableView, guess: Mapping, pollutants: Sequence[str], key: str
 ) -> tuple[dict[int, Choice], dict[int, Choice]]:
     """The lists for each column and, where they are wanted, each row."""
     cells = dict(zip(chosen.rows, chosen.cells, strict=True))
@@ -69,10 +70,10 @@ def _choose_lines(
         by_row = st.toggle("Rows hold different things", any(each.holds for each in guess.rows.values()), f"by-{key}")
         in_full = st.toggle(
             "Runs, tests or inlets side by side",
-            any(each.location or each.test or (each.run and each.holds != "values") for each in guessed),
+            any(map(_is_one_of_several, guessed)),
             f"full-{key}",
         )
-    lists = LineLists(pollutants, in_full)
+    lists = LineLists(desk.visit.warehouse, pollutants, in_full)
     columns, rows = dict(guess.columns), dict(guess.rows) if by_row else {}
     for at, column in enumerate(chosen.columns):
         label = " ".join(dict.fromkeys(texts[at] for texts in header if texts[at]))
@@ -86,6 +87,11 @@ def _choose_lines(
     if by_row and len(body) > _ROWS_LISTED:
         note(f"Only the first {_ROWS_LISTED} rows are listed. The others stay as guessed.")
     return columns, rows
+
+
+def _is_one_of_several(choice: Choice) -> bool:
+    """The outlet is what a figure is of unless something says otherwise, so it needs no list."""
+    return bool(choice.location not in ("", "outlet") or choice.test or (choice.run and choice.holds != "values"))
 
 
 def _line(lists: LineLists, place: str, label: str, samples: Sequence[str], first: Choice, key: str) -> Choice:

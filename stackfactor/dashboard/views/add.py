@@ -195,6 +195,8 @@ def _next_step(file: Row) -> Markup:
     steps = []
     if file["status"] == "unrecognized":
         steps.append(link("Show where its results are", "document", file=name))
+    if file["status"] == "blocked":
+        steps.append(link("Say what its tables hold", "document", file=name))
     if file["records_quarantined"] or file["status"] == "blocked":
         steps.append(link(f"Review {counted(file['records_quarantined'], 'quarantined result')}", "review", file=name))
     if file["n_incomplete"]:

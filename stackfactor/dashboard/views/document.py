@@ -20,6 +20,10 @@ _FILES = """
     SELECT file, status, message, n_tests, records_loaded, records_quarantined FROM files
     ORDER BY list_position(['unrecognized', 'blocked', 'failed', 'loaded'], status), file
 """
+_MENDING_ADVICE = (
+    "If a table's rows or columns were misread, press Say what it holds beside that table. "
+    "That can mend all its results at once."
+)
 _TASKS = {READING: "What was read", VALUE: "Type in values", FACT: "State a fact", PAGES: "Leave out pages"}
 _FORMS = {AREA: forms.show_area, VALUE: forms.show_value, FACT: forms.show_fact, PAGES: forms.show_pages_left_out}
 
@@ -79,7 +83,8 @@ def _show_status(desk: Desk, file: Row) -> None:
         summary, kind = file_message(file), "bad"
     held = file["records_quarantined"]
     review = link(f"Review {counted(held, 'quarantined result')}.", "review", file=file["file"]) if held else ""
-    notice(kind, *done, joined(tag(file["status"]), summary, review))
+    advice = [_MENDING_ADVICE] if file["status"] == "blocked" and desk.visit.may_write else []
+    notice(kind, *done, joined(tag(file["status"]), summary, review), *advice)
     if not desk.visit.may_write:
         note("This dashboard is read-only, so the document can be seen but not mended.")
 

@@ -7,6 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 import stackfactor
 from stackfactor.dashboard.visit import Visit
+from stackfactor.mending import doubt_about_name
 
 FILES = {
     "blocked.csv": "Test ID,Run,NOx (ppmvd),O2 (%)\nB,1,100,99\nB,2,100,99\n",
@@ -101,3 +102,22 @@ def test_values_are_typed_a_purpose_is_changed_and_a_page_is_left_out(tmp_path):
     widget(app.radio, "This table holds").set_value("left out")
     assert "purpose is changed" in submit(app, "Change")
     assert rates(warehouse) == pytest.approx({"SO2": 5})
+
+
+def test_a_blocked_file_points_to_mapping_where_a_mistyped_choice_is_questioned(troubled):
+    app = opened(troubled, "blocked.csv")
+    assert "were misread, press Say what it holds" in words(app)
+    widget(app.button, "Say what it holds").click().run()
+    assert "new pollutant" not in words(app)
+    listed = widget(app.selectbox, "Column 1 holds").options  # AppTest cannot type a new name into a list
+    assert 'new pollutant. Did you mean "Test IDs"?' in doubt_about_name(troubled, "Test ID", listed)
+    assert not any(doubt_about_name(troubled, name, listed) for name in ("Test IDs", "Nitrogen oxides", ""))
+
+
+@pytest.mark.parametrize(("place", "is_on"), [("Outlet", False), ("Inlet", True)])
+def test_the_outlet_alone_is_not_side_by_side(tmp_path, place, is_on):
+    (tmp_path / "a.csv").write_text(f"Run,{place} CO (lb/hr),Outlet NOx (lb/hr)\n1,2,5\n2,3,6\n")
+    stackfactor.ingest(tmp_path / "a.csv", tmp_path / "warehouse", workers=1)
+    app = opened(tmp_path / "warehouse", "a.csv")
+    widget(app.button, "Say what it holds").click().run()
+    assert widget(app.toggle, "Runs, tests or inlets side by side").value is is_on

@@ -12,6 +12,7 @@ from transforms.columns import Array, last_marked
 from transforms.reading.labels.cells import is_data
 from transforms.reading.layouts.row_labels import join_texts
 from transforms.reading.mapped.find import MappedTable
+from transforms.reading.mapped.indents import indent_of
 from transforms.reading.mapped.spec import IGNORE, LABELS, Choice
 from transforms.reading.model import KEYS
 from transforms.reading.source import NO_CELL, Source, cell_id
@@ -62,7 +63,8 @@ class MappedCells:
         self.text, self.cell = codes[row, column], cells[row, column]
         self._axes = _Axis(spec.columns, codes, cells, column, row), _Axis(table.choices, codes.T, cells.T, row, column)
         self.is_left_out = np.array([choice.holds == IGNORE for choice in table.choices])[row]
-        header_cells = cell_id(block.table, block.label_row, columns) if spec.header else np.full(len(columns), NO_CELL)
+        heads = np.maximum(columns - indent_of(source, block.table, block.label_row, table.rows, block.columns), 0)
+        header_cells = cell_id(block.table, block.label_row, heads) if spec.header else np.full(len(columns), NO_CELL)
         self._line_cells = header_cells[column], cells[row, (codes > 0).argmax(axis=1)[row]]
         self.label = join_texts(pool, pool.ids(table.labels)[row], pool.ids(block.header.labels)[column])
         if len(row):

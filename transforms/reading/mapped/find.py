@@ -20,6 +20,7 @@ from transforms.reading.mapped.form import (
     title_wording,
     wording,
 )
+from transforms.reading.mapped.indents import header_lines
 from transforms.reading.mapped.spec import IGNORE, Choice, MappedSpec
 from transforms.reading.source import Source
 from transforms.vocabulary.headers import Headers
@@ -129,7 +130,8 @@ def _table(source: Source, layout: Layout, spec: MappedSpec, corner: Corner, sto
         counts = (source.codes[grid][rows, columns] > 0).sum(axis=1).tolist()
         unlisted = zip(labels, choices, counts, strict=True) if not spec.other_rows else ()
         new_rows = [label for label, choice, filled in unlisted if choice is other and filled > 1]
-    names = tuple(" ".join(filter(None, texts)) for texts in zip(*spec.header, strict=True))
+    lines = header_lines(source, grid, range(top, start), rows, columns)
+    names = tuple(" ".join(filter(None, texts)) for texts in zip(*lines, strict=True))
     header = Header(names or ("",) * len(spec.columns), len(spec.header), layout, TableSpec(), 0)
     block = Block(grid, columns, header, top, start - 1 if spec.header else -1, [], start, rows[-1] + 1)
     return MappedTable(block, spec, rows, labels, choices, new_rows)
