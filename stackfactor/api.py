@@ -75,7 +75,7 @@ def explain(
 
     `unit` is any that `factors` takes, and `conversion` the step to it. `filters`: file, facility, location, method.
     """
-    from stackfactor.explaining import explain_factor
+    from stackfactor.tracing.any_unit import explain_factor
 
     asked = {"test": test, "pollutant": pollutant, **filters}
     return explain_factor(Path(warehouse), unit, heating_value, fuel_consumption, **asked)[0]
@@ -132,7 +132,7 @@ def audit(
 
 def tables(file: Location, *, config: Location | None = None, **settings: Any) -> list[dict[str, Any]]:
     """What is read from a file: each table's `name`, `page` and `rows` of text."""
-    from stackfactor.preview import read_grids
+    from stackfactor.pipeline.preview import read_grids
     from stackfactor.settings import load_settings
 
     grids = read_grids(Path(file), load_settings(config, **settings))
@@ -141,7 +141,7 @@ def tables(file: Location, *, config: Location | None = None, **settings: Any) -
 
 def inspect(file: Location, *, config: Location | None = None, **settings: Any) -> dict[str, Any]:
     """How a file is understood: its `tables`, `quantities`, what is `left_over`, and a `draft` layout."""
-    from stackfactor.preview import inspect_file
+    from stackfactor.pipeline.preview import inspect_file
     from stackfactor.settings import load_settings
 
     return inspect_file(Path(file), load_settings(config, **settings))

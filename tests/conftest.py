@@ -1,14 +1,34 @@
 import csv
 import io
+import pickle
+from contextlib import nullcontext
 
 import pytest
 
 import stackfactor
+from stackfactor.pipeline import process
 from stackfactor.pipeline.gating import transform_and_gate
+from stackfactor.pipeline.reading import read_job
 from stackfactor.settings import load_settings
 from transforms.knowledge import load_knowledge
 from transforms.reading.read import read_file
 from warehouse.grid import Grid
+
+# These are about the workers themselves, or about what happens to them.
+WITH_WORKERS = ("test_faults", "test_limits_and_names", "test_ingest_tasks", "test_long", "test_windows")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def reading_in_this_process(request):
+    """A worker takes two seconds to start, which over hundreds of ingests would double the suite's time."""
+
+    def read_jobs(plan, jobs, work=read_job, on_pages=None):
+        return nullcontext(pickle.loads(pickle.dumps(work(plan, job))) for job in jobs)
+
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.stem not in WITH_WORKERS:
+            patch.setattr(process, "read_jobs", read_jobs)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from stackfactor.tracing import listed
+from stackfactor.tracing.source_cells import listed
 from warehouse import reader
 from warehouse.errors import UsageError
 

@@ -22,7 +22,7 @@ from stackfactor.pipeline.amendments import WITHDRAWAL
 from stackfactor.pipeline.corrections import tidy
 from stackfactor.pipeline.run import run_ingest
 from stackfactor.settings import Settings, load_settings
-from stackfactor.tracing import listed
+from stackfactor.tracing.source_cells import listed
 from transforms.reading.amendments import APPLIES, Amendment
 from warehouse import reader
 from warehouse.errors import FileError, UsageError

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 def audit_file(file: str | os.PathLike[str], settings: Settings | None = None, test: str | None = None) -> Audit:
     """Read a file as an ingest does, and audit its tests, or the one with the ID `test`. Nothing is left on disk."""
+    from stackfactor.pipeline.preview import require_file
     from stackfactor.pipeline.run import run_ingest
-    from stackfactor.preview import require_file
     from stackfactor.settings import load_settings
 
     require_file(Path(file))
@@ -43,7 +43,7 @@ def audit_file(file: str | os.PathLike[str], settings: Settings | None = None, t
 
 def audit_test(warehouse: str | os.PathLike[str], test: str | int | None = None, file: str | None = None) -> Audit:
     """Audit the test with this ID or test_key. `file` tells apart tests of one ID; alone, it means all of its tests."""
-    from stackfactor.tracing import listed
+    from stackfactor.tracing.source_cells import listed
     from warehouse import reader
 
     folder = Path(warehouse)
@@ -68,7 +68,7 @@ def audit_test(warehouse: str | os.PathLike[str], test: str | int | None = None,
 
 
 def _fetch(warehouse: Path, file: str, test_keys: list[int] | None) -> Audit:
-    from stackfactor.pipeline.recipe import READER_VERSION
+    from stackfactor.pipeline.fingerprints import READER_VERSION
     from warehouse import reader
 
     # One connection sees one generation, whatever is ingested meanwhile.

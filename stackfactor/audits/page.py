@@ -8,7 +8,7 @@ from stackfactor.audits import wording
 from stackfactor.audits.arrangement import RUNS_ACROSS, Section, arrange_criteria, arrange_steps
 from stackfactor.audits.result import Audit, Row
 from stackfactor.audits.wording import SIGNIFICANT_FIGURES, SMALLEST_PLAIN
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 from warehouse.templates import html_templates
 
 

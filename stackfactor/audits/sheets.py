@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from stackfactor.audits.wording import SIGNIFICANT_FIGURES, SMALLEST_PLAIN
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},

@@ -10,8 +10,8 @@ from importlib.metadata import version
 
 from stackfactor.audits.arrangement import runs_of, scope
 from stackfactor.audits.result import Audit, Row
-from stackfactor.control_names import control_in_words
-from stackfactor.output import format_number, printable
+from stackfactor.output.control_names import control_in_words
+from stackfactor.output.rows import format_number, printable
 from transforms.field_data.model import AGREES, DISAGREES, FAILED, INHERITS, NOT_CHECKABLE, PASSED, READING, WORKED_OUT
 from warehouse.plurals import counted, plural
 

@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from stackfactor.cli import commands
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 from warehouse.errors import StackfactorError, UsageError
 from warehouse.system import IS_POSIX
 

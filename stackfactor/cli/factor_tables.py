@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TextIO
 
 from stackfactor.cli.fitting import wrapped, write_fitted
-from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors import FactorSet
 from stackfactor.factors.ratings.factor import why_low
-from stackfactor.output import counted, format_number, table_cell
-from stackfactor.wording import reason_in_words
+from stackfactor.output.control_names import with_controls_in_words
+from stackfactor.output.rows import format_number, table_cell
+from stackfactor.output.words import reason_in_words
+from warehouse.plurals import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ from itertools import zip_longest
 from textwrap import wrap
 from typing import Any, TextIO
 
-from stackfactor.output import display_width, printable, table_cell
+from stackfactor.output.rows import display_width, printable, table_cell
 
 LINE_WIDTH = 120  # characters; fixed, so that a saved table is the same on every screen
 _GAP = "  "

@@ -8,7 +8,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from stackfactor.output import counted, printable
+from stackfactor.output.rows import printable
+from warehouse.plurals import counted
 
 # A loading rack burns nothing, so it lacks no fuel. A `test_held` finding only repeats the quarantine.
 _WAITING = """

@@ -11,11 +11,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stackfactor.cli.upgrade import earlier_reader_lines
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
+from stackfactor.output.words import reason_in_words
 from stackfactor.pipeline.finish import STATUSES, IngestResult
 from stackfactor.pipeline.run import run_ingest
 from stackfactor.settings import Settings
-from stackfactor.wording import reason_in_words
 from warehouse import reader
 from warehouse.plurals import counted
 

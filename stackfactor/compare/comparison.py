@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from stackfactor.factors import Selection, derive_factors
+from stackfactor.output.named_tables import Tables
 from stackfactor.published import OTHER_POLLUTANT, load_library, published_factors
 from stackfactor.settings import Settings
-from stackfactor.tabled import Tables
-from stackfactor.user_files import knowledge_for
+from stackfactor.user_input.files import knowledge_for
 
 _PUBLISHED = (
     "published", "ratio", "marks", "source", "published_scc", "published_pollutant", "published_control", "quality",

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from threading import Thread
 
-from stackfactor.inbox import Delivery, OnClash, Upload, add_files
+from stackfactor.pipeline.inbox import Delivery, OnClash, Upload, add_files
 from stackfactor.settings import load_settings
 from warehouse.errors import StackfactorError
 from warehouse.plurals import counted

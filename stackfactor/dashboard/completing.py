@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from stackfactor.amendments import Amendment, apply_amendments, set_field, void_run
-from stackfactor.control_names import control_in_words
 from stackfactor.dashboard.visit import Row
 from stackfactor.factors import rate_test
+from stackfactor.output.control_names import control_in_words
 from warehouse.errors import StackfactorError
 from warehouse.plurals import counted
 

@@ -17,7 +17,7 @@ from urllib.parse import parse_qsl, urlencode
 import streamlit as st
 from markupsafe import Markup, escape
 
-from stackfactor.output import format_number, printable
+from stackfactor.output.rows import format_number, printable
 
 Row = Mapping[str, Any]
 # By title: a row's key, or a function of the row.

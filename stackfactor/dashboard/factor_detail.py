@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from stackfactor.control_names import control_in_words, with_controls_in_words
 from stackfactor.dashboard import charts, display
 from stackfactor.dashboard.display import Figure, amount, heading, joined, note, notice, table, tag, trace_link
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.factors import FactorSet, Selection
 from stackfactor.factors.filters import NOT_STATED
 from stackfactor.factors.grouping import MIXED_CONTROLS
-from stackfactor.output import counted
+from stackfactor.output.control_names import control_in_words, with_controls_in_words
 from stackfactor.published import published_factors
 from stackfactor.report.wording import NOT_RATED, describe_limit, labels, records, with_labels
+from warehouse.plurals import counted
 
 if TYPE_CHECKING:
     import pandas as pd

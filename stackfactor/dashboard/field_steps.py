@@ -7,7 +7,7 @@ from markupsafe import Markup
 from stackfactor.dashboard import display
 from stackfactor.dashboard.display import Figure, choose, heading, joined, link, note, shown, table, tag
 from stackfactor.dashboard.visit import Row
-from stackfactor.field_tracing import cells_in_words, value_in_words, verdict_in_words
+from stackfactor.tracing.field_readings import cells_in_words, value_in_words, verdict_in_words
 from transforms.field_data.model import AGREES, DISAGREES, FAILED, INHERITS, PASSED
 
 _TAG_KINDS = {AGREES: "loaded", PASSED: "loaded", INHERITS: "warning", DISAGREES: "error", FAILED: "error"}

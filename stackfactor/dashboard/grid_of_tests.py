@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from stackfactor.control_names import control_in_words, with_controls_in_words
 from stackfactor.dashboard.completing import RATING, VOID
 from stackfactor.dashboard.gaps import gap_in_words
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.factors.selection import RATINGS
+from stackfactor.output.control_names import control_in_words, with_controls_in_words
 from transforms.vocabulary.categories import Categories
 from warehouse.fields import fields
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import streamlit as st
 
-from stackfactor.control_names import control_in_words
 from stackfactor.dashboard.visit import Visit
 from stackfactor.factors import Selection
 from stackfactor.factors.best_performers import BEST_OF_SMALL, BEST_PERCENT, SMALL_CATEGORY
@@ -20,6 +19,7 @@ from stackfactor.factors.selection import (
     RATINGS,
     VALUES_PER,
 )
+from stackfactor.output.control_names import control_in_words
 
 _MAIN = {"source_type": "Source type", "engine_family": "Engine family", "fuel": "Fuel", "control_device": "Control"}
 _MORE = {"scc": "SCC", "method": "Method", "facility": "Facility", "manufacturer": "Maker", "model": "Model"}

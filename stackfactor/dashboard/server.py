@@ -13,7 +13,7 @@ from typing import Any
 
 from extractors.options import Limits
 from stackfactor.dashboard.access import Access, host_name, read_secret
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 from stackfactor.settings import load_settings
 from warehouse.errors import StackfactorError, UsageError
 

@@ -13,10 +13,10 @@ from stackfactor.efficiencies.summary import controlled, counted_device, gasolin
 from stackfactor.estimates.activity import amount_of, pounds_per
 from stackfactor.estimates.facility import LB_PER_TON
 from stackfactor.factors import Selection
-from stackfactor.rescaling import rescale
-from stackfactor.selected import frame, group_columns, left_out_notes, selected
-from stackfactor.tabled import Tables
-from stackfactor.user_tables import split_quantity
+from stackfactor.factors.results_for_summaries import frame, group_columns, left_out_notes, selected
+from stackfactor.factors.unit_scales import rescale
+from stackfactor.output.named_tables import Tables
+from stackfactor.user_input.tables import split_quantity
 from transforms.vocabulary.numbers import parse_number
 from warehouse.errors import UsageError
 

@@ -9,7 +9,7 @@ from stackfactor.estimates.activity import hourly
 from stackfactor.estimates.facility import FUEL, THROUGHPUT, WORK, Amount, Rescale, Source
 from stackfactor.estimates.sulfur import read_density, read_sulfur
 from stackfactor.estimates.tanks import SHAPES, Liquid, Tank, find_liquid, liquid_names
-from stackfactor.user_tables import Columns, Row
+from stackfactor.user_input.tables import Columns, Row
 from transforms.vocabulary.categories import Categories
 from transforms.vocabulary.units import convert, parse_unit
 

@@ -8,7 +8,7 @@ from datetime import date
 from typing import NamedTuple
 
 from stackfactor.estimates.tanks import Tank
-from stackfactor.user_tables import Row
+from stackfactor.user_input.tables import Row
 from transforms.vocabulary.categories import Fuel
 
 HOURS, FUEL, WORK, THROUGHPUT = ROLES = ("hours", "fuel", "work", "throughput")

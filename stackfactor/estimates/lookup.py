@@ -7,12 +7,12 @@ from pathlib import Path
 
 from stackfactor.estimates.facility import FUEL, WORK, Source
 from stackfactor.factors import Selection, derive_factors
-from stackfactor.output import format_number
+from stackfactor.factors.unit_scales import rescale
+from stackfactor.output.rows import format_number
+from stackfactor.output.words import pollutant_hint
 from stackfactor.published import Library, one_basis_per_factor
 from stackfactor.published.table import Published, matching
-from stackfactor.rescaling import rescale
-from stackfactor.user_tables import Row
-from stackfactor.wording import pollutant_hint
+from stackfactor.user_input.tables import Row
 from transforms.knowledge import Knowledge
 from transforms.vocabulary.numbers import parse_number
 from transforms.vocabulary.units import parse_unit

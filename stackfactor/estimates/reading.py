@@ -23,8 +23,8 @@ from stackfactor.estimates.facility import (
     Source,
 )
 from stackfactor.estimates.months import days_in, label
-from stackfactor.user_tables import Columns, Row
-from stackfactor.wording import pollutant_hint
+from stackfactor.output.words import pollutant_hint
+from stackfactor.user_input.tables import Columns, Row
 from transforms.knowledge import Knowledge
 
 WHOLE_FACILITY = "Facility"

@@ -11,11 +11,11 @@ from extractors.clutter import is_clutter
 from stackfactor.estimates.lookup import FactorFinder, rescale_for
 from stackfactor.estimates.reading import TABLES, read_facility
 from stackfactor.estimates.tables import estimate_tables
+from stackfactor.output.named_tables import Tables
 from stackfactor.published import load_library
 from stackfactor.settings import Settings
-from stackfactor.tabled import Tables
-from stackfactor.user_files import knowledge_for, read_grids
-from stackfactor.user_tables import Row, parse_month, read_rows
+from stackfactor.user_input.files import knowledge_for, read_grids
+from stackfactor.user_input.tables import Row, parse_month, read_rows
 from warehouse.errors import UsageError
 
 Location = str | os.PathLike[str]

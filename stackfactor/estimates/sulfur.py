@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from stackfactor.estimates.facility import LB_PER_TON, Density, Source, Sulfur
-from stackfactor.user_tables import Row
+from stackfactor.user_input.tables import Row
 from transforms.factors.stack import MOLAR_VOLUME_AT_68F
 from transforms.vocabulary.categories import Fuel
 

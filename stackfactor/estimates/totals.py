@@ -10,7 +10,7 @@ from typing import Any
 from stackfactor.estimates.activity import Found, activity_in
 from stackfactor.estimates.facility import LB_PER_TON, ROLES, THROUGHPUT, Activity, Facility, Limit, Source
 from stackfactor.estimates.months import days_in, label, spans, twelve_ending
-from stackfactor.user_tables import Row
+from stackfactor.user_input.tables import Row
 
 # So that a total which meets its limit exactly is not over it by a rounding of floats.
 _SLACK = 1 + 1e-9

@@ -7,9 +7,9 @@ from functools import cache
 
 from duckdb import DuckDBPyConnection
 
-from stackfactor.control_names import control_in_words
 from stackfactor.factors.selection import TEXT_FILTERS, Selection
-from stackfactor.wording import pollutant_hint
+from stackfactor.output.control_names import control_in_words
+from stackfactor.output.words import pollutant_hint
 from transforms.vocabulary.categories import Categories
 from transforms.vocabulary.pollutants import builtin_pollutants
 from warehouse.sqltext import literals

@@ -13,7 +13,7 @@ from loaders.publish import publish, recover
 from loaders.staging import staging_folder, write_part
 from stackfactor.factors.filters import matching_names
 from stackfactor.factors.selection import RATINGS
-from stackfactor.wording import pollutant_hint
+from stackfactor.output.words import pollutant_hint
 from warehouse import reader
 from warehouse.errors import UsageError
 from warehouse.layout import manifest_path

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors.selection import Selection
+from stackfactor.output.control_names import with_controls_in_words
 from warehouse.plurals import counted
 
 # Their emissions depend on the fuel. Other source types may burn none.

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors.exclusions import OTHER_UNIT
 from stackfactor.factors.fetch import count_kept
 from stackfactor.factors.grouping import number_groups
 from stackfactor.factors.selection import Selection
+from stackfactor.output.control_names import with_controls_in_words
 from transforms.vocabulary.units import parse_unit
 from warehouse.plurals import counted
 

@@ -10,17 +10,17 @@ from pathlib import Path
 import pandas as pd
 
 from stackfactor.factors import Selection
+from stackfactor.factors.results_for_summaries import frame, selected
 from stackfactor.factors.stated_constants import stated_constants
+from stackfactor.factors.unit_scales import rescale
 from stackfactor.limits.judge import judge
 from stackfactor.limits.rules import COLUMNS, NEEDED, covered, read_permit_limit
+from stackfactor.output.named_tables import Tables
+from stackfactor.output.words import pollutant_hint
 from stackfactor.published.table import related_pollutants
-from stackfactor.rescaling import rescale
-from stackfactor.selected import frame, selected
 from stackfactor.settings import Settings
-from stackfactor.tabled import Tables
-from stackfactor.user_files import knowledge_for, read_grids
-from stackfactor.user_tables import read_rows
-from stackfactor.wording import pollutant_hint
+from stackfactor.user_input.files import knowledge_for, read_grids
+from stackfactor.user_input.tables import read_rows
 from warehouse.errors import UsageError
 from warehouse.sqltext import literals
 

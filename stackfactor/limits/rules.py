@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from stackfactor.published.table import scc_digits
-from stackfactor.user_tables import Columns, Row
+from stackfactor.user_input.tables import Columns, Row
 from transforms.knowledge import Knowledge
 from transforms.vocabulary.units import Unit, parse_unit
 

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from stackfactor.settings import Settings
-from stackfactor.user_files import knowledge_for
+from stackfactor.user_input.files import knowledge_for
 from transforms.reading.mapped.spec import VALUES, Choice
 from transforms.vocabulary.headers import RESULT
 

@@ -13,8 +13,8 @@ from stackfactor.mending.pictures import original_of, pages_of, require_page
 from stackfactor.mending.stored import StoredDocument, open_document
 from stackfactor.mending.tables import table_called
 from stackfactor.pipeline.corrections import tidy
-from stackfactor.pipeline.recipe import digest
-from stackfactor.tracing import listed
+from stackfactor.pipeline.fingerprints import digest
+from stackfactor.tracing.source_cells import listed
 from transforms.reading.amending.areas import stored_form
 from transforms.reading.amending.purposes import STATED_PURPOSES, place_of
 from transforms.reading.amending.typed_values import ids_of_tests

@@ -13,8 +13,8 @@ import pandas as pd
 from stackfactor.mending.choices import AVERAGE_RUN, CONDITIONS
 from stackfactor.mending.mapping import Mapping, layout_text, section_of
 from stackfactor.mending.stored import StoredDocument, open_document
+from stackfactor.pipeline.fingerprints import digest, saved_layouts_folder
 from stackfactor.pipeline.gating import transform_and_gate
-from stackfactor.pipeline.recipe import digest, saved_layouts_folder
 from transforms.columns import group
 from transforms.reading.amending.typed_values import ids_of_tests
 from transforms.reading.entries import FileReading

@@ -17,7 +17,7 @@ from stackfactor.factors.overrides import author_or_login
 from stackfactor.mending.mapping import Mapping
 from stackfactor.mending.preview import preview_mapping
 from stackfactor.mending.stored import row_of
-from stackfactor.pipeline.recipe import saved_layouts_folder
+from stackfactor.pipeline.fingerprints import saved_layouts_folder
 from stackfactor.pipeline.run import run_ingest
 from stackfactor.settings import Settings, load_settings
 from warehouse import reader

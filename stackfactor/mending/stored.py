@@ -10,8 +10,8 @@ from typing import Any
 
 from extractors.stored import load_grids
 from stackfactor.pipeline.amendments import for_reading, standing_amendments
+from stackfactor.pipeline.fingerprints import fingerprints, with_kept_layouts
 from stackfactor.pipeline.reading import as_corrections, extraction_path, knowledge_of
-from stackfactor.pipeline.recipe import fingerprints, with_kept_layouts
 from stackfactor.pipeline.scans import checked_grids
 from stackfactor.settings import Settings, load_settings
 from transforms.knowledge import Knowledge

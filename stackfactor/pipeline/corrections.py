@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from loaders.disk import link_or_copy
+from stackfactor.pipeline.fingerprints import Recipe, corrections_digest, digest
 from stackfactor.pipeline.plan import Job, Row
-from stackfactor.pipeline.recipe import Recipe, corrections_digest, digest
 from warehouse.errors import FileError
 
 if TYPE_CHECKING:

@@ -14,9 +14,9 @@ from loaders.disk import disk_faults
 from loaders.lock import writer_lock
 from loaders.publish import publish, recover
 from loaders.staging import clear_stale, write_part
+from stackfactor.pipeline.fingerprints import READER_VERSION, keep_layouts
 from stackfactor.pipeline.plan import Plan, Row
-from stackfactor.pipeline.recipe import READER_VERSION, keep_layouts
-from stackfactor.pipeline.shares import gather
+from stackfactor.pipeline.staged_attempts import gather
 from stackfactor.settings import WAREHOUSE_WIDE
 from warehouse import reader
 from warehouse.errors import PassingError

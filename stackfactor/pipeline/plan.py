@@ -16,8 +16,8 @@ from loaders.disk import disk_faults, write_atomically
 from loaders.staging import staging_folder
 from stackfactor.pipeline.amendments import standing_amendments
 from stackfactor.pipeline.discover import IN_ARCHIVE, Found, examine, list_files, still_being_written, with_slashes
+from stackfactor.pipeline.fingerprints import fingerprints, layout_names, user_files, with_kept_layouts
 from stackfactor.pipeline.originals import Originals
-from stackfactor.pipeline.recipe import fingerprints, layout_names, user_files, with_kept_layouts
 from stackfactor.pipeline.staleness import Need, Staleness, is_by_earlier_reader
 from stackfactor.settings import PER_FILE, Settings
 from warehouse import reader

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from extractors.progress import PagesRead
+from stackfactor.pipeline.fingerprints import READER_VERSION
 from stackfactor.pipeline.pieces import RECORDS_PER_PART
 from stackfactor.pipeline.plan import Job, Plan, Row
 from stackfactor.pipeline.reading import Outcome, knowledge_for
-from stackfactor.pipeline.recipe import READER_VERSION
-from stackfactor.pipeline.shares import begin_attempt, end_attempt
+from stackfactor.pipeline.staged_attempts import begin_attempt, end_attempt
 from stackfactor.pipeline.staging import Stager, warm_up
 from stackfactor.pipeline.workers import read_jobs
 

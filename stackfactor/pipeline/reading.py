@@ -14,9 +14,9 @@ from extractors.detect import UnsupportedFormat, detect_format
 from extractors.processes import core_count
 from stackfactor.pipeline.amendments import changes_in, for_reading
 from stackfactor.pipeline.corrections import corrected_grids, place_corrections
+from stackfactor.pipeline.fingerprints import digest, with_kept_layouts
 from stackfactor.pipeline.pieces import Piece, set_aside
 from stackfactor.pipeline.plan import Job, Plan, Row
-from stackfactor.pipeline.recipe import digest, with_kept_layouts
 from stackfactor.pipeline.watch import OUT_OF_MEMORY, Stopped
 from stackfactor.settings import Settings
 from transforms.reading.amendments import LEAVE_OUT_PAGES, Amendments

@@ -8,8 +8,8 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
-from stackfactor.pipeline.first_recipe import first_recipe
-from stackfactor.pipeline.recipe import READER_VERSION, Ingredients, Recipe, user_files
+from stackfactor.pipeline.fingerprints import READER_VERSION, Ingredients, Recipe, user_files
+from stackfactor.pipeline.first_fingerprints import first_recipe
 from stackfactor.settings import Settings
 
 Row = dict[str, Any]

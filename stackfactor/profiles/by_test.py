@@ -10,9 +10,9 @@ from pathlib import Path
 import pandas as pd
 
 from stackfactor.factors import Selection
+from stackfactor.factors.results_for_summaries import frame, group_columns, left_out_notes, selected
+from stackfactor.output.named_tables import Tables
 from stackfactor.profiles.shares import Part, average_profiles, carbon_names, reconstruct, species_names
-from stackfactor.selected import frame, group_columns, left_out_notes, selected
-from stackfactor.tabled import Tables
 from warehouse.errors import UsageError
 from warehouse.sqltext import literals
 

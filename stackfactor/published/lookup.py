@@ -12,11 +12,11 @@ from typing import Any
 import pandas as pd
 
 from stackfactor.factors.constants import is_plausible
+from stackfactor.factors.unit_scales import rescale
 from stackfactor.published import webfire as layouts
 from stackfactor.published.table import Published, builtin_factors, matching, related_pollutants
-from stackfactor.rescaling import rescale
 from stackfactor.settings import Settings
-from stackfactor.user_files import read_grids
+from stackfactor.user_input.files import read_grids
 from transforms.knowledge import Knowledge, load_knowledge
 from transforms.vocabulary.units import parse_unit
 from warehouse.errors import FileError, UsageError

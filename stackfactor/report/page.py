@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from stackfactor.control_names import control_in_words
 from stackfactor.factors import FactorSet
 from stackfactor.factors.grouping import MIXED_CONTROLS
-from stackfactor.output import format_number, printable
+from stackfactor.output.control_names import control_in_words
+from stackfactor.output.rows import format_number, printable
 from stackfactor.report.plots import group_plot
 from stackfactor.report.wording import describe_limit, describe_selection, labels, rating_in_words, records, with_labels
 from warehouse.templates import html_templates

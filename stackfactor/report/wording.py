@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from stackfactor.control_names import control_in_words
 from stackfactor.factors import Selection
 from stackfactor.factors.statistics.prediction import LIMIT_OF, applicable_limit
-from stackfactor.output import format_number
+from stackfactor.output.control_names import control_in_words
+from stackfactor.output.rows import format_number
 
 NOT_RATED = "Not rated"
 

@@ -10,8 +10,8 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors import FactorSet
+from stackfactor.output.control_names import with_controls_in_words
 from stackfactor.report.wording import describe_limit, describe_selection, labels, records
 
 ROWS_PER_SHEET = 1_048_575  # all that Excel holds under a header

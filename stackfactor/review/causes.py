@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
-from stackfactor.output import counted
+from stackfactor.output.words import field_in_words, status_in_words
 from stackfactor.review.cells import Place
 from stackfactor.review.queue import Doubt
-from stackfactor.wording import field_in_words, status_in_words
 from warehouse import reader
+from warehouse.plurals import counted
 
 _MOST_NAMED = 6  # tests, pollutants or places of one cause; the export has them all
 _CONDITIONS = """

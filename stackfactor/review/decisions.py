@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 from stackfactor.review.cells import Place, Sources, tidy
 from stackfactor.review.outcome import ReviewOutcome, Snapshot
 from stackfactor.review.queue import Doubt, decisions_by_place, open_doubts

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import mkdtemp
 
-from stackfactor.output import printable, spreadsheet_text
+from stackfactor.output.rows import printable, spreadsheet_text
 from stackfactor.review.cells import Place, Sources
 from stackfactor.review.decisions import BadDecisions, Decision, apply_decisions, check_decisions, sentence
 from stackfactor.review.outcome import ReviewOutcome

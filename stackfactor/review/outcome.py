@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from stackfactor.output import format_number
+from stackfactor.output.rows import format_number
 from stackfactor.review.cells import Place
 from stackfactor.review.queue import Doubt, open_doubts
 from warehouse import reader
-from warehouse.plurals import counted as counted
+from warehouse.plurals import counted
 
 if TYPE_CHECKING:
     import pandas as pd

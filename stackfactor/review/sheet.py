@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING
 
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 from stackfactor.review.cells import Excerpt
 from stackfactor.review.queue import Doubt
 from warehouse.templates import html_templates

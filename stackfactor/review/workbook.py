@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 from stackfactor.review.decisions import ACTIONS
 from warehouse.errors import FileError, UsageError
 

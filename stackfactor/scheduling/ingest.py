@@ -10,12 +10,12 @@ from typing import Any, TypedDict
 
 from loaders.lock import writer_lock
 from loaders.publish import recover
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 from stackfactor.pipeline.discover import require_paths
 from stackfactor.pipeline.finish import BAD, IngestResult, Overtaken, finish, is_published
 from stackfactor.pipeline.plan import Job, Plan, Row, plan_ingest
 from stackfactor.pipeline.process import process
-from stackfactor.pipeline.shares import forget_shares
+from stackfactor.pipeline.staged_attempts import forget_shares
 from stackfactor.scheduling import environment
 from stackfactor.scheduling.workload import divide, read_pages
 from stackfactor.settings import Settings, load_settings

@@ -1,4 +1,4 @@
-"""Writes Access 2.0 files for tests, as docs/internals/access2.md describes them. They have no indexes, so Access needs more."""
+"""Writes Access 2.0 files, as docs/internals/access2.md describes them. With no indexes, Access cannot open them."""
 
 import struct
 from dataclasses import dataclass

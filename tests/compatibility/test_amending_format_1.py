@@ -3,8 +3,8 @@
 import zipfile
 
 import stackfactor
-from stackfactor.pipeline import process, recipe, staleness
-from stackfactor.pipeline.recipe import READER_VERSION
+from stackfactor.pipeline import fingerprints, process, staleness
+from stackfactor.pipeline.fingerprints import READER_VERSION
 from tests.compatibility.test_format_1 import PER_PPM, SAMPLE, assert_holds, expected
 
 
@@ -15,7 +15,7 @@ def test_an_amendment_joins_its_corrections_and_ratings_and_outlasts_an_upgrade(
     outcome = stackfactor.amend(warehouse, "B-1", void_runs=1, reason="Leak check failed")
     assert [row["state"] for row in outcome.stored] == ["applies"] and not outcome.lapsed
 
-    for module in (process, recipe, staleness):
+    for module in (process, fingerprints, staleness):
         monkeypatch.setattr(module, "READER_VERSION", READER_VERSION + 1)
     stackfactor.ingest([], warehouse, reread=True, workers=1)
     versions = stackfactor.sql("SELECT reader_version FROM files WHERE file = 'runs.csv'", warehouse)

@@ -16,7 +16,7 @@ from loaders.publish import publish
 from loaders.staging import staging_folder, write_part
 from stackfactor.cli import main
 from stackfactor.dashboard.frame import PAGES
-from stackfactor.pipeline.recipe import READER_VERSION
+from stackfactor.pipeline.fingerprints import READER_VERSION
 from tests.stackfactor.dashboard.test_pages import opened, words
 from warehouse import reader
 from warehouse.fields import tables

@@ -9,7 +9,7 @@ from scripts.example_field_data import DRYER, KILN, worked_runs, write_dryer_she
 from stackfactor.api import EXAMPLES
 from stackfactor.cli import main
 from stackfactor.factors import Selection, derive_factors
-from stackfactor.field_tracing import add_field_steps, cells_in_words, value_in_words, verdict_in_words
+from stackfactor.tracing.field_readings import add_field_steps, cells_in_words, value_in_words, verdict_in_words
 from tests.stackfactor.dashboard.test_pages import opened, words
 from warehouse.reader import query
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import stackfactor
 from extractors.options import Limits
-from stackfactor import inbox
-from stackfactor.inbox import Upload, add_files, folded, safe_name
+from stackfactor.pipeline import inbox
+from stackfactor.pipeline.inbox import Upload, add_files, folded, safe_name
 from stackfactor.settings import Settings
 from warehouse.errors import FileError
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stackfactor.output import FORMATS, format_number, write_rows
+from stackfactor.output.rows import FORMATS, format_number, write_rows
 
 
 def written(columns, rows, format):

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from stackfactor.cli import main
-from stackfactor.tracing import is_used
+from stackfactor.tracing.source_cells import is_used
 
 CONDITIONS = {
     "o2_percent": ("O2 (%)", 10),

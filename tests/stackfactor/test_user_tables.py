@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from stackfactor.user_tables import parse_month, read_rows, split_quantity
+from stackfactor.user_input.tables import parse_month, read_rows, split_quantity
 from warehouse.errors import UsageError
 from warehouse.grid import Grid
 

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from stackfactor.cli.options import add_format
-from stackfactor.control_names import with_controls_in_words
 from stackfactor.factors.options import add_range_filters
 from stackfactor.factors.selection import INCLUDABLE, TEXT_FILTERS
-from stackfactor.output import printable, write_rows
-from stackfactor.wording import reason_in_words
+from stackfactor.output.control_names import with_controls_in_words
+from stackfactor.output.rows import printable, write_rows
+from stackfactor.output.words import reason_in_words
 
 if TYPE_CHECKING:
     import pandas as pd

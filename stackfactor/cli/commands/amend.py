@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
-from stackfactor.output import printable, write_rows
+from stackfactor.output.rows import printable, write_rows
 from warehouse.errors import UsageError
 
 ORDER = 46

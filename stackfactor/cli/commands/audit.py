@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stackfactor.cli.options import Subparsers, add_format, add_read_options, add_value_options
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 from warehouse.errors import UsageError
 
 if TYPE_CHECKING:

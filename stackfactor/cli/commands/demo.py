@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
 
     from stackfactor.api import EXAMPLES
     from stackfactor.cli.summary import ingest_with_summary
-    from stackfactor.output import printable, write_rows
+    from stackfactor.output.rows import printable, write_rows
     from stackfactor.settings import Settings
     from warehouse.reader import stream
 

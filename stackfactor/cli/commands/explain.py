@@ -8,9 +8,9 @@ from typing import Any
 
 from stackfactor.cli.equation_units import symbols_in, with_unit
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
-from stackfactor.control_names import control_in_words
-from stackfactor.output import format_number, printable
-from stackfactor.wording import field_in_words, reason_in_words, with_fields_in_words
+from stackfactor.output.control_names import control_in_words
+from stackfactor.output.rows import format_number, printable
+from stackfactor.output.words import field_in_words, reason_in_words, with_fields_in_words
 from warehouse.fields import fields
 
 ORDER = 35
@@ -43,7 +43,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from stackfactor.explaining import explain_factor
+    from stackfactor.tracing.any_unit import explain_factor
 
     asked = {name: getattr(args, name) for name in (*_FILTERS, "heating_value", "fuel_consumption")}
     traced, other_units = explain_factor(args.warehouse, **asked)
@@ -58,8 +58,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _lines(traced: Row, with_unused: bool) -> Iterator[str]:
-    from stackfactor.explaining import conversion_in_words
-    from stackfactor.tracing import support_in_words
+    from stackfactor.tracing.any_unit import conversion_in_words
+    from stackfactor.tracing.source_cells import support_in_words
 
     factor, source = traced["factor"], traced["source"]
     about = ", ".join(filter(None, [factor["facility"], factor["method"], factor["location"]]))
@@ -135,7 +135,7 @@ def _value(row: Row) -> str:
 
 
 def _field_steps(steps: list[Row]) -> Iterator[str]:
-    from stackfactor.field_tracing import cells_in_words, value_in_words, verdict_in_words
+    from stackfactor.tracing.field_readings import cells_in_words, value_in_words, verdict_in_words
 
     if steps:
         yield "  From the field readings, each step above its inputs:"
@@ -150,7 +150,7 @@ def _field_steps(steps: list[Row]) -> Iterator[str]:
 
 
 def _cell(name: str, row: Row) -> str:
-    from stackfactor.tracing import unit_of
+    from stackfactor.tracing.source_cells import unit_of
 
     if row.get("is_worked_out"):
         figure = f"{row['text']} {unit_of(row)}"
@@ -184,7 +184,7 @@ def _fact_unit(row: Row) -> str | None:
 
 
 def _place(row: Row) -> str:
-    from stackfactor.tracing import origin_in_words
+    from stackfactor.tracing.source_cells import origin_in_words
 
     if not row["source_table"]:
         return origin_in_words(row)

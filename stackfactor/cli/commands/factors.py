@@ -10,7 +10,7 @@ from typing import TextIO
 
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
 from stackfactor.factors import FactorSet, add_selection_options, derive_factors, selection_from_args
-from stackfactor.output import FORMATS, printable, write_rows
+from stackfactor.output.rows import FORMATS, printable, write_rows
 from warehouse.errors import UsageError
 
 ORDER = 45

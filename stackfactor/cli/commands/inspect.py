@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from stackfactor.cli.options import Subparsers, add_format, add_read_options, add_value_options
-from stackfactor.output import printable, write_rows
-from stackfactor.wording import field_in_words, with_fields_in_words
+from stackfactor.output.rows import printable, write_rows
+from stackfactor.output.words import field_in_words, with_fields_in_words
 from warehouse.errors import FileError, UsageError
 
 ORDER = 61
@@ -35,8 +35,8 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from stackfactor.pipeline.recipe import with_kept_layouts
-    from stackfactor.preview import inspect_file
+    from stackfactor.pipeline.fingerprints import with_kept_layouts
+    from stackfactor.pipeline.preview import inspect_file
     from stackfactor.settings import settings_from_args
 
     settings = settings_from_args(args)

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from stackfactor.cli.options import Subparsers, add_warehouse
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 
 ORDER = 81
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from stackfactor.cli.options import Subparsers, add_warehouse
 from stackfactor.factors import add_selection_options, derive_factors, selection_from_args
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 from warehouse.errors import UsageError
 
 ORDER = 46

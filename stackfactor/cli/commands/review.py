@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stackfactor.cli.fitting import wrapped
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
-from stackfactor.output import printable, write_rows
+from stackfactor.output.rows import printable, write_rows
 from warehouse.errors import UsageError
 from warehouse.plurals import counted
 

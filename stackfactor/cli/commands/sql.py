@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
-from stackfactor.output import write_rows
+from stackfactor.output.rows import write_rows
 
 ORDER = 40
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from stackfactor.cli.options import Subparsers, add_format, add_warehouse
 from stackfactor.cli.upgrade import earlier_reader_lines
-from stackfactor.output import printable, write_rows
-from stackfactor.wording import reason_in_words
+from stackfactor.output.rows import printable, write_rows
+from stackfactor.output.words import reason_in_words
 
 ORDER = 30
 RECENT_BATCHES = 10

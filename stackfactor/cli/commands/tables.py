@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stackfactor.cli.options import Subparsers, add_format, add_read_options
-from stackfactor.output import printable, write_rows
+from stackfactor.output.rows import printable, write_rows
 
 if TYPE_CHECKING:
     from warehouse.grid import Grid
@@ -30,7 +30,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from stackfactor.preview import read_grids
+    from stackfactor.pipeline.preview import read_grids
     from stackfactor.settings import settings_from_args
 
     found = read_grids(args.file, settings_from_args(args))

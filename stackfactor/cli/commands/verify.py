@@ -3,7 +3,7 @@
 import argparse
 
 from stackfactor.cli.options import Subparsers, add_warehouse
-from stackfactor.output import printable
+from stackfactor.output.rows import printable
 
 ORDER = 80
 

@@ -22,7 +22,7 @@ from stackfactor.dashboard.documents.source import show_cells
 from stackfactor.dashboard.gaps import tests_with_gaps
 from stackfactor.dashboard.visit import Row
 from stackfactor.settings import Settings
-from stackfactor.user_files import knowledge_for
+from stackfactor.user_input.files import knowledge_for
 from warehouse.plurals import counted
 
 _RUNS_TYPED = ("1", "2", "3")  # a test usually has three

@@ -24,9 +24,9 @@ from stackfactor.dashboard.display import (
 )
 from stackfactor.dashboard.gaps import lacks_a_fact, tests_with_gaps
 from stackfactor.dashboard.visit import Row, Visit
-from stackfactor.inbox import Delivery, OnClash, Upload, inbox_folder
 from stackfactor.pipeline.discover import IN_ARCHIVE
-from stackfactor.review.outcome import counted
+from stackfactor.pipeline.inbox import Delivery, OnClash, Upload, inbox_folder
+from warehouse.plurals import counted
 
 _SECONDS_BETWEEN_UPDATES = 0.5
 _FILES = """

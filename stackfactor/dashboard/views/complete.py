@@ -15,9 +15,9 @@ from stackfactor.dashboard.display import choose, code, heading, joined, link, n
 from stackfactor.dashboard.gaps import lacks_a_fact, tests_with_gaps
 from stackfactor.dashboard.grid_of_tests import show_grid
 from stackfactor.dashboard.visit import Row, Visit
-from stackfactor.output import printable
-from stackfactor.review.outcome import counted
+from stackfactor.output.rows import printable
 from warehouse.errors import StackfactorError, UsageError
+from warehouse.plurals import counted
 
 # The grid goes to the browser whole after each edit.
 _TESTS_PER_PAGE = 500

@@ -13,8 +13,8 @@ from stackfactor.dashboard.documents.mapping import show_mapping
 from stackfactor.dashboard.documents.source import choose_part, show_source
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.mending import DocumentView, view_document
-from stackfactor.review.outcome import counted
 from warehouse.errors import StackfactorError, UsageError
+from warehouse.plurals import counted
 
 _FILES = """
     SELECT file, status, message, n_tests, records_loaded, records_quarantined FROM files

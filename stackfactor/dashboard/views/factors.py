@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from stackfactor.control_names import control_in_words
 from stackfactor.dashboard import display
 from stackfactor.dashboard.display import Figure, amount, choose, heading, notice, table, tag, trace_link
 from stackfactor.dashboard.factor_detail import frame_table, show_factor
 from stackfactor.dashboard.selection_form import ask_selection
 from stackfactor.dashboard.visit import Row, Visit
 from stackfactor.factors import FactorSet, Selection, derive_factors
-from stackfactor.output import write_rows
+from stackfactor.output.control_names import control_in_words
+from stackfactor.output.rows import write_rows
+from stackfactor.output.words import reason_in_words
 from stackfactor.report import workbook_bytes
 from stackfactor.report.wording import labels, rating_in_words, records
-from stackfactor.wording import reason_in_words
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -25,7 +25,7 @@ from stackfactor.dashboard.display import (
     tiles,
 )
 from stackfactor.dashboard.visit import Row, Visit
-from stackfactor.review.outcome import counted
+from warehouse.plurals import counted
 
 _BATCHES_PLOTTED = 60
 _TOTALS = """

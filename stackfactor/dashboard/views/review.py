@@ -10,9 +10,9 @@ from stackfactor.dashboard import display
 from stackfactor.dashboard.display import choose, code, heading, joined, link, note, notice, paragraph, table, tag
 from stackfactor.dashboard.source_cell import show_cell, source_cell, sources_of
 from stackfactor.dashboard.visit import Visit
+from stackfactor.output.words import status_in_words
 from stackfactor.review import Decision, Doubt, Place, apply_decisions, open_doubts
 from stackfactor.review.queue import count_unchecked, decisions_by_place, describe_decision
-from stackfactor.wording import status_in_words
 from warehouse.errors import StackfactorError, UsageError
 from warehouse.plurals import counted
 

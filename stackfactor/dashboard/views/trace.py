@@ -6,16 +6,16 @@ from functools import lru_cache
 
 import streamlit as st
 
-from stackfactor.control_names import control_in_words
 from stackfactor.dashboard import display
 from stackfactor.dashboard.display import amount, cell_link, choose, code, heading, joined, note, notice, table, tag
 from stackfactor.dashboard.field_steps import show_field_steps
 from stackfactor.dashboard.source_cell import show_cell, source_cell
 from stackfactor.dashboard.visit import Row, Visit
+from stackfactor.output.control_names import control_in_words
+from stackfactor.output.words import status_in_words
 from stackfactor.review import Place
 from stackfactor.review.queue import describe_decision
-from stackfactor.tracing import find_factors, origin_in_words, support_in_words, trace, unit_of
-from stackfactor.wording import status_in_words
+from stackfactor.tracing.source_cells import find_factors, origin_in_words, support_in_words, trace, unit_of
 from warehouse.errors import FileError
 from warehouse.fields import fields
 

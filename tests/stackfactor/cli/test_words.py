@@ -15,7 +15,7 @@ from stackfactor.cli.commands.demo import commands_to_try
 from stackfactor.cli.equation_units import symbols_in
 from stackfactor.cli.fitting import write_fitted
 from stackfactor.factors.ratings.factor import rate_factor, why_low
-from stackfactor.wording import pollutant_hint
+from stackfactor.output.words import pollutant_hint
 
 PERMITS = EXAMPLES.with_name("example_permits")
 SHOWS = {

@@ -3,7 +3,7 @@ import time
 import zipfile
 
 from stackfactor.dashboard.adding import Adding
-from stackfactor.inbox import Upload
+from stackfactor.pipeline.inbox import Upload
 from tests.stackfactor.dashboard.test_pages import opened, words
 
 RUNS = "Test ID,Fuel,Run,NOx (ppmvd),O2 (%)\n{0},Natural gas,1,100,10\n{0},Natural gas,2,100,{1}\n"

@@ -6,13 +6,12 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import nullcontext
 
 import psutil
 import pytest
 
 import stackfactor
-from stackfactor.pipeline import gating, pieces, process, reading, staging
+from stackfactor.pipeline import gating, pieces, process, staging
 from warehouse.reader import query
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux checks files in copies of the process")
@@ -42,18 +41,10 @@ def inbox(tmp_path):
     return folder
 
 
-def in_this_process(monkeypatch):
-    """Workers would not see what a test changes."""
-    monkeypatch.setattr(
-        process, "read_jobs", lambda plan, jobs, **_: nullcontext(reading.read_job(plan, j) for j in jobs)
-    )
-
-
 @pytest.mark.parametrize(("unknown_share", "status"), [(0.1, "loaded"), (0.55, "blocked")])
 def test_pieces_give_what_the_whole_file_gives(tmp_path, monkeypatch, unknown_share, status):
     path = tmp_path / "runs.csv"
     path.write_text(table(30, unknown_share))
-    in_this_process(monkeypatch)
     stackfactor.ingest(path, tmp_path / "whole")
     monkeypatch.setattr(pieces, "RECORDS_PER_PART", 70)
     assert [row["status"] for row in stackfactor.ingest(path, tmp_path / "pieces").files] == [status]
@@ -88,7 +79,6 @@ def hoard():
 def test_a_file_that_breaks_the_transform_fails_alone(inbox, tmp_path, monkeypatch, mishap, limits, said, tries):
     real = gating.transform_and_gate
     (inbox / "bad.csv").write_text(table(2))
-    in_this_process(monkeypatch)
     monkeypatch.setattr(staging, "RECORDS_TO_RUN_APART", 5)
     monkeypatch.setattr(process, "RECORDS_PER_PART", 5)
     monkeypatch.setattr(

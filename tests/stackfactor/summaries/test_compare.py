@@ -64,7 +64,7 @@ def test_files_that_cannot_serve(write, tmp_path):
     [("NOx", 0.031, 4.41), ("CO", 6.68e-3, 0.95), ("SOx", 2.05e-3, 0.29), ("PM-10", 2.2e-3, 0.31)],
 )
 def test_ap42s_two_bases_agree_at_7000_btu_per_hp_hr(pollutant, per_work, per_heat):
-    from stackfactor.rescaling import rescale
+    from stackfactor.factors.unit_scales import rescale
 
     for unit, value in (("lb/hp-hr", per_work), ("lb/MMBtu", per_heat)):
         assert list(published_factors(pollutant, unit, "engine", fuel="diesel")["value"]) == [value]

@@ -1,4 +1,4 @@
-"""Every filter in the table of docs/guides/deriving-factors.md, on `compare`, `efficiencies` and `profiles`. All data is made up."""
+"""Every filter that the manual lists, on `compare`, `efficiencies` and `profiles`. All data is made up."""
 
 import re
 from pathlib import Path

@@ -213,7 +213,9 @@ def _column(entry: Any, headers: Headers, where: str) -> Meaning:
     check_choice(name, (RESULT, *headers.roles, *headers.conditions), f"{where}field")
     check_choice(data.get("location", "outlet"), ("inlet", "outlet"), f"{where}location")
     if "unit" in data and unit_with_basis(data["unit"]) is None:
-        raise ValueError(f'{where}the unit "{data["unit"]}" is not known. docs/reference/vocabulary.md lists the spellings.')
+        raise ValueError(
+            f'{where}the unit "{data["unit"]}" is not known. docs/reference/vocabulary.md lists the spellings.'
+        )
     rest = {key: value for key, value in data.items() if key not in ("field", "pollutant", "run")}
     run = run_label(str(data.get("run", "")), headers)
     return Meaning(

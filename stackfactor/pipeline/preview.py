@@ -36,8 +36,8 @@ def read_grids(file: Path, settings: Settings) -> list[Grid]:
 
 
 def inspect_file(file: Path, settings: Settings) -> dict[str, Any]:
+    from stackfactor.pipeline.fingerprints import fingerprints
     from stackfactor.pipeline.reading import knowledge_of
-    from stackfactor.pipeline.recipe import fingerprints
     from transforms.reading.inspection.account import inspect_grids
 
     knowledge = knowledge_of(settings, fingerprints(settings)[0])

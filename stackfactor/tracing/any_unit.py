@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from stackfactor.factors import Selection
-from stackfactor.output import format_number
-from stackfactor.tracing import Row, UnmatchedUnitError, choose_factor, find_factors, listed, trace
+from stackfactor.output.rows import format_number
+from stackfactor.tracing.source_cells import Row, UnmatchedUnitError, choose_factor, find_factors, listed, trace
 from warehouse.errors import UsageError
 
 _SERIES = ("test_key", "pollutant", "location", "method")

@@ -11,8 +11,6 @@ from decimal import Decimal
 from itertools import chain, islice
 from typing import Any, TextIO
 
-from warehouse.plurals import counted as counted
-
 FORMATS = ("table", "csv", "json")
 SIGNIFICANT_FIGURES = 4
 # A table's widths come from its first rows, so that the rest can stream. A longer cell overflows; none is cut.

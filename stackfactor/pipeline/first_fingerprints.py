@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from stackfactor.pipeline.recipe import Ingredients, digest
+from stackfactor.pipeline.fingerprints import Ingredients, digest
 
 _VERSION = "0.1.0"
 _SETTINGS = ("nondetects", "block_share", "tolerance_percent", "run_spread", "reference_o2")

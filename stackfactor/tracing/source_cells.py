@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from stackfactor.field_tracing import add_field_steps
-from stackfactor.wording import pollutant_hint
+from stackfactor.output.words import pollutant_hint
+from stackfactor.tracing.field_readings import add_field_steps
 from transforms.reading.amendments import APPLIES, SET
 from warehouse import reader
 from warehouse.errors import UsageError

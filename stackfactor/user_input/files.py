@@ -10,7 +10,7 @@ from pathlib import Path
 
 from extractors import extract
 from extractors.options import ReadOptions
-from stackfactor.pipeline.recipe import with_kept_layouts
+from stackfactor.pipeline.fingerprints import with_kept_layouts
 from stackfactor.settings import Settings
 from transforms.knowledge import Knowledge, load_knowledge
 from warehouse import reader

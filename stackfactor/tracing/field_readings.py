@@ -8,7 +8,7 @@ from typing import Any
 
 from stackfactor.audits import wording
 from stackfactor.audits.arrangement import FEWEST_POINTS
-from stackfactor.output import format_number
+from stackfactor.output.rows import format_number
 from transforms.factors.field_support import RESULT_OF_UNIT, input_numbers
 from transforms.field_data.model import AGREES, DISAGREES, INHERITS, NOT_CHECKABLE, READING, WORKED_OUT
 

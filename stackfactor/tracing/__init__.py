@@ -1,0 +1,1 @@
+"""From a factor back to its runs, equations, field readings and source cells."""
