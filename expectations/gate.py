@@ -126,7 +126,7 @@ def _with_nulls(column: pd.Series) -> Any:
 def _describe(rule: GateRule, rows: pd.DataFrame) -> pd.DataFrame:
     names = [name for _, name, _, _ in string.Formatter().parse(rule.message) if name]
     values = zip(*(rows[name].tolist() for name in names), strict=True) if names else [()] * len(rows)
-    messages = [rule.message.format_map(dict(zip(names, row, strict=True))) for row in values]
+    messages = [_filled(rule.message, dict(zip(names, row, strict=True))) for row in values]
     suggestions = (
         [_suggestion(value) for value in rows[rule.suggestion].tolist()] if rule.suggestion else [""] * len(rows)
     )
@@ -150,6 +150,13 @@ def _describe(rule: GateRule, rows: pd.DataFrame) -> pd.DataFrame:
             "suggestion": suggestions,
         }
     )
+
+
+def _filled(message: str, values: dict[str, Any]) -> str:
+    """A cell's text may hold its unit already."""
+    if values.get("unit") and str(values.get("text", "")).endswith(values["unit"]):
+        message = message.replace("{text} {unit}", "{text}")
+    return message.format_map(values)
 
 
 def _suggestion(value: float | str) -> str:
