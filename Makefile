@@ -2,7 +2,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: .env airflow bench docs demo test test-cluster test-lowest lint setup setup-dev pins
+.PHONY: .env airflow bench docs demo test test-cluster test-lowest test-slow lint setup setup-dev pins
 
 demo: setup
 	$(BIN)/stackfactor demo --warehouse build/demo
@@ -24,7 +24,10 @@ test-lowest: setup-dev
 	scripts/test_lowest.sh $(TESTS)
 
 test: lint
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
+
+test-slow: setup-dev
+	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 
 lint: setup-dev
 	$(BIN)/ruff check .

@@ -1,34 +1,42 @@
 import csv
+import gc
 import io
-import pickle
-from contextlib import nullcontext
 
 import pytest
 
 import stackfactor
-from stackfactor.pipeline import process
 from stackfactor.pipeline.gating import transform_and_gate
-from stackfactor.pipeline.reading import read_job
 from stackfactor.settings import load_settings
+from tests import shortcuts
 from transforms.knowledge import load_knowledge
 from transforms.reading.read import read_file
 from warehouse.grid import Grid
 
-# These are about the workers themselves, or about what happens to them.
-WITH_WORKERS = ("test_faults", "test_limits_and_names", "test_ingest_tasks", "test_long", "test_windows")
+# These are about workers, connections or the disk, so they take no shortcut.
+WITHOUT_SHORTCUTS = (
+    "test_faults",
+    "test_ingest_tasks",
+    "test_limits_and_names",
+    "test_long",
+    "test_reader",
+    "test_windows",
+)
 
 
 @pytest.fixture(scope="module", autouse=True)
-def reading_in_this_process(request):
-    """A worker takes two seconds to start, which over hundreds of ingests would double the suite's time."""
-
-    def read_jobs(plan, jobs, work=read_job, on_pages=None):
-        return nullcontext(pickle.loads(pickle.dumps(work(plan, job))) for job in jobs)
-
-    with pytest.MonkeyPatch.context() as patch:
-        if request.path.stem not in WITH_WORKERS:
-            patch.setattr(process, "read_jobs", read_jobs)
+def with_shortcuts(request):
+    # What earlier modules left is not searched for garbage again.
+    gc.freeze()
+    if request.path.stem in WITHOUT_SHORTCUTS:
         yield
+        return
+    with pytest.MonkeyPatch.context() as patch:
+        shortcuts.read_in_this_process(patch)
+        shortcuts.skip_waiting_for_the_disk(patch)
+        shortcuts.remember_verdicts(patch)
+        close_databases = shortcuts.keep_databases_open(patch)
+        yield
+        close_databases()
 
 
 @pytest.fixture(scope="session")

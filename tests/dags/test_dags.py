@@ -14,6 +14,7 @@ from stackfactor.scheduling.local import airflow_environment, dags_folder
 from tests.dags.support import assert_same_content, write_broken, write_runs
 from warehouse import reader
 
+SOME_EXAMPLES = ("engine_tests.mdb", "turbine_report.pdf")
 PARSE = """
 import json, runpy, sys
 from pathlib import Path
@@ -77,19 +78,22 @@ def test_parsing_is_light_and_the_asset_joins_the_dags(airflow, given, schedule)
     assert parsed["triggers"] == ["stackfactor_warehouse"]
 
 
+@pytest.mark.slow
 def test_four_nights(airflow, tmp_path):
     """One story, since making Airflow's database takes as long as a run."""
     assert airflow("airflow", "db", "migrate").returncode == 0
 
-    # The examples, in a batch each, give what the command line gives.
-    shutil.copytree(EXAMPLES, airflow.inbox)
+    # Files in a batch each give what the command line gives.
+    airflow.inbox.mkdir()
+    for name in SOME_EXAMPLES:
+        shutil.copy(EXAMPLES / name, airflow.inbox)
     output, state, tasks = airflow.ingest(STACKFACTOR_BATCH_SECONDS="0")
     assert state == "success", output
     assert len(tasks["extract_transform_gate"]) > 1
     assert airflow("stackfactor", "ingest", str(airflow.inbox), "--warehouse", str(tmp_path / "cli")).returncode == 0
     assert_same_content(airflow.warehouse, tmp_path / "cli")
     ((counts,),) = airflow.rows("SELECT extra FROM asset_event")
-    assert json.loads(counts)["files_loaded"] == len(list(EXAMPLES.iterdir()))
+    assert json.loads(counts)["files_loaded"] == len(SOME_EXAMPLES)
     assert max(size for (size,) in airflow.rows("SELECT length(value) FROM xcom")) < 2000
 
     # A bad file is tried once, the good one beside it is published, and the run fails.

@@ -84,6 +84,7 @@ def test_ingest_waits_for_a_reader_then_says_so_and_loses_nothing(python, tmp_pa
     assert (row["test_id"], float(row["value"])) == ("Kiln ≤ 5", 5)
 
 
+@pytest.mark.slow
 def test_audit_works(python):
     done = python("-m", "stackfactor", "audit", EXAMPLES / "dryer_field_data.xlsx")
     assert done.returncode == 0 and "Example Sand Works" in done.stdout and "passed" in done.stdout

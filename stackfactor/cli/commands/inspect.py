@@ -38,11 +38,13 @@ def run(args: argparse.Namespace) -> int:
     from stackfactor.pipeline.fingerprints import with_kept_layouts
     from stackfactor.pipeline.preview import inspect_file
     from stackfactor.settings import settings_from_args
+    from warehouse.manifest import refuse_newer_format
 
     settings = settings_from_args(args)
     if args.warehouse:
         if not args.warehouse.is_dir():
             raise UsageError(f"There is no warehouse at {args.warehouse}. Check the folder, or leave --warehouse out.")
+        refuse_newer_format(args.warehouse)
         settings = with_kept_layouts(settings, args.warehouse)
     report = inspect_file(args.file, settings)
     if args.format == "json":

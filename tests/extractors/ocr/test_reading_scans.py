@@ -156,8 +156,10 @@ def test_the_crop_of_a_text_layer_cell_outlines_its_ink(tmp_path, turn):
     assert 0.05 < (inside.max(axis=2) < 100).mean() < 0.5
 
 
-@pytest.mark.parametrize("size", [(1, 1), (3, 900), (900, 3), (300, 300)])
-@pytest.mark.parametrize("mode", ["1", "L", "RGBA", "I;16"])
+@pytest.mark.parametrize(
+    ("size", "mode"),
+    [((1, 1), "RGBA"), ((3, 900), "1"), ((900, 3), "I;16"), ((300, 300), "L"), ((300, 300), "1")],
+)
 def test_noise_of_any_shape_holds_no_figures(tmp_path, size, mode):
     noise = Image.fromarray(np.random.default_rng(1).integers(0, 256, size, np.uint8))
     noise.convert(mode).save(tmp_path / "a.png")

@@ -109,6 +109,7 @@ def test_a_read_only_page_has_nothing_that_writes(warehouse):
 
 
 @pytest.mark.skipif(not find_browser(), reason="needs Chromium or Chrome")
+@pytest.mark.slow
 def test_filling_down_outlasts_another_persons_batch_and_can_be_withdrawn(warehouse):
     def shows(text):
         expect(page.locator("[data-testid=stMain]")).to_contain_text(text, timeout=SECONDS_ALLOWED * 1000)
@@ -141,6 +142,8 @@ def test_filling_down_outlasts_another_persons_batch_and_can_be_withdrawn(wareho
         assert {name: factors(warehouse)[name] for name in "ABC"} == pytest.approx(expected, rel=1e-3)
         assert page.locator("[data-testid=stMain] b").count() == 0
 
+        # The form that the page last drew stands beside the new one until the page is whole.
+        expect(page.get_by_label("Amendments to withdraw")).to_have_count(1, timeout=SECONDS_ALLOWED * 1000)
         page.get_by_label("Amendments to withdraw").click()
         page.get_by_role("option", name="in test C of").click()
         page.keyboard.press("Escape")

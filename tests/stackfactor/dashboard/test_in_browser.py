@@ -46,6 +46,7 @@ def factor_shown(page):
     return float(page.locator(".tile", has_text="Factor").first.locator("strong").inner_text())
 
 
+@pytest.mark.slow
 def test_from_an_empty_warehouse_to_a_corrected_factor(tmp_path):
     warehouse, inputs, log = tmp_path / "warehouse", tmp_path / "in", tmp_path / "network.log"
     inputs.mkdir()

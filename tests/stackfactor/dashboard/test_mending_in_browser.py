@@ -84,6 +84,7 @@ def test_a_table_that_defeats_the_reader_is_mapped_and_the_next_of_its_form_load
     assert values(warehouse, "april.csv", "lb/MMBtu") == [], "one file's fuel says nothing of the next"
 
 
+@pytest.mark.slow
 def test_a_table_is_marked_by_dragging_and_the_mark_is_withdrawn(tmp_path):
     warehouse, report = tmp_path / "warehouse", tmp_path / "memo.pdf"
     canvas = Canvas(str(report), pagesize=(600, 800))

@@ -50,7 +50,7 @@ def test_explain_gives_the_support_and_each_fact_with_its_page_and_words(warehou
 
     text = " ".join(explain().split())
     assert f"Support: disputed. {SUPPORT['D'][1]}" in text
-    assert f'facility Example Mill page 7, text, row 3, column 1 from "{SENTENCE}" fuel Diesel supplied by' in text
+    assert f'Facility Example Mill page 7, text, row 3, column 1 from "{SENTENCE}" Fuel Diesel supplied by' in text
     for traced in (json.loads(explain("--format", "json")), stackfactor.explain(warehouse, "D")):
         assert (traced["factor"]["support"], traced["factor"]["support_reason"]) == SUPPORT["D"]
         assert [(fact["page"], fact["words"]) for fact in traced["facts"]] == [(7, SENTENCE), (None, None)]

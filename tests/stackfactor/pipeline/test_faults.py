@@ -192,7 +192,7 @@ def test_every_command_refuses_a_newer_format_untouched(inbox, warehouse, tmp_pa
         "sql": ["SELECT 1"],
         "amend": ["--test", "A", "--set", "fuel=Diesel", "--reason", "why"],
         "audit": ["--test", "A"],
-        "inspect": [inbox / "a.csv"],
+        "inspect": [inbox / "b.csv"],
         "rate": ["--test", "A", "--rating", "B", "--reason", "why"],
     }
     (commands,) = (action.choices for action in build_parser()._actions if action.dest == "command")

@@ -97,7 +97,7 @@ def test_no_control_is_read_as_uncontrolled_and_stored_as_none(cli, warehouse):
     assert {row["control_device"] for row in rows} == {"None"}
     assert cli.rows(*asked, "uncontrolled") == rows
     explained = cli.text("explain", "--warehouse", warehouse, "--test", "E1", "--pollutant", "NOx")
-    assert re.search(r"control_device +Uncontrolled", explained)
+    assert re.search(r"Control device +Uncontrolled", explained)
     for shown in (cli.text(*asked, "none"), cli.text(*asked, "sieve") + cli.notes):
         assert "Uncontrolled" in shown
         assert "None" not in shown
