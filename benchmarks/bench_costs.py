@@ -16,7 +16,7 @@ import numpy as np
 import pypdfium2
 
 from benchmarks.data import write_run_results
-from expectations.gate import import_great_expectations
+from expectations.importing import import_great_expectations
 from stackfactor.scheduling import ingest
 from tests.builders.pdf import PdfBuilder
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from expectations.gate import import_great_expectations
+from expectations.importing import import_great_expectations
 from expectations.rules import written_rules
 from warehouse import reader
 from warehouse.templates import html_templates

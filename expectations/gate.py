@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import string
 from collections.abc import Mapping
 from functools import cache
@@ -12,19 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from expectations.importing import import_great_expectations
 from expectations.rules import GateRule, rules_for
 from warehouse.errors import StackfactorError
 
 FAILURE_COLUMNS = ["row", "code", "severity", "message", "cell", "text", "suggestion"]
 _RESULT_FORMAT = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
-
-
-def import_great_expectations() -> Any:
-    """It takes seconds, so callers may do it ahead of time."""
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations
-
-    return great_expectations
 
 
 @cache

@@ -10,7 +10,7 @@ from typing import Any
 
 import duckdb
 
-from loaders import disk
+from loaders import disk, packing
 from warehouse import run_factors, schema
 from warehouse.layout import FORMAT_VERSION, STATE_TABLE, database_path, parquet_folder
 from warehouse.manifest import Manifest, Part
@@ -72,12 +72,12 @@ def copy_current(connection: Connection, warehouse: Path, work: Path, manifest: 
     if not database_path(warehouse).is_file() or 2 * deleting > rows:
         return False
     shutil.copyfile(database_path(warehouse), database_path(work))
-    counts = " AND ".join(
-        f"(SELECT count(*) FROM {_stored(table)}) = {sum(part.rows for part in parts)}"
-        for table, parts in manifest.parts.items()
-    )
     try:
         _attach(connection, work)
+        counts = " AND ".join(
+            f"{_rows_stored(connection, table)} = {sum(part.rows for part in parts)}"
+            for table, parts in manifest.parts.items()
+        )
         usable = count(
             connection,
             f"""SELECT count(*) FROM {STATE_TABLE} WHERE generation = {manifest.generation:d} AND {counts or "true"}
@@ -96,14 +96,24 @@ def load(connection: Connection, folder: Path, table: str, parts: Sequence[Part]
     small = [part for part in parts if 0 < part.rows < _LARGE_PART_ROWS]
     for group in filter(None, [*([part] for part in parts if part.rows >= _LARGE_PART_ROWS), small]):
         source = scan(part_paths(folder, table, group))
-        plain = [f"INSERT INTO {identifier(table)} BY NAME SELECT * FROM {source}"]
-        for statement in run_factors.insert_statements(source) if table == run_factors.NAME else plain:
+        for statement in _insert_statements(connection, table, source, sum(part.rows for part in group)):
             connection.execute(statement)
 
 
+def _insert_statements(connection: Connection, table: str, source: str, rows: int) -> list[str]:
+    if table == run_factors.NAME:
+        return run_factors.insert_statements(source)
+    packed = packing.Packing(table)
+    if _is_packed(connection, table):
+        return packed.insert_statements(source, rows)
+    if table in packing.TABLES and rows >= packing.LEAST_ROWS_PACKED:
+        return [*packed.start_statements(), *packed.insert_statements(source, rows)]
+    return [f"INSERT INTO {identifier(table)} BY NAME SELECT * FROM {source}"]
+
+
 def delete(connection: Connection, table: str, condition: str) -> None:
-    condition = run_factors.of_records(condition) if table == run_factors.NAME else condition
-    if deleted := count(connection, f"DELETE FROM {_stored(table)} WHERE {condition}"):
+    stored = _stored(connection, table, condition).items()
+    if deleted := sum(count(connection, f"DELETE FROM {name} WHERE {where}") for name, where in stored):
         connection.execute(f"UPDATE {STATE_TABLE} SET deleted_rows = deleted_rows + {deleted}")
 
 
@@ -114,8 +124,23 @@ def finish(connection: Connection, work: Path, generation: int) -> None:
     disk.sync(database_path(work))
 
 
-def _stored(table: str) -> str:
-    return run_factors.VALUES if table == run_factors.NAME else identifier(table)
+def _stored(connection: Connection, table: str, condition: str = "true") -> dict[str, str]:
+    """The tables of the file that hold this table's rows, each with the condition as it reads there."""
+    if table == run_factors.NAME:
+        return {run_factors.VALUES: run_factors.of_records(condition)}
+    if _is_packed(connection, table):
+        packed = packing.Packing(table)
+        return {packed.plain: condition, packed.packed: packed.of_files(condition)}
+    return {identifier(table): condition}
+
+
+def _is_packed(connection: Connection, table: str) -> bool:
+    listed = f"SELECT count(*) FROM duckdb_tables() WHERE 'internal.' || table_name = '{packing.Packing(table).packed}'"
+    return table in packing.TABLES and bool(count(connection, listed))
+
+
+def _rows_stored(connection: Connection, table: str) -> str:
+    return " + ".join(f"(SELECT count(*) FROM {name})" for name in _stored(connection, table))
 
 
 def _attach(connection: Connection, work: Path) -> None:

@@ -73,6 +73,17 @@ def column_comment(column: Field) -> str:
     return column.meaning + unit + values
 
 
+def comment_statements(table: Table, is_view: bool) -> list[str]:
+    name = identifier(table.name)
+    return [
+        f"COMMENT ON {'VIEW' if is_view else 'TABLE'} {name} IS {literal(table.meaning)}",
+        *(
+            f"COMMENT ON COLUMN {name}.{identifier(column.name)} IS {literal(column_comment(column))}"
+            for column in table.columns
+        ),
+    ]
+
+
 def create_statements() -> list[str]:
     statements = ["CREATE SCHEMA internal"]
     for table in tables().values():
@@ -80,11 +91,7 @@ def create_statements() -> list[str]:
         columns = ", ".join(f"{identifier(column)} {kind}" for column, kind in column_types(table).items())
         is_view = table.name == run_factors.NAME
         statements += run_factors.create_statements() if is_view else [f"CREATE TABLE {name} ({columns})"]
-        statements += [f"COMMENT ON {'VIEW' if is_view else 'TABLE'} {name} IS {literal(table.meaning)}"]
-        statements += [
-            f"COMMENT ON COLUMN {name}.{identifier(column.name)} IS {literal(column_comment(column))}"
-            for column in table.columns
-        ]
+        statements += comment_statements(table, is_view)
     for view in views():
         name = identifier(view.name)
         statements += [f"CREATE VIEW {name} AS\n{view.sql}\n", f"COMMENT ON VIEW {name} IS {literal(view.meaning)}"]

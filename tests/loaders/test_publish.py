@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from loaders import draft
+from loaders import draft, packing
 from loaders.lock import writer_lock
 from loaders.publish import publish, recover
 from loaders.rebuild import rebuild
@@ -177,3 +177,16 @@ def test_derived_rows_cannot_be_staged(derived):
     with pytest.raises(ValueError, match="cannot be staged"):
         load(derived, "1", findings=pa.table({"file": ["a"], "code": ["most"]}))
     assert not reader.exists(derived)
+
+
+def test_packed_rows_are_read_replaced_and_rebuilt_like_plain_ones(tmp_path, monkeypatch):
+    monkeypatch.setattr(packing, "LEAST_ROWS_PACKED", 3)
+    load(tmp_path, "0", {"kept": [1, 2]})
+    load(tmp_path, "1", {"changed": [3, 4], **BULK})
+    load(tmp_path, "2", {"changed": [30]}, ["changed"], ["changed"])
+    stored = "SELECT (SELECT count(*) FROM internal.packed_records) packed, count(*) plain FROM internal.plain_records"
+    assert reader.query(tmp_path, stored) == [{"packed": 50, "plain": 3}]
+    for _ in range(2):
+        assert [row for row in rows(tmp_path) if row[0] != "bulk"] == [("changed", 30), ("kept", 1), ("kept", 2)]
+        assert verify(tmp_path) == []
+        rebuild(tmp_path)
