@@ -21,7 +21,7 @@ _TOKEN = re.compile(
 )
 _NUMBER = re.compile(rb"[-+]?(?:\d+\.?\d*|\.\d+)")
 _OPERATOR = re.compile(rb"(?!BI|ID)[A-Za-z]+[*01]?|['\"\[\]]|<<|>>")
-_ESCAPE = re.compile(rb"\\(?:([0-3][0-7]{2}|[0-7]{1,2}(?![0-7]))|(.))", re.DOTALL)
+_ESCAPE = re.compile(rb"\\(?:([0-3][0-7]{2}|[0-7]{1,2}(?![0-7]))|(\r\n?|\n)|(.))", re.DOTALL)
 _ESCAPED = dict(zip(b"nrtbf()\\", b"\n\r\t\b\f()\\", strict=True))
 _INLINE_PICTURE = re.compile(rb"BI\s*(/.*?)\sID\s", re.DOTALL)
 _OPENING, _CLOSING = (KWD(b"["), KWD(b"<<")), (KWD(b"]"), KWD(b">>"))
@@ -29,7 +29,7 @@ _COMMENT = KWD(b"%")
 
 
 def content_objects(streams: Sequence[PDFStream]) -> list[Any]:
-    """Operands and operators in order. Content with odd syntax, is left to pdfminer."""
+    """Operands and operators in order. Content with odd syntax is left to pdfminer."""
     data = b"\n".join(stream.get_data() for stream in streams)
     with suppress(ValueError, LookupError):
         return split_content(data)
@@ -89,4 +89,6 @@ def _value(token: bytes) -> object:
 
 
 def _unescaped(escape: re.Match[bytes]) -> bytes:
-    return bytes([int(escape[1], 8) if escape[1] else _ESCAPED[escape[2][0]]])
+    if escape[2]:  # the string runs on in the next line
+        return b""
+    return bytes([int(escape[1], 8) if escape[1] else _ESCAPED[escape[3][0]]])

@@ -10,6 +10,7 @@ from typing import Any
 
 from extractors.progress import PagesRead
 from stackfactor.pipeline.fingerprints import READER_VERSION
+from stackfactor.pipeline.long_reading import LongReading
 from stackfactor.pipeline.pieces import RECORDS_PER_PART
 from stackfactor.pipeline.plan import Job, Plan, Row
 from stackfactor.pipeline.reading import Outcome, knowledge_for
@@ -28,7 +29,7 @@ def process(plan: Plan, jobs: Sequence[Job], share: str = "all", progress: Progr
     reports: list[Row] = []
     folder = begin_attempt(plan, share)
     stager = Stager(plan, folder)
-    files_read = 0
+    files_read, long_reading = 0, LongReading(jobs)
 
     def tell_file(done: int, count: int, name: str) -> None:
         nonlocal files_read
@@ -37,12 +38,14 @@ def process(plan: Plan, jobs: Sequence[Job], share: str = "all", progress: Progr
             progress(done, count, name)
 
     def tell_pages(job: Job, pages: PagesRead) -> None:
+        long_reading.note(pages)
         if progress:
             progress(files_read, len(jobs), f"page {pages.done:,} of {pages.in_all:,} in {job.file}")
 
     with read_jobs(plan, jobs, on_pages=tell_pages) as outcomes:
-        warm_up()
         knowledge_for(plan)  # a slip in the user's layouts stops the run before any file is blamed for it
+        long_reading.wait()
+        warm_up()
         for number, part in enumerate(_parts(outcomes, len(jobs), tell_file)):
             read = [outcome for outcome in part if outcome.status == "read"]
             reports += [_report(plan, outcome) for outcome in part if outcome.status != "read"]

@@ -8,7 +8,7 @@ from pdfminer.pdftypes import PDFStream
 
 from extractors.options import ReadOptions
 from extractors.pdf import read_pdf, sharing
-from extractors.pdf.content import content_objects, parsed_by_pdfminer
+from extractors.pdf.content import content_objects, parsed_by_pdfminer, split_content
 from extractors.pdf.glyphs import Glyph, Glyphs
 from extractors.pdf.plain_lines import level_words
 from extractors.pdf.words import make_words
@@ -25,6 +25,11 @@ def test_content_is_split_as_pdfminer_splits_it(seed):
     noise = random.Random(seed)
     data = b"".join(noise.choice(TOKENS.split()) + noise.choice([b" ", b"\r", b" % (\n"]) for _ in range(12))
     assert content_objects([PDFStream({}, data)]) == list(parsed_by_pdfminer([PDFStream({}, data)]))
+
+
+@pytest.mark.parametrize("line_end", [b"\r", b"\n", b"\r\n"])
+def test_a_string_runs_on_past_a_backslash_at_the_end_of_its_line(line_end):
+    assert split_content(b"(0.1\\" + line_end + b"25)") == [b"0.125"]
 
 
 @pytest.mark.parametrize("seed", range(60))

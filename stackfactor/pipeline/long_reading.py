@@ -1,0 +1,32 @@
+"""A long PDF has every core on its pages, and then only one on its tables. Other work is best put off until then."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+
+from extractors.progress import PagesRead
+from stackfactor.pipeline.plan import Job
+
+# A shorter file is read by one core, and a smaller one seldom has that many pages.
+_LEAST_PAGES, _LEAST_BYTES = 100, 200_000
+# Longer than a worker takes to start, and than a few pages of text take to read. A scan's pages take longer.
+_SECONDS_FOR_A_PAGE = 1
+
+
+class LongReading:
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self._heard = threading.Event()
+        self._is_under_way = len(jobs) == 1 and all(
+            (job.source or "").lower().endswith(".pdf") and job.size_bytes >= _LEAST_BYTES for job in jobs
+        )
+
+    def note(self, pages: PagesRead) -> None:
+        """It may be called from any thread."""
+        self._is_under_way &= pages.in_all >= _LEAST_PAGES and pages.done < pages.in_all
+        self._heard.set()
+
+    def wait(self) -> None:
+        """Return once the pages are read, or stop coming. At once, unless the only file may be a long PDF."""
+        while self._is_under_way and self._heard.wait(_SECONDS_FOR_A_PAGE):
+            self._heard.clear()
