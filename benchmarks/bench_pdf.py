@@ -14,6 +14,7 @@ from warehouse import reader
 
 SHORT_PAGES, LONG_PAGES = 200, 2000
 MOST_SHARE_OF_PEER, MOST_TIME_RATIO, MOST_MEMORY_RATIO = 0.4, 11, 2
+TURNS = 3
 POLLUTANTS = ["Formaldehyde", "Acetaldehyde", "Acrolein", "Benzene", "Toluene", "Naphthalene", "Phenanthrene"]
 POLLUTANTS += ["Lead", "Mercury", "Cadmium", "Nickel", "Arsenic"]
 UNITS = {"mg/dscm": 1, "lb/hr": 0.0315, "lb/MMBtu": 0.00175}
@@ -66,20 +67,22 @@ def meets(what: str, ratio: float, mark: float) -> bool:
     return ratio <= mark
 
 
-def beats_peer(report: Path, ours: Cost) -> bool:
-    peer = python("-c", PEER, report)
-    print(f"pdfplumber's extract_tables on {report.name}: {peer.seconds:.1f} s, {peer.cpu_seconds:.1f} CPU s")
-    return meets("The whole ingest over pdfplumber", ours.seconds / peer.seconds, MOST_SHARE_OF_PEER)
+def beats_peer(report: Path, folder: Path) -> bool:
+    """The two take turns, and the best of each counts, since the machine's speed drifts."""
+    turns = [(ingest(report, folder / f"turn-{turn}"), python("-c", PEER, report)) for turn in range(TURNS)]
+    ours, peer = (min(cost.seconds for cost in costs) for costs in zip(*turns, strict=True))
+    print(f"pdfplumber's extract_tables on {report.name}: {peer:.1f} s")
+    return meets("The whole ingest over pdfplumber", ours / peer, MOST_SHARE_OF_PEER)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         if sys.argv[1:]:
-            met = [beats_peer(Path(sys.argv[1]), ingest(Path(sys.argv[1]), folder / "warehouse"))]
+            met = [beats_peer(Path(sys.argv[1]), folder)]
         else:
             report, short = ingest_made_up(folder, SHORT_PAGES)
-            met = [beats_peer(report, short)]
+            met = [beats_peer(report, folder)]
             _, long = ingest_made_up(folder, LONG_PAGES)
             met.append(meets("Time, long over short", long.seconds / short.seconds, MOST_TIME_RATIO))
             met.append(meets("Memory, long over short", long.peak_gib / short.peak_gib, MOST_MEMORY_RATIO))

@@ -12,6 +12,8 @@ from stackfactor.pipeline.plan import Job
 _LEAST_PAGES, _LEAST_BYTES = 100, 200_000
 # Longer than a worker takes to start, and than a few pages of text take to read. A scan's pages take longer.
 _SECONDS_FOR_A_PAGE = 1
+# The assistants read ahead, and have finished when this many pages are left.
+_LAST_PAGES = 40
 
 
 class LongReading:
@@ -23,7 +25,7 @@ class LongReading:
 
     def note(self, pages: PagesRead) -> None:
         """It may be called from any thread."""
-        self._is_under_way &= pages.in_all >= _LEAST_PAGES and pages.done < pages.in_all
+        self._is_under_way &= pages.in_all >= _LEAST_PAGES and pages.in_all - pages.done > _LAST_PAGES
         self._heard.set()
 
     def wait(self) -> None:

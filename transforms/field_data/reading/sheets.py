@@ -22,6 +22,8 @@ _ONLY_READINGS = (
     *("stated_bias", "stated_drift", "blank", "blank_correction", "solution_strength", "water_part", "meter_factor"),
 )
 _MOST_TEXTS = 20_000
+# A long report that has the words of field data only in its running text has no sheets, and is slow to search for them.
+_PAGES_OF_A_LONG_REPORT, _MOST_WORDS_OF_A_LABEL = 50, 10
 _STANDARD = re.compile(
     r"(?i)\b(?:standard|std|stp|referred|reduced?|reference|results (?:are )?at|corrected to|stated at|dry basis)\b"
 )
@@ -66,7 +68,9 @@ def read_sheets(source: Source, headers: Headers) -> Sheets | None:
     grids = [grid for grid in source.grids if grid.height <= MOST_ROWS and grid.origin != "database"]
     texts = [text for grid in grids for text in grid.texts if (len(text) > 3 and not text[-1].isdigit()) or " " in text]
     words = " | ".join(texts[:_MOST_TEXTS])
-    if not word("field_data").search(words.lower()):
+    is_long = len({grid.page for grid in grids}) >= _PAGES_OF_A_LONG_REPORT
+    labels = " | ".join(text for text in texts if len(text.split()) <= _MOST_WORDS_OF_A_LABEL) if is_long else words
+    if not word("field_data").search(labels.lower()):
         return None
     return Sheets(FieldReader(source, headers), words, _standard_temperature(source))
 
