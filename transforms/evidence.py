@@ -154,10 +154,14 @@ def withheld_series(batch: Batch, factors: Factors) -> Array:
 def of_tests(batch: Batch, is_loaded: Array) -> pd.DataFrame:
     """The frame for the `tests` suite: those that have a loaded record, with the spread of their loads."""
     tests = batch.tests
-    power = batch.stack.power
-    level = np.where(power.exists, power.value, batch.stack.column("load_percent", "value"))
-    by_test = pd.Series(level).where(level > 0).groupby(batch.sets["test"].to_numpy())
-    tests = tests.assign(has_id=tests["has_no_id"] == 0, load_spread=by_test.max() / by_test.min())
+
+    def spread(level: Array) -> pd.Series:
+        by_test = pd.Series(level).where(level > 0).groupby(batch.sets["test"].to_numpy())
+        return by_test.max() / by_test.min()
+
+    # Horsepower is compared with horsepower, and percent with percent.
+    spreads = spread(batch.stack.power.value), spread(batch.stack.column("load_percent", "value"))
+    tests = tests.assign(has_id=tests["has_no_id"] == 0, load_spread=spreads[0].fillna(spreads[1]))
     return tests[scatter(len(tests), batch.records["test"].to_numpy()[is_loaded], True, False)]
 
 

@@ -18,6 +18,9 @@ from transforms.vocabulary.values import split_value, unit_with_basis
 from warehouse.errors import FileError
 
 _FEW_LINES, _MOST_TEXTS = 40, 20_000
+_SPACED = re.compile(r"[1-9]\d{0,2}(?: \d{3})+(?:\.\d+)?")
+_UNSPACED = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|\d{4,}\.\d+")
+_FEWEST_SPACED = 3
 _US_UNIT = re.compile(r"(?i)\blbs?\b|pound|scf|btu|hp")
 _BRITISH = re.compile(r"(?i)\b(?:pty|pvt|licence|mcerts|BS EN|sulphur|gmbh|EN \d{4,5})\b")
 _CANADIAN = re.compile(r"(?i)ontario|alberta|qu[eé]bec|british columbia|canada|Rm[3³]")
@@ -46,7 +49,18 @@ def settle(
 def decimal_marks(reading: FileReading, source: Source, given: str | None) -> list[str]:
     """The mark for each grid. Numbers typed into a workbook or database always come out with a point."""
     mark = given or _evident_mark(reading, source)
+    if mark == "." and _groups_by_spaces(reading, source):
+        # On a scan, the space may be a point that was lost.
+        return [mark if grid.origin == "scan" else "spaced" for grid in source.grids]
     return ["either" if mark == "," and grid.origin in ("sheet", "database") else mark for grid in source.grids]
+
+
+def _groups_by_spaces(reading: FileReading, source: Source) -> bool:
+    """Whether several figures are written as 2 175.1, and none as 2,175.1 or 2175.1. One alone may be two figures."""
+    codes = np.flatnonzero(np.bincount(reading.results["text"], minlength=1))[:_MOST_TEXTS].tolist()
+    texts = [source.pool.texts[code] for code in codes]
+    spaced = sum(bool(_SPACED.fullmatch(text)) for text in texts)
+    return spaced >= _FEWEST_SPACED and not any(map(_UNSPACED.fullmatch, texts))
 
 
 def _evident_mark(reading: FileReading, source: Source) -> str:

@@ -84,7 +84,8 @@ class FileReading:
     # Each grid's name and page.
     tables: list[tuple[str, int | None]]
     marks: Marks
-    # Per grid, "." or ","; or "either" where typed numbers stand beside text with decimal commas.
+    # Per grid, "." or ","; or "either" where typed numbers stand beside text with decimal commas;
+    # or "spaced" for a point, with spaces between the thousands.
     decimals: list[str] = field(default_factory=list)
     day_first: bool | None = None
     notes: list[str] = field(default_factory=list)

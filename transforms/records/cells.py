@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from transforms.vocabulary.numbers import Reading, decimal_evidence, parse_numbe
 from transforms.vocabulary.units import Unit
 from transforms.vocabulary.values import split_value, unit_with_basis
 
+_SPACE_IN_THOUSANDS = re.compile(r"(?<=\d) (?=\d{3}(?!\d))")
+
 
 class Cell(NamedTuple):
     reading: Reading
@@ -20,6 +23,8 @@ class Cell(NamedTuple):
 
 
 def read_cell(text: str, decimal: str) -> Cell:
+    if decimal == "spaced":
+        text, decimal = _SPACE_IN_THOUSANDS.sub("\u202f", text), "."
     mark = ("." if decimal_evidence(split_value(text)[0]) == "." else ",") if decimal == "either" else decimal
     reading = parse_number(text, mark)
     if reading.kind == "unreadable" or len(reading.flag) > 1:

@@ -8,6 +8,7 @@ _MONTHS = (
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
 _DAY_ZERO, _FIRST_TESTS = date(1899, 12, 30), date(1960, 1, 1)
+_EARLIEST_SHORT_YEAR = 1950  # "27" is no year of a stack test
 _THROUGH = r"\s*(?:-|to|through|thru|and|&)\s*"
 _YEAR = r"(?P<year>\d{4}|\d\d)(?![\d:])"
 _NAME = r"(?P<month>[a-z]{3,9})\.?"
@@ -32,6 +33,8 @@ _NUMERIC = [
         rf"(?P<a>\d\d?)([-/.]) ?(?P<b>\d\d?)\2 ?{_YEAR}{_TAIL}",
     )
 ]
+# Only where no other order gives a date.
+_YEAR_FIRST = re.compile(r"(\d\d)([-/.])(\d\d)\2(\d\d)")
 # In 6/16-17/94 and 16-17/6/94 the span shows which number is the day.
 _DAY_FIRST_BY_PATTERN = (False, True, None)
 
@@ -48,6 +51,8 @@ def parse_date(text: str, day_first: bool | None = None) -> date | None:
     if re.fullmatch(r"\d{5}", text):
         return _serial(text)
     readings = _numeric_readings(text)
+    if not readings and (found := _YEAR_FIRST.fullmatch(text)):
+        return _date(found[1], int(found[3]), int(found[4]))
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
     return None if day_first is None else readings.get(day_first)
@@ -92,6 +97,7 @@ def _date(year: str, month: int, day: int) -> date | None:
         if len(year) == 4:
             return date(int(year), month, day) if int(year) >= 1900 else None
         recent = date(2000 + int(year), month, day)
-        return recent if recent <= date.today() else recent.replace(year=recent.year - 100)
+        day_meant = recent if recent <= date.today() else recent.replace(year=recent.year - 100)
+        return day_meant if day_meant.year >= _EARLIEST_SHORT_YEAR else None
     except ValueError:
         return None

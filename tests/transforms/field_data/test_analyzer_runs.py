@@ -126,3 +126,21 @@ def test_a_relative_accuracy_without_its_confidence_coefficient_is_a_finding(rea
     loaded = read(accuracy_test(DIFFERENCES, printed=100 * mean(DIFFERENCES) / mean(REFERENCE))[1])
     (finding,) = audit_findings(loaded)
     assert "confidence coefficient was left out" in finding["message"]
+
+
+def test_a_low_gas_of_zero_is_the_zero_gas(read):
+    sheet = """NOx analyzer (ppm)
+        Calibration span,100
+        Direct calibration,Cylinder value,Analyzer response
+        Low,0.0,0.1
+        Mid,50.0,50.2
+        High,100.0,99.8
+        ,Run 1,Run 2,Run 3
+        Upscale cylinder,50.0,50.0,50.0
+        System zero initial,0.2,0.3,0.2
+        System zero final,0.3,0.2,0.3
+        System upscale initial,49.0,48.0,46.0
+        System upscale final,48.0,46.0,44.2
+        Run average uncorrected,30.0,31.0,32.0"""
+    loaded = read(head("7E") + sheet)
+    assert failures(loaded) == {("system_bias", "3")}  # 44.2 - 50.2 is 6% of the span

@@ -154,3 +154,16 @@ def test_method_23_gives_the_teq_of_the_named_scheme(reports, scheme, column):
 def test_method_23_gives_congeners_but_no_teq_where_no_scheme_is_named(reports):
     assert reports["no scheme"].runs("OCDD", "lb/hr") == rates(640e-9, 1280e-9, 640e-9)
     assert reports["no scheme"].rows("test_factors", pollutant=TEQ) == []
+
+
+@pytest.mark.parametrize("words", ["less", "minus"])
+def test_a_catch_less_its_blank_is_no_blank(read, words):
+    loaded = read(report("5", [[f"Net particulate {words} blank", "mg", "16.6", "17.7", "18.4"]]))
+    assert loaded.runs("Filterable PM", "lb/hr") == rates(16.6, 17.7, 18.4)
+    assert audit_findings(loaded) == []
+
+
+@pytest.mark.parametrize("batch", ["Batch", "Heat"])
+def test_runs_named_for_the_batches_that_they_sampled(read, batch):
+    loaded = read(report("5", [["Particulate catch", "mg", "16.6", "17.7", "18.4"]]).replace("Run ", f"{batch} "))
+    assert loaded.runs("Filterable PM", "lb/hr") == rates(16.6, 17.7, 18.4)

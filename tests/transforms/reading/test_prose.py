@@ -110,3 +110,29 @@ def test_a_sentence_that_repeats_the_table_adds_no_test(read):
 
 def test_a_letter_that_only_states_limits_holds_no_test(read):
     assert read(letter("The permit limits NOx to 9 lb/hr, and CO shall not exceed 8 lb/hr.")) is None
+
+
+def test_each_kind_of_source_takes_the_sentences_about_itself(read):
+    prose = ["The boiler burns coal.", "It exhausts through a baghouse.", "The turbine burns natural gas."]
+    grids = [page(1, COVER), page(2, ["1. Introduction", *prose])]
+    for number, kind in ((3, "Boiler"), (4, "Turbine")):
+        rows = [RESULTS[0], ["NOx", "lb/hr", f"{number}.1", f"{number}.5"]]
+        table = Grid.from_rows(f"page {number} table 1", "pdf", rows, page=number)
+        grids += [page(number, [f"Table {number}. {kind} results"]), table]
+    found = {test["source_type"]: (test["fuel"], test["control_device"]) for test in read(grids).rows("tests")}
+    assert found == {"Boiler": ("Coal", "Fabric filter"), "Gas turbine": ("Natural gas", None)}
+
+
+def test_a_title_with_a_colon_names_the_table_under_it_and_not_the_one_above(read):
+    grids = [page(1, COVER)]
+    for number, name in enumerate(["Hydrogen chloride", "Hydrogen fluoride", "Ammonia"], 1):
+        rows = [RESULTS[0], ["Emission rate", "lb/hr", f"{number}.0", f"{number}.2"]]
+        title = Grid.from_rows(f"page 2 text {number}", "pdf", [[f"{name}: details"]], page=2, is_table=False)
+        grids += [title, Grid.from_rows(f"page 2 table {number}", "pdf", rows, page=2)]
+    assert rates(read(grids)) == pytest.approx({"HCl": 1.1, "HF": 2.1, "NH3": 3.1})
+
+
+def test_standard_conditions_with_their_pressure(read):
+    loaded = read(report(cover=[*COVER, "Standard conditions: 60 F, 29.92 in Hg"]))
+    assert loaded.codes == []
+    assert {row["value"] for row in loaded.rows("conditions", condition="standard_temp_f")} == {60}

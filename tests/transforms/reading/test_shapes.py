@@ -168,3 +168,41 @@ def test_paired_traps_give_their_mean(read):
     loaded = read(f"{HEAD}Table 1. Mercury\n{table}")
     assert len(loaded.rows("tests")) == 1
     assert loaded.value("Mercury", "mg/dscm") == pytest.approx(0.0013)
+
+
+@pytest.mark.parametrize("header", ["Line", "Box", "Question"])
+def test_a_forms_line_numbers_are_no_results(read, header):
+    lines = ["21,NOx rate (lb/hr),2.0,9", "22,CO rate (lb/hr),3.0,9", "23,SO2 rate (lb/hr),4.0,9"]
+    loaded = read(HEAD + "\n".join([f"{header},Item,Entry,Standard", *lines]))
+    assert sorted(row["value"] for row in loaded.rows("test_factors", unit="lb/hr")) == [2, 3, 4]
+
+
+def test_a_column_named_exhaust_beside_an_inlet_is_the_outlet(read):
+    loaded = read(HEAD + "Parameter,Units,Inlet,Exhaust\nVOC,lb/hr,40.0,0.8\nNOx,lb/hr,--,0.2")
+    assert [loaded.value(name, "lb/hr") for name in ("VOC", "NOx")] == [0.8, 0.2]
+    assert loaded.value("VOC", "lb/hr", location="inlet") == 40
+
+
+def test_times_between_the_runs_and_their_units(read):
+    table = """Results,Run 1,,Run 2,
+        Sampling time,0900-1000,,1030-1130,
+        ,Concentration mg/m3,Mass rate lb/hr,Concentration mg/m3,Mass rate lb/hr
+        NOx,100,2.0,200,4.0
+        CO,10,0.2,20,0.4"""
+    assert read(HEAD + table).runs("NOx", "lb/hr") == {"1": 2, "2": 4}
+
+
+def test_shares_of_torque_are_loads_and_are_not_compared_with_horsepower(read):
+    rows = ["100% torque,1,2000,6.0", ",2,2010,8.0", ",Avg,2005,7.0", "75% torque,1,1500,2.0", ",2,1510,4.0"]
+    loaded = read(HEAD + "\n".join(["Condition,Run,BHP,NOx lb/hr", *rows, ",Avg,1505,3.0"]))
+    assert sorted(row["value"] for row in loaded.rows("test_factors", unit="lb/hr")) == [3, 7]
+    assert loaded.codes == []
+
+
+@pytest.mark.parametrize(
+    ("runs", "expected"),
+    [("2 100.5,2 200.5,2 300.5", [2100.5, 2200.5, 2300.5]), ("2 100.5,220.5,230.5", [220.5, 230.5])],
+)
+def test_spaces_part_thousands_only_where_that_is_the_documents_habit(load, runs, expected):
+    loaded = load(f"{HEAD}Parameter,Units,Run 1,Run 2,Run 3\nSO2,lb/hr,{runs}")
+    assert [row["reported_value"] for row in loaded.rows("records", outcome="loaded")] == expected

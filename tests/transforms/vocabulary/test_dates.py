@@ -33,10 +33,16 @@ def test_a_range_over_new_year():
     assert parse_date("December 30 - January 2, 1995") == date(1994, 12, 30)
 
 
-def test_any_day_of_the_last_99_years_reads_back():
+@pytest.mark.parametrize("order", [None, True, False])
+def test_a_short_year_comes_first_where_it_cannot_come_last(order):
+    assert parse_date("15/10/31", order) == date(2015, 10, 31)
+    assert parse_date("94-06-16", order) == date(1994, 6, 16)
+
+
+def test_any_day_since_1950_reads_back():
     rng = random.Random(3)
     for _ in range(300):
-        day = date.today() - timedelta(rng.randrange(99 * 365))
+        day = date.today() - timedelta(rng.randrange((date.today() - date(1950, 1, 1)).days))
         for form, order in (("%d-%b-%y", None), ("%m/%d/%y", False), ("%d.%m.%Y", True), ("%B %d, %Y", None)):
             assert parse_date(day.strftime(form), order) == day
 

@@ -19,7 +19,12 @@ _SUMMARY = re.compile(
     r"(?i)(?:(?:\d|three|test|run|series|overall)[ -]?(?:run )?)?(?:average|avg|ave|av|mean)s?\.?(?: \(.*\))?"
 )
 _NO_FIGURES = re.compile(r"(?i).*\b(?:limits?|allowable|criteri\w+|spec\w*|required|permit\w*|standard$)\b.*")
-_RUN_KEY = re.compile(r"(?i)(?:test |sample )?(?:run|test|repetition|replicate)s?\.? ?(?:no\.?|number|#|id)?:?")
+# Where a process works in batches, each run samples one and is named for it.
+_BATCH = "batch|cremation|cycle|heat|melt|charge|burn"
+_NUMBERED_BATCH = re.compile(rf"(?i)(?:{_BATCH}) (?:no\.? ?|#)?(\d)")
+_RUN_KEY = re.compile(
+    rf"(?i)(?:test |sample )?(?:(?:run|test|repetition|replicate)s?|{_BATCH})\.? ?(?:no\.?|number|#|id)?:?"
+)
 _SYMBOL = re.compile(r"(?i)vm|tm|ts|pb|pbar|cp|dn|y|yd|as|vs|qsd?|md|ms|bws|vlc|ps|pg|theta|vm ?\(?std\)?|mn|qa")
 _KEY_COLUMN = re.compile(r"(?i)\b(?:no|number|#|impinger|container|trial|item|line|sample|id|minute)\b|^$")
 _REMARK = re.compile(r"(?i)remarks?|notes?|comments?|status|pass.*|result|source|basis|equation|formula|reference")
@@ -88,6 +93,8 @@ def run_in(text: str) -> str:
     """The run that a title or label names, if it names one."""
     if is_plain_number(text):
         return ""
+    if batch := _NUMBERED_BATCH.fullmatch(text):
+        return batch[1]
     run = split_named_run(TIME.sub(" ", DATE.sub(" ", re.sub(r"(?i)(?<=no\.)|(?<=no):", " ", text))))[1]
     return number_of(run) if run else ""
 
@@ -164,11 +171,7 @@ def read_header(grid: Grid, rows: Sequence[Sequence[str]], row: int, above: Head
         text = texts[span.left] if span.left or span.right == 0 else ""
         texts[span.left : span.right + 1] = [text] * (span.right + 1 - span.left)
     runs = runs_across(texts)
-    labels = {
-        at: "" if at in runs and not run_in(text) else split_named_run(text)[0].strip() if at in runs else text
-        for at, text in enumerate(texts)
-        if text
-    }
+    labels = {at: _without_run(text) if at in runs else text for at, text in enumerate(texts) if text}
     if above:
         upper = _spread(above, labels)
         runs = runs or {at: above.runs[start] for at, start in upper.items() if start in above.runs}
@@ -202,6 +205,10 @@ def read_header(grid: Grid, rows: Sequence[Sequence[str]], row: int, above: Head
             )
             header.symbols = at if is_described else header.symbols
     return header
+
+
+def _without_run(text: str) -> str:
+    return "" if not run_in(text) or _NUMBERED_BATCH.fullmatch(text) else split_named_run(text)[0].strip()
 
 
 def _spread(above: Header, labels: Mapping[int, str]) -> dict[int, int]:

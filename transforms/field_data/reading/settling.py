@@ -29,7 +29,7 @@ FEWEST_POINTS = 3
 def settled(figures: list[FieldFigure]) -> list[FieldFigure]:
     """The figures with their open points settled, and without those that stay open."""
     figures = _with_averages_told(_with_lone_points_plain(figures))
-    figures = _with_water_told(_with_one_gas_named(figures))
+    figures = _with_zero_gases_told(_with_water_told(_with_one_gas_named(figures)))
     if not any(each.analyte == CONDENSABLE for each in figures):
         figures = [replace(each, analyte=FILTERABLE) if each.analyte == TOTAL_PM else each for each in figures]
     # With no volume of sample, mg/L is more likely a loading rack's result.
@@ -84,6 +84,19 @@ def _with_one_gas_named(figures: list[FieldFigure]) -> list[FieldFigure]:
         replace(each, analyte=gas, quantity=wet.get(each.quantity, each.quantity))
         if not each.analyte and each.quantity in _OF_AN_ANALYZER
         else each
+        for each in figures
+    ]
+
+
+def _with_zero_gases_told(figures: list[FieldFigure]) -> list[FieldFigure]:
+    """Method 7E calls its lowest gas "low", and allows it to be a zero gas."""
+    zeros = {
+        (each.block, each.analyte)
+        for each in figures
+        if (each.quantity, each.part, each.value.number) == ("cylinder", "low", 0)
+    }
+    return [
+        replace(each, part="zero") if each.part == "low" and (each.block, each.analyte) in zeros else each
         for each in figures
     ]
 

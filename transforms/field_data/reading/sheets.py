@@ -26,6 +26,8 @@ _MOST_TEXTS = 20_000
 _PAGES_OF_A_LONG_REPORT, _MOST_WORDS_OF_A_LABEL = 50, 10
 _STANDARD = re.compile(
     r"(?i)\b(?:standard|std|stp|referred|reduced?|reference|results (?:are )?at|corrected to|stated at|dry basis)\b"
+    # A temperature beside exactly one atmosphere needs no other word.
+    r"|\b\d\d ?[°º] ?[FC](?:,| and|/) ?(?:29\.92 ?(?:in|\")|760 ?mm|101\.3(?:25)? ?kPa)"
 )
 _STANDARD_TEMPERATURE = re.compile(
     r"(?i)(?<![\d.])(?:(68|60|70|77|32|59) ?(?:°|º|deg(?:rees)?\.?)? ?F"

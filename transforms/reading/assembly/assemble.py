@@ -95,7 +95,8 @@ def assemble(tables: Sequence[ReadTable], finder: FactFinder, source: Source, kn
         if own and all(part in unmatched for part in own) and table.purpose.name in (RESULTS, SUMMARY):
             is_rate = any(each.is_rate for part in own for each in part.results)
             table.purpose = Purpose(UNCLEAR if is_rate else "other", UNMATCHED.replace("its table", "it"))
-    facts = [finder.facts_of(test, len(tests) == 1, len(tests) > MANY_TESTS) for test in tests]
+    kinds = finder.kinds_captioned(tests)
+    facts = [finder.facts_of(test, len(tests) == 1, len(tests) > MANY_TESTS, kinds) for test in tests]
     name_tests(tests, facts, source, knowledge.headers)
     return Assembly(tests, facts, listings)
 

@@ -21,6 +21,7 @@ from transforms.reading.facts.phrases import (
     source_type_in,
 )
 from transforms.reading.facts.prose import TITLE_WEIGHT, date_in, first_day, names_of, sentences_of
+from transforms.reading.facts.subjects import distinct_kinds, not_about_others
 from transforms.reading.labels.cells import DATE, TIME
 from transforms.reading.labels.facets import contradict, split_facets
 from transforms.reading.model import FACTS, KEYS, Fact, Table
@@ -83,7 +84,18 @@ class FactFinder:
             found[fact.field].append(fact)
         return found
 
-    def facts_of(self, test: Test, is_alone: bool, is_among_many: bool = False) -> dict[str, Fact]:
+    def kinds_captioned(self, tests: Sequence[Test]) -> frozenset[str]:
+        """The source types that the tests' captions name, if they name several."""
+        return distinct_kinds({self._kind_captioned(test) for test in tests})
+
+    def _kind_captioned(self, test: Test) -> str:
+        found = source_type_in(self._own_sentences(test, {})[1])
+        is_source = found and not fact_word("control_too").search(found.text)
+        return found.text if found and is_source else ""
+
+    def facts_of(
+        self, test: Test, is_alone: bool, is_among_many: bool = False, kinds: frozenset[str] = frozenset()
+    ) -> dict[str, Fact]:
         """Of a compilation's text, only its opening and what stands near the test's tables is about the test."""
         sentences = self._sentences_near(test) if is_among_many else self.sentences
         facts: dict[str, Fact] = {}
@@ -104,6 +116,8 @@ class FactFinder:
             facts["testing_firm"] = self._names["testing_firm"]
         own = self._own_sentences(test, facts)
         about = [] if is_listed and not is_alone else _about(test, sentences)
+        if kinds and (kind := self._kind_captioned(test)) in kinds:
+            about = list(not_about_others(kind, kinds, about))
         # A line of keys that another test's table took is not about this one.
         theirs = {each.cell for each in sentences} & self._cells_of_keys - {fact.cell for fact in facts.values()}
         # Nor is a legend, which speaks of all the table's tests.

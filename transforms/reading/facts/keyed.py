@@ -17,6 +17,7 @@ from transforms.vocabulary.values import split_value, unit_with_basis
 # Facts that describe the table below them rather than the test.
 OF_THE_TABLE = ("pollutant", "method", "location", "unit", "run")
 # Facts that a report states once for all its tests.
+_TEMPERATURE_BEFORE_PRESSURE = re.compile(r"(\d\d?) ?[°º]? ?([FC])(?:[,;]| and| at) \d")
 _OF_THE_REPORT = ("report", "facility", "company", "site", "testing_firm", "standard_temp_f")
 # These stand in for a fact that is not stated: the facility, and the source's type.
 STAND_INS = ("company", "description")
@@ -70,7 +71,10 @@ def _fact(pair: Pair, headers: Headers) -> Fact | None:
         return Fact(role, label, text, "", cell)
     if len(label) > 80 or not re.match(r"\W?\d", text):
         return None
-    quantity = headers.quantity(re.sub(r"^\d+\. ", "", label), stated_unit)
+    name = re.sub(r"^\d+\. ", "", label)
+    if (found := _TEMPERATURE_BEFORE_PRESSURE.match(text)) and headers.quantity(name, "°F").field == "standard_temp_f":
+        text, stated_unit = found[1], f"°{found[2]}"
+    quantity = headers.quantity(name, stated_unit)
     if quantity.field in headers.conditions and quantity.field != "molecular_weight":
         return Fact(quantity.field, label, text, quantity.unit, cell)
     return None

@@ -11,7 +11,7 @@ from transforms.reading.facts.citations import CITATION, is_citation
 from transforms.reading.facts.keyed import Scopes, facts_of, run_of_page
 from transforms.reading.labels.cells import is_figure
 from transforms.reading.labels.runs import run_that_opens
-from transforms.reading.labels.tags import key_of
+from transforms.reading.labels.tags import key_of, tag
 from transforms.reading.layouts.claims import Block
 from transforms.reading.model import Fact, Line, Table
 from transforms.reading.outline.boxes import pairs_of_boxes
@@ -198,7 +198,10 @@ class _Walker:
         if (
             len(pairs) == 1
             and not (facts or figures or key_of(pairs[0].label, self.headers))
-            and any(word(kind).search(pairs[0].label) for kind in ("result", "caption", "inlet", "outlet"))
+            and (
+                any(word(kind).search(pairs[0].label) for kind in ("result", "caption", "inlet", "outlet"))
+                or self._heads_a_pollutants_table(pairs[0], neighbours[-1])
+            )
         ):
             self.document.keyed_lines.discard(line)  # a title with a colon
         if figures:
@@ -212,6 +215,12 @@ class _Walker:
         if page is not None and len(self.document.lines) - self.page_start <= _TITLE_LINES and not figures:
             self.scopes.add(run_of_page(line))
         self.since_table.append(line)
+
+    def _heads_a_pollutants_table(self, pair: Pair, following: object) -> bool:
+        """Taken for a note of the table above, "Ammonia: details" would give that one the wrong pollutant."""
+        return isinstance(following, Table) and any(
+            tag(text, self.headers).pollutant for text in (pair.label, pair.text)
+        )
 
     def _follow_run_titles(self, line: Line) -> None:
         """A run's title holds until the next, or until the averages."""

@@ -177,6 +177,7 @@ def header_at(rows: Sequence[Row], at: int, headers: Headers, is_inside_table: b
         and _goes_on(rows[at : at + height], rows[at + height], headers)
     ):
         height += 1
+    height += 2 * _are_times_over_units(rows[at + height : at + height + 2], headers)
     is_strong = is_strong or any(is_strong_header(each, headers) for each in rows[at + 1 : at + height])
     below = [each for each in rows[at + height : at + height + _MOST_ROWS_TO_A_FIGURE] if not each.is_rule]
     below = below[: next((number for number, each in enumerate(below) if each.starts_sheet), len(below))]
@@ -243,6 +244,19 @@ def _tops_a_header(rows: Sequence[Row], headers: Headers) -> bool:
     ):
         return False
     return key_of(row.texts[row.filled[0]], headers) in _NAMING_KEYS and is_strong_header(below, headers)
+
+
+def _are_times_over_units(rows: Sequence[Row], headers: Headers) -> bool:
+    """The runs' times may stand within a header, between the runs' names and their units."""
+    if len(rows) < 2 or rows[0].grid != rows[1].grid or rows[1].figures or len(rows[1].filled) < 2:
+        return False
+    times, units = rows
+    return (
+        bool(times.filled)
+        and key_of(times.texts[times.filled[0]], headers) in ("ignore", "test_date")
+        and units.filled[0] > times.filled[0]
+        and all(tag(units.texts[at], headers).unit for at in units.filled)
+    )
 
 
 def _is_dates(row: Row) -> bool:

@@ -18,6 +18,7 @@ from transforms.vocabulary.numbers import flag_meaning
 from transforms.vocabulary.values import unit_with_basis
 
 SAMPLED_ROWS, SAMPLED_TEXTS = 300, 60
+_FEWEST_NUMBERED_LINES = 3
 # Under one of these headers, figures are still labels.
 _MAY_BE_NUMBERS = (
     *KEYS,
@@ -60,6 +61,8 @@ def first_guess(table: Table, source: Source, headers: Headers) -> Shape:
         ):
             column.tags = replace(tag(aside[1], headers), second_unit=NO_RESULT)
         column.role = _role(column, headers)
+        if at == 0 and column.role == VALUE and _numbers_the_lines(column, len(body)):
+            column.role = UNUSED
         columns.append(column)
     for column in columns if any(each.tags.location == "inlet" for each in columns) else ():
         if (
@@ -67,11 +70,21 @@ def first_guess(table: Table, source: Source, headers: Headers) -> Shape:
             and not column.tags.location
             and not (column.tags.unit or column.tags.run)
         ):
-            column.tags = replace(column.tags, location="outlet")
+            says_more = not word("stack").fullmatch(column.header)
+            column.tags = replace(column.tags if says_more else Tags(column.header), location="outlet")
     shape = Shape(columns)
     settle_words(shape, headers)
     _find_fact_rows(table, shape, source, headers)
     return shape
+
+
+def _numbers_the_lines(column: Column, height: int) -> bool:
+    """Whole numbers that go up by one, under a header that names nothing measured, are a form's line numbers."""
+    tags, texts = column.tags, [text.rstrip(".)") for text in column.sample]
+    if tags.unit or tags.pollutant or tags.run or not column.header or len(texts) < min(height, SAMPLED_TEXTS):
+        return False
+    numbers = sorted(int(text) for text in texts if re.fullmatch(r"[0-9]{1,3}", text))
+    return len(numbers) == len(texts) >= _FEWEST_NUMBERED_LINES and numbers[-1] - numbers[0] == len(numbers) - 1
 
 
 def _has_second_figure(text: str) -> bool:
