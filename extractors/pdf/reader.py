@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
 import pdfplumber
 
@@ -18,6 +19,9 @@ from extractors.pdf.text_layer import TextLayer, main_direction
 from extractors.progress import tell_page
 from extractors.structure import Box, Page, PageReader, wording
 from warehouse.grid import Grid
+
+# Of the middle cell of a pictured table, from 0 to 1. Noise scores under 0.2, and print over 0.9.
+LEAST_CONFIDENCE_IN_A_PICTURE = 0.4
 
 
 def read_pdf(path: Path, options: ReadOptions) -> list[Grid]:
@@ -65,7 +69,7 @@ def text_direction(path: Path, number: int) -> int:
 def _pictured_tables(page: Page) -> list[Grid]:
     """What the pictures on a page of text hold, if that is a table of figures and not a chart or a photograph."""
     grids = PageReader().read(page, "scan")
-    if not any(grid.is_table and _has_figures(grid) for grid in grids):
+    if not any(grid.is_table and _has_figures(grid) and _is_legible(grid) for grid in grids):
         return []
     return [replace(grid, name=grid.name.replace(f"{page.number} ", f"{page.number} picture ", 1)) for grid in grids]
 
@@ -74,3 +78,8 @@ def _has_figures(grid: Grid) -> bool:
     rows = [[text for text in row if text] for row in grid.rows()]
     full = [row for row in rows if len(row) >= 0.6 * grid.width and any(map(wording.is_value, row[1:]))]
     return len(full) >= max(2, 0.5 * grid.height)
+
+
+def _is_legible(grid: Grid) -> bool:
+    """The fine print of a screenshot or a map reads as noise, with stray digits."""
+    return median(detail.confidence or 0 for detail in grid.details.values()) >= LEAST_CONFIDENCE_IN_A_PICTURE

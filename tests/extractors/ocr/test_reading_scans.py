@@ -124,6 +124,14 @@ def test_a_mixed_pdf_is_read_from_text_pictures_and_scans(tmp_path):
     ]
 
 
+def test_a_picture_too_coarse_to_read_gives_no_table(tmp_path):
+    (picture,) = worn_pages(printed(tmp_path), FEW_SPECKS)
+    coarse = picture.convert("L").crop((100, 120, 900, 400)).resize((120, 42)).resize((800, 280))
+    pdf = PdfBuilder(tmp_path / "screenshot.pdf", page=SMALL).lines(["A screen is pictured below."])
+    pdf.canvas.drawImage(ImageReader(coarse), 50, 10, 288, 101)
+    assert tables(pdf.save()) == []
+
+
 def test_a_page_without_a_table_gives_its_facts_and_its_prose(tmp_path):
     sentence = "the sampling train was checked for leaks before and after each of the runs"
     pdf = PdfBuilder(tmp_path / "printed.pdf", size=10, page=(460, 220))

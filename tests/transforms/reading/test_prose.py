@@ -136,3 +136,8 @@ def test_standard_conditions_with_their_pressure(read):
     loaded = read(report(cover=[*COVER, "Standard conditions: 60 F, 29.92 in Hg"]))
     assert loaded.codes == []
     assert {row["value"] for row in loaded.rows("conditions", condition="standard_temp_f")} == {60}
+
+
+def test_a_company_in_capitals_is_no_carbon_monoxide(read):
+    loaded = read(report("The blower moved 120 lb/hr.", cover=["EMISSION TEST REPORT", "ALDER PIPE LINE CO."]))
+    assert rates(loaded) == {"NOx": 3}

@@ -206,3 +206,42 @@ def test_shares_of_torque_are_loads_and_are_not_compared_with_horsepower(read):
 def test_spaces_part_thousands_only_where_that_is_the_documents_habit(load, runs, expected):
     loaded = load(f"{HEAD}Parameter,Units,Run 1,Run 2,Run 3\nSO2,lb/hr,{runs}")
     assert [row["reported_value"] for row in loaded.rows("records", outcome="loaded")] == expected
+
+
+def test_runs_numbered_after_their_place_keep_it(read):
+    table = ",Inlet 1,Inlet 2,Inlet avg,Outlet 1,Outlet 2,Outlet avg\nVOC (lb/hr),400,300,350,5.0,3.0,4.0"
+    loaded = read(HEAD + table)
+    assert loaded.runs("VOC", "lb/hr") == {"1": 5, "2": 3}
+    assert loaded.runs("VOC", "lb/hr", location="inlet") == {"1": 400, "2": 300}
+
+
+def test_a_column_named_test_beside_the_requirement_holds_the_results(read):
+    loaded = read(HEAD + "Item,Test,Requirement\nNOx (lb/hr),6.9,35 max\nCO (lb/hr),1.2,10 max")
+    assert [loaded.value(name, "lb/hr") for name in ("NOx", "CO")] == [6.9, 1.2]
+
+
+@pytest.mark.parametrize(
+    ("titles", "second_flow", "count"),
+    [
+        (("Granulator", "Boiler"), 1000, 2),
+        (("Room air", "Main building"), 9000, 2),
+        (("Particulate train", "Gaseous analyzers"), 1100, 1),
+    ],
+)
+def test_tables_that_share_no_pollutant_are_one_test_only_if_they_can_be_one_stack(read, titles, second_flow, count):
+    tables = [
+        f"Table {number}. {title}\nParameter,Run 1,Run 2\nStack flow (dscfm),{flow},{flow}\n{name} (lb/hr),2.0,4.0\n"
+        for number, title, name, flow in zip((1, 2), titles, ("PM", "NOx"), (1000, second_flow), strict=True)
+    ]
+    assert len(read(HEAD + "\n".join(tables)).rows("tests")) == count
+
+
+def test_a_summary_of_several_sources_is_shared_among_them_by_its_figures(read):
+    tables = [
+        "Table 1. Summary\nUnit and pollutant,Units,Result\nGranulator PM,lb/hr,3.11\nBoiler NOx,lb/hr,7.22",
+        "Table 2. Granulator\nParameter,Run 1,Run 2\nPM (lb/hr),3.01,3.21",
+        "Table 3. Boiler\nParameter,Run 1,Run 2\nNOx (lb/hr),7.12,7.32",
+    ]
+    loaded = read(HEAD + "\n\n".join(tables))
+    assert rates(loaded, "source_type", "PM") == pytest.approx({"Granulator": 3.11})
+    assert rates(loaded, "source_type") == pytest.approx({"Boiler": 7.22})

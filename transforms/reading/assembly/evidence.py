@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from transforms.reading.assembly.other_stacks import are_of_other_stacks
 from transforms.reading.assembly.parts import Part, Series, telling_words
 from transforms.reading.labels.facets import Facet, contradict
 from transforms.reading.labels.names import family_of
@@ -108,7 +109,7 @@ def _source_numbers(part: Part) -> set[str]:
 
 
 def _is_contradicted(part: Part, test: Test) -> bool:
-    if contradict(part.facets, test.facets):
+    if contradict(part.facets, test.facets) or any(are_of_other_stacks(part, other) for other in test.parts):
         return True
     if any(
         other.figures is part.figures

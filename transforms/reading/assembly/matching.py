@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from transforms.reading.assembly.candidates import Candidates
 from transforms.reading.assembly.evidence import Evidence, Test, weigh
-from transforms.reading.assembly.parts import Part
+from transforms.reading.assembly.parts import Part, Series
 from transforms.reading.labels.names import family_of
 from transforms.reading.proof.comparison import paired_runs
 
@@ -71,7 +71,7 @@ def _is_tied(part: Part, weighed: Sequence[Evidence]) -> bool:
 
 def _place_results(part: Part, tests: Sequence[Test], weighed: Sequence[Evidence], found: list[Test]) -> bool:
     """Add the part to one of the `tests` that it was weighed against, or to `found` as a test of its own."""
-    if _split_by_runs(part, tests, weighed):
+    if _split_by_runs(part, tests, weighed) or _split_by_figures(part, tests):
         return True
     possible = sorted(
         (each for each in weighed if each.is_possible and not _is_named_apart(part, each.test)),
@@ -189,6 +189,21 @@ def _split_by_runs(part: Part, tests: Sequence[Test], weighed: Sequence[Evidence
         series = [replace(each, at=each.of_runs(runs)) for each in part.series]
         test.parts.append(replace(part, series=[each for each in series if len(each.at)], facets=(), dates=[], own={}))
     return True
+
+
+def _split_by_figures(part: Part, tests: Sequence[Test]) -> bool:
+    """Share a summary among tests, where each of its figures is that of just one test, and not all of the same."""
+    if part.runs or len(tests) < 2 or len(part.results) < 2:
+        return False
+    owners: dict[Test, list[Series]] = {}
+    for series in part.results:
+        agreeing = [test for test in tests if test.runs and weigh(replace(part, series=[series]), test, ()).agreements]
+        if len(agreeing) != 1:
+            return False
+        owners.setdefault(agreeing[0], []).append(series)
+    for test, own in owners.items() if len(owners) > 1 else ():
+        test.parts.append(replace(part, series=own, facets=(), dates=[], own={}))
+    return len(owners) > 1
 
 
 def _place_conditions(part: Part, tests: Sequence[Test], weighed: Sequence[Evidence]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from operator import attrgetter
 
@@ -21,7 +21,7 @@ from transforms.reading.facts.phrases import (
     source_type_in,
 )
 from transforms.reading.facts.prose import TITLE_WEIGHT, date_in, first_day, names_of, sentences_of
-from transforms.reading.facts.subjects import distinct_kinds, not_about_others
+from transforms.reading.facts.subjects import distinct_kinds, with_subjects
 from transforms.reading.labels.cells import DATE, TIME
 from transforms.reading.labels.facets import contradict, split_facets
 from transforms.reading.model import FACTS, KEYS, Fact, Table
@@ -32,7 +32,7 @@ from transforms.vocabulary.categories import Categories
 _OWN_WEIGHT = 10
 # How many sentences open a compilation, and how many before and after a table are near it.
 _SENTENCES_NEAR = 20
-_FINDERS = (source_type_in, fuel_in, controls_in)
+_FINDERS: tuple[Callable[[Sequence[Sentence]], Fact | None], ...] = (source_type_in, fuel_in, controls_in)
 # Stated once anywhere, these hold for every test of a document that does not contradict them.
 _OF_ANY_TEST = (
     "facility",
@@ -116,15 +116,21 @@ class FactFinder:
             facts["testing_firm"] = self._names["testing_firm"]
         own = self._own_sentences(test, facts)
         about = [] if is_listed and not is_alone else _about(test, sentences)
-        if kinds and (kind := self._kind_captioned(test)) in kinds:
-            about = list(not_about_others(kind, kinds, about))
         # A line of keys that another test's table took is not about this one.
         theirs = {each.cell for each in sentences} & self._cells_of_keys - {fact.cell for fact in facts.values()}
         # Nor is a legend, which speaks of all the table's tests.
         coded = (part.figures.table for part in test.parts if part.figures.keys.legends)
         theirs |= {cell for table in coded for line in table.notes for cell in line.cells}
         about = [each for each in about if each.cell not in theirs]
-        for finder in _FINDERS:
+        finders = _FINDERS
+        if kinds and (kind := self._kind_captioned(test)) in kinds:
+            clauses = list(with_subjects(about, kinds))
+            about = [clause for clause, subjects in clauses if kind in subjects or not subjects]
+            # Sources of several kinds may share a fuel, but seldom a control.
+            naming_it = [clause for clause, subjects in clauses if kind in subjects]
+            facts = _by_field(source_type_in(own[1]), controls_in([*own[0], *own[1], *naming_it])) | facts
+            finders = (fuel_in,)
+        for finder in finders:
             found = finder(own[0]) if finder is not controls_in else None
             found = None if found and found.text == "Thermal oxidizer" else found
             finer = finder([*own[1], *about]) if found and finder is source_type_in else None
@@ -218,6 +224,10 @@ class FactFinder:
             found = family_in([Sentence(fact.text, fact.cell)])
             return fact._replace(text=found.text) if found else fact
         return fact
+
+
+def _by_field(*facts: Fact | None) -> dict[str, Fact]:
+    return {fact.field: fact for fact in facts if fact}
 
 
 def _about(test: Test, sentences: Sequence[Sentence]) -> list[Sentence]:

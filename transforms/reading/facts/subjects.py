@@ -15,11 +15,11 @@ def distinct_kinds(kinds: Collection[str]) -> frozenset[str]:
     return found if len(found) > 1 else frozenset()
 
 
-def not_about_others(kind: str, kinds: frozenset[str], sentences: Sequence[Sentence]) -> Iterator[Sentence]:
-    """A sentence that names none of the kinds goes on about the last one named, until a title comes."""
+def with_subjects(sentences: Sequence[Sentence], kinds: frozenset[str]) -> Iterator[tuple[Sentence, frozenset[str]]]:
+    """Each clause with the kinds that it is about: those that it names, or else the last named since a title."""
     subjects: frozenset[str] = frozenset()
     for sentence in sentences:
-        named = kinds.intersection(names_in("source_type", sentence.text))
-        subjects = named or (subjects if sentence.text.endswith(".") else frozenset())
-        if not subjects or kind in subjects:
-            yield sentence
+        for clause in sentence.text.split("; "):
+            named = kinds.intersection(names_in("source_type", clause))
+            subjects = named or (subjects if sentence.text.endswith(".") else frozenset())
+            yield sentence._replace(text=clause), subjects

@@ -32,7 +32,7 @@ _BASIS = re.compile(
 _NOT_MEASURED = ("limit", "expected", "published", "earlier", "monitor", "detection_limit")
 _ABOUT_A_LIMIT = re.compile(
     r"(?i)\b(?:allows?|permits|limits|limited to|recall|requires?|may not|shall|must|not exceed|standard of|"
-    r"(?:under|below|within|above|exceeds?) the|versus|against|rated|rating|capacity|would|will)\b"
+    r"(?:under|below|within|above|exceeds?) the|versus|against|rated|rating|capacity|density|would|will)\b"
 )
 _RESUMES = re.compile(r"(?i)\b(?:averaged?|was|were|measured|emitted|found|result\w*|came|ran|gave|showed)\b")
 _INTERRUPTED = re.compile(
@@ -43,6 +43,8 @@ _OF_THE_TESTER = re.compile(
     r"(?i)^(?:the )?(?:tester|consultant|contractor|company|test firm)(?:['’]s)?(?: \w+){0,2} "
     r"(?:reported|calculated|gave|shows?|states?|was)\b"
 )
+# In capitals, the end of a firm's name looks like carbon monoxide.
+_COMPANY = re.compile(r"(?<=[A-Z&]{3} )(?<!AND )(?<!FOR )CO\.")
 _MOST_DAYS_OF_A_TEST = 14
 _EQUATION = re.compile(r"=.*(?: [x×*/] |=)")
 _YEAR = re.compile(
@@ -137,7 +139,7 @@ def pairs_in(sentences: Sequence[Sentence], headers: Headers) -> list[Pair]:
                 pairs += _listed(amount, [_CONDITIONS[unit.kind]] * len(amount.numbers), where, True, sentence.cell)
         in_order = spoken_of or in_order
         if not amounts:
-            named = pollutants_in(text, headers)
+            named = pollutants_in(_COMPANY.sub(" ", text), headers)
             pollutant = named[0] if len(set(named)) == 1 else "" if named else pollutant
             facets = (
                 " ".join(dict.fromkeys(facet.words for facet in found))

@@ -72,10 +72,19 @@ def first_guess(table: Table, source: Source, headers: Headers) -> Shape:
         ):
             says_more = not word("stack").fullmatch(column.header)
             column.tags = replace(column.tags if says_more else Tags(column.header), location="outlet")
+    _find_values_headed_test(columns)
     shape = Shape(columns)
     settle_words(shape, headers)
     _find_fact_rows(table, shape, source, headers)
     return shape
+
+
+def _find_values_headed_test(columns: list[Column]) -> None:
+    """Where nothing else could be set against the limits, "Test" heads the results and not the tests' IDs."""
+    has_values = any(each.role == VALUE and not each.tags.role for each in columns)
+    for column in columns[1:] if not has_values and any(each.tags.role == "limit" for each in columns) else ():
+        if column.role == "test_id" and column.tags.says_result and most(column.sample, is_figure):
+            column.role = VALUE
 
 
 def _numbers_the_lines(column: Column, height: int) -> bool:

@@ -59,7 +59,10 @@ def refine(table: Table, shape: Shape, source: Source, headers: Headers) -> str 
             else str(seen.count(upper.text))
         )
         upper = Tags() if key_of(upper.text, headers) else upper
-        column.tags = replace(upper, text=column.header, run=run, date=column.tags.date, marks=marks)
+        own = column.tags
+        column.tags = replace(
+            upper, text=column.header, run=run, date=own.date, marks=marks, location=upper.location or own.location
+        )
     return reason
 
 
