@@ -19,6 +19,8 @@ from tests.builders.sheets import write_workbook
 
 FLOOR = "import sys, great_expectations, pandas; pandas.read_csv(sys.argv[1], dtype=str).to_parquet(sys.argv[2])"
 BARE = "import sys, pathlib, extractors; [extractors.extract(p) for p in sorted(pathlib.Path(sys.argv[1]).iterdir())]"
+# In a process of its own, since a child starts out with the peak memory of its parent.
+WRITE = "import sys, benchmarks.data as data; data.write_run_results(sys.argv[1], int(sys.argv[2]))"
 SMALL_FILES = 2000
 
 # What was measured, the figure, and the most that it may be.
@@ -28,7 +30,7 @@ Mark = tuple[str, float, float]
 def million(folder: Path, with_ten: bool) -> Iterator[Mark]:
     inbox, small = folder / "million", folder / "small.csv"
     inbox.mkdir()
-    write_run_results(inbox / "0.csv")
+    python("-c", WRITE, inbox / "0.csv", 1_000_000)
     floors, ones = [], []
     # In turns, and the best of each, since the machine's speed drifts.
     for name in ("first", "second", "one"):
@@ -37,7 +39,7 @@ def million(folder: Path, with_ten: bool) -> Iterator[Mark]:
     floor, one = (min(runs, key=lambda run: run.seconds) for runs in (floors, ones))
     yield f"A million results ({one.seconds:.1f} s) over the floor", one.seconds / floor.seconds, 2
     yield "Its memory, GiB", one.peak_gib, 1.3
-    write_run_results(folder / "four.csv", 4_000_000)
+    python("-c", WRITE, folder / "four.csv", 4_000_000)
     four = stackfactor("ingest", folder / "four.csv", "--warehouse", folder / "four")
     yield "Memory of four million in one file, over one million's", four.peak_gib / one.peak_gib, 1.5
     write_run_results(small, 30, seed=99)

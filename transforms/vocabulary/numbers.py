@@ -20,9 +20,10 @@ class Reading(NamedTuple):
 
 
 _UNREADABLE = Reading("unreadable")
-_PLAIN = re.compile(r"-?(?:0|[1-9][0-9]{0,30})(?:\.([0-9]{1,30}))?").fullmatch
+PLAIN_NUMBER = r"-?(?:0|[1-9][0-9]{0,30})(?:\.([0-9]{1,30}))?"
+_PLAIN = re.compile(PLAIN_NUMBER).fullmatch
 _SCIENTIFIC = re.compile(r"-?[0-9]\.([0-9]{1,30})[eE]([+-][0-9]{1,2})").fullmatch
-_HALF_UNITS = [float(f"5e-{places + 1}") for places in range(31)]
+HALF_UNITS = [float(f"5e-{places + 1}") for places in range(31)]
 
 _THIN = "\u202f"
 _CHARACTERS = str.maketrans(
@@ -55,7 +56,7 @@ def parse_number(text: str, decimal: str = ".") -> Reading:
     """Read one cell; `decimal` is the table's decimal mark."""
     plain = _PLAIN(text)
     if plain and (decimal == "." or not plain[1]):
-        return Reading("number", float(text), _HALF_UNITS[len(plain[1] or "")], "", False, NAN)
+        return Reading("number", float(text), HALF_UNITS[len(plain[1] or "")], "", False, NAN)
     if decimal == "." and (scientific := _SCIENTIFIC(text)):
         return Reading("number", float(text), float(f"5e{int(scientific[2]) - len(scientific[1]) - 1}"))
     text = _tidy(text)
