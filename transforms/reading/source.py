@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from transforms.columns import Array, group
 from transforms.reading.comments import figures_under_comment, is_nondetect, withdrawing_words
@@ -71,7 +73,7 @@ class Pool:
         return self._ids[text]
 
     def ids(self, texts: Iterable[str]) -> Array:
-        return np.array([self.id(text) for text in texts], np.int32)
+        return np.array(list(map(self.id, texts)), np.int32)
 
     def each(self, function: Callable[..., Any], *columns: Array) -> tuple[list[Any], Array]:
         """Call the function once per distinct row of texts. Returns the results, and each row's index into them."""
@@ -91,6 +93,11 @@ class Pool:
     def test(self, function: Callable[..., Any], *columns: Array) -> Array:
         results, inverse = self.each(function, *columns)
         return np.array([bool(result) for result in results], bool)[inverse]
+
+    def matches(self, pattern: str) -> Array:
+        """For each text of the pool, whether it is wholly of this pattern. Only ASCII texts can be."""
+        texts = pa.array([text if text.isascii() else "" for text in self.texts], pa.large_string())
+        return pc.match_substring_regex(texts, f"^(?:{pattern})$").to_numpy(zero_copy_only=False)
 
     def distinct(self, column: Array, most: int = 2000) -> list[str]:
         """The texts among a column's first filled cells."""

@@ -27,12 +27,15 @@ from transforms.reading.model import KEYS, VALUE, Column, Shape, Table
 from transforms.reading.shapes._columns import SAMPLED_ROWS
 from transforms.reading.source import NO_CELL, Source
 from transforms.vocabulary.headers import OTHER, RESULT, Headers
+from transforms.vocabulary.numbers import PLAIN_NUMBER
 from transforms.vocabulary.runs import AVERAGE, SUMMARY
 from transforms.vocabulary.units import parse_unit
 
 _NO_VALUE = [f"-{nines}{zeros}" for nines in ("999", "9999") for zeros in ("", ".0", ".00")]
 _STANDS_FOR_NO_VALUE = "a code that stands for no value"
 _COLUMNS = ("row", "column", "measure", "part", "set", "run", "text", "skip")
+# In a longer column, the plain numbers are told apart all at once.
+_MOST_ROWS_ONE_BY_ONE = 50_000
 
 
 @dataclass(eq=False)
@@ -258,9 +261,12 @@ class _Melter:
             return codes, np.zeros(len(codes), np.int32)
         if self._has_units_in_pairs:
             return self._as_codes([first_figure(text, tags) for text, tags in self._cells_with_labels(rows, at)])
-        found, inverse = self.pool.each(lambda text: first_figure(text, column.tags), codes)
-        texts, units = self._as_codes(found)
-        return texts[inverse], units[inverse]
+        is_long = len(codes) > _MOST_ROWS_ONE_BY_ONE
+        odd = np.flatnonzero(~self.pool.matches(PLAIN_NUMBER)[codes]) if is_long else np.arange(len(codes))
+        found, inverse = self.pool.each(lambda text: first_figure(text, column.tags), codes[odd])
+        texts, units = codes.astype(np.int32), np.zeros(len(codes), np.int32)
+        texts[odd], units[odd] = (each[inverse] for each in self._as_codes(found))
+        return texts, units
 
     @cached_property
     def _has_units_in_pairs(self) -> bool:
