@@ -11,7 +11,7 @@ import stackfactor
 from benchmarks.browser import browser_page, dashboard, open_page
 from scripts.example_asphalt_report import Report
 from stackfactor.api import EXAMPLES
-from tests.stackfactor.dashboard.test_mending_in_browser import press, says, select, settle
+from tests.stackfactor.dashboard.browsing import press, says, select, settle
 
 MEMO = Path("docs/examples/boiler_memo.pdf")
 IMAGES = Path("docs/images")

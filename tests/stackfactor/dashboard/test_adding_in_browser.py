@@ -1,11 +1,11 @@
 import httpx
 import pytest
-from playwright.sync_api import expect
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 import stackfactor
-from benchmarks.browser import SECONDS_ALLOWED, browser_page, dashboard, find_browser, wait_until_drawn
+from benchmarks.browser import browser_page, dashboard, find_browser, wait_until_drawn
+from tests.stackfactor.dashboard.browsing import drop, says
 
 pytestmark = pytest.mark.skipif(not find_browser(), reason="needs Chromium or Chrome")
 
@@ -13,15 +13,6 @@ SECRET = "made-up secret 123"
 RUNS = "Test ID,Fuel,Run,NOx (ppmvd),O2 (%)\n{},{},1,{},10\n"
 # Method 19: lb/MMBtu for each ppmvd of NO2, at 10% O2 on natural gas.
 PER_PPM = 1e-6 * 46.01 / 385.5 * 8710 * 20.9 / 10.9
-
-
-def drop(page, files):
-    chosen = [{"name": name, "mimeType": "text/plain", "buffer": text.encode()} for name, text in files.items()]
-    page.locator("input[type=file]").set_input_files(chosen)
-
-
-def says(page, where, text):
-    expect(page.locator(where)).to_contain_text(text, timeout=SECONDS_ALLOWED * 1000)
 
 
 def test_files_are_added_behind_the_secret_and_nothing_is_served_without_it(tmp_path):
@@ -39,17 +30,17 @@ def test_files_are_added_behind_the_secret_and_nothing_is_served_without_it(tmp_
 
         files = {"gas.csv": RUNS.format("A", "Natural gas", 100), "no fuel.csv": RUNS.format("B", "", 50)}
         drop(page, files | {"[notes](a).csv": "x,y\n1,2\n", "~$lock.xlsx": "x"})
-        says(page, ".notice.added", "2 files loaded, with 2 tests. 2 files need a person")
-        says(page, ".notice.added", "~$lock.xlsx was not added")
+        says(page, "2 files loaded, with 2 tests. 2 files need a person", ".notice.added")
+        says(page, "~$lock.xlsx was not added", ".notice.added")
         links = {"Show where its results are": "document?file=%5Bnotes%5D%28a%29.csv"}
         for text, target in (links | {"Complete 1 test": "complete?file=no+fuel.csv"}).items():
             assert page.get_by_role("link", name=text).get_attribute("href") == target
 
         drop(page, {"GAS.csv": RUNS.format("A", "Natural gas", 300)})
-        says(page, ".notice.clash", "GAS.csv")
+        says(page, "GAS.csv", ".notice.clash")
         assert (warehouse / "inbox/gas.csv").read_text() == files["gas.csv"]
         page.get_by_role("button", name="Replace").click()
-        says(page, ".notice.added", "1 file loaded")
+        says(page, "1 file loaded", ".notice.added")
         factors = stackfactor.sql("SELECT value FROM test_factors WHERE unit = 'lb/MMBtu'", warehouse)
         assert list(factors["value"]) == pytest.approx([300 * PER_PPM], rel=1e-3)
 

@@ -7,11 +7,12 @@ from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
 import stackfactor
-from benchmarks.browser import SECONDS_ALLOWED, browser_page, dashboard, find_browser, open_page
+from benchmarks.browser import browser_page, dashboard, find_browser, open_page
 from stackfactor.amendments import BadAmendments, apply_amendments, list_amendments, set_field
 from stackfactor.dashboard import gaps
 from stackfactor.dashboard.completing import changes_in, save
 from stackfactor.dashboard.visit import Visit
+from tests.stackfactor.dashboard.browsing import says
 from warehouse import reader
 
 # Pixels in the grid, which is a canvas.
@@ -111,43 +112,43 @@ def test_a_read_only_page_has_nothing_that_writes(warehouse):
 @pytest.mark.skipif(not find_browser(), reason="needs Chromium or Chrome")
 @pytest.mark.slow
 def test_filling_down_outlasts_another_persons_batch_and_can_be_withdrawn(warehouse):
-    def shows(text):
-        expect(page.locator("[data-testid=stMain]")).to_contain_text(text, timeout=SECONDS_ALLOWED * 1000)
-
     with dashboard(warehouse) as address, browser_page() as page:
         open_page(page, address, "complete", "?file=boilers.csv")
         grid = page.locator(".dvn-scroller")
         grid.click(position=FUEL_OF_SECOND_ROW, delay=50)
         expect(page.get_by_test_id("glide-cell-3-1")).to_be_focused()
         page.keyboard.press("Enter")
+        # The list is drawn anew just after the pointer enters it, sooner than a person could click.
+        page.get_by_role("option", name="Natural gas").hover()
+        page.wait_for_timeout(1000)
         page.get_by_role("option", name="Natural gas").click()
-        shows("1 change in the grid")
+        says(page, "1 change in the grid")
         grid.hover(position=ITS_CORNER)
         page.mouse.down()
         page.mouse.move(grid.bounding_box()["x"] + ITS_CORNER["x"], grid.bounding_box()["y"] + THIRD_ROW_Y, steps=10)
         page.mouse.up()
-        shows("2 changes in the grid")
+        says(page, "2 changes in the grid")
 
         # This takes the first row out of the list, so that by position the edits would now be those of other tests.
         apply_amendments(warehouse, [set_field("A", "fuel", "Diesel")], MARKUP, "another")
-        shows(MARKUP)
+        says(page, MARKUP)
         page.get_by_role("button", name="Save and recompute").click()
-        shows("Give your name and the reason")
+        says(page, "Give your name and the reason")
         page.get_by_label("Your name").first.fill("tester")
         page.get_by_label("Reason").first.fill("the permit")
         page.get_by_role("button", name="Save and recompute").click()
-        shows("Stored 2 amendments")
-        shows("No test lacks a fact")
+        says(page, "Stored 2 amendments")
+        says(page, "No test lacks a fact")
         expected = {"A": 120 * PER_PPM * 9190 / 8710, "B": 50 * PER_PPM, "C": 70 * PER_PPM}
         assert {name: factors(warehouse)[name] for name in "ABC"} == pytest.approx(expected, rel=1e-3)
         assert page.locator("[data-testid=stMain] b").count() == 0
 
         # The form that the page last drew stands beside the new one until the page is whole.
-        expect(page.get_by_label("Amendments to withdraw")).to_have_count(1, timeout=SECONDS_ALLOWED * 1000)
+        expect(page.get_by_label("Amendments to withdraw")).to_have_count(1)
         page.get_by_label("Amendments to withdraw").click()
         page.get_by_role("option", name="in test C of").click()
         page.keyboard.press("Escape")
         page.get_by_label("Reason").last.fill("another boiler")
         page.get_by_role("button", name="Withdraw").first.click()
-        shows("withdrawn by tester")
+        says(page, "withdrawn by tester")
         assert "C" not in factors(warehouse) and "B" in factors(warehouse)

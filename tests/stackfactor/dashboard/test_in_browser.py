@@ -3,11 +3,11 @@ import io
 
 import openpyxl
 import pytest
-from playwright.sync_api import expect
 
 import stackfactor
-from benchmarks.browser import SECONDS_ALLOWED, browser_page, dashboard, find_browser, open_page, wait_until_drawn
+from benchmarks.browser import browser_page, dashboard, find_browser, open_page, wait_until_drawn
 from stackfactor.dashboard.frame import PAGES
+from tests.stackfactor.dashboard.browsing import says
 
 pytestmark = pytest.mark.skipif(not find_browser(), reason="needs Chromium or Chrome")
 
@@ -56,7 +56,7 @@ def test_from_an_empty_warehouse_to_a_corrected_factor(tmp_path):
 
     def stays_text(*texts):
         for text in texts:  # a page arrives piece by piece
-            expect(page.locator("[data-testid=stMain]")).to_contain_text(text, timeout=SECONDS_ALLOWED * 1000)
+            says(page, text)
         assert page.locator("[data-testid=stMain] :is(script, b, .katex, img:not(.crop))").count() == 0
         assert page.title() != "ran"
 

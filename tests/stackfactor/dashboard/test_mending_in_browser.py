@@ -3,7 +3,8 @@ from playwright.sync_api import expect
 from reportlab.pdfgen.canvas import Canvas
 
 import stackfactor
-from benchmarks.browser import SECONDS_ALLOWED, browser_page, dashboard, find_browser, open_page, wait_until_drawn
+from benchmarks.browser import browser_page, dashboard, find_browser, open_page, wait_until_drawn
+from tests.stackfactor.dashboard.browsing import drop, press, says, select
 
 pytestmark = pytest.mark.skipif(not find_browser(), reason="needs Chromium or Chrome")
 
@@ -12,32 +13,6 @@ MARKUP = "<img src=planted.png> **b**"
 LOG = f"Pass,Chan A,Chan B,{MARKUP}\n1,{{}},10,a\n2,{{}},10,b\n3,{{}},10,c\n"
 # Method 19: lb/MMBtu for each ppmvd of NO2, at 10% O2 on natural gas.
 PER_PPM = 1e-6 * 46.01 / 385.5 * 8710 * 20.9 / 10.9
-
-
-def says(page, text):
-    expect(page.locator("[data-testid=stMain]")).to_contain_text(text, timeout=SECONDS_ALLOWED * 1000)
-
-
-def settle(page):
-    page.wait_for_timeout(300)  # a changed list takes a moment to start the script
-    page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
-
-
-def select(page, label, option):
-    box = page.get_by_role("combobox", name=label)
-    box.click()
-    box.fill(option)
-    page.get_by_role("option", name=option, exact=True).click()
-    settle(page)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).filter(visible=True).first.click()
-    settle(page)
-
-
-def upload(page, name, text):
-    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
 
 
 def values(warehouse, file, unit):
@@ -49,7 +24,7 @@ def test_a_table_that_defeats_the_reader_is_mapped_and_the_next_of_its_form_load
     warehouse = tmp_path / "warehouse"
     with dashboard(warehouse) as address, browser_page() as page:
         open_page(page, address, "add")
-        upload(page, "march.csv", LOG.format(90, 100, 110))
+        drop(page, {"march.csv": LOG.format(90, 100, 110)})
         page.get_by_role("link", name="Show where its results are").click()
         wait_until_drawn(page, "document")
         says(page, "No test was read from this file")
@@ -78,7 +53,7 @@ def test_a_table_that_defeats_the_reader_is_mapped_and_the_next_of_its_form_load
         assert float(shown.split()[0]) == pytest.approx(100 * PER_PPM, rel=1e-3)
 
         open_page(page, address, "add")
-        upload(page, "april.csv", LOG.format(40, 50, 60))
+        drop(page, {"april.csv": LOG.format(40, 50, 60)})
         says(page, "1 file loaded, with 1 test")
     assert values(warehouse, "april.csv", "ppmvd") == pytest.approx([50])
     assert values(warehouse, "april.csv", "lb/MMBtu") == [], "one file's fuel says nothing of the next"
