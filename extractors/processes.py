@@ -10,6 +10,8 @@ from warehouse.system import IS_POSIX
 
 # For Popen's `creationflags`. On Windows it keeps Ctrl-C from the child, as a group of its own does on POSIX.
 OWN_GROUP_FLAGS: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+# A process that assists with a PDF takes as long to start as about half this many pages take to read.
+PAGES_PER_ASSISTANT = 100
 # How long a worker may outlive a parent that was killed.
 _SECONDS_BETWEEN_LOOKS = 0.5
 

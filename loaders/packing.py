@@ -6,7 +6,7 @@ Other rows stay plain, since a join would not keep them in their order. Parquet 
 
 from dataclasses import dataclass
 
-from warehouse import schema
+from warehouse import schema, text_lookups
 from warehouse.fields import tables
 from warehouse.sqltext import identifier
 
@@ -54,13 +54,7 @@ class Packing:
         hashes = ", ".join(f"hash({_listed(names)})" for names in shared.values())
         statements = [f"INSERT INTO {self.packed} SELECT {hashes}, {_listed(own)} FROM {source}"]
         for key, names in shared.items():
-            lookup, texts = self._lookup(key), _listed(names)
-            statements += [
-                f"""INSERT INTO {lookup}
-                    SELECT hash({texts}), {texts} FROM (SELECT DISTINCT {texts} FROM {source}) EXCEPT FROM {lookup}""",
-                f"""SELECT error('Two texts share a hash, so their rows of {self.table} would be mixed')
-                    FROM {lookup} GROUP BY {key} HAVING count(*) > 1""",
-            ]
+            statements += text_lookups.fill_statements(self._lookup(key), key, _listed(names), source)
         return statements
 
     def of_files(self, condition: str) -> str:

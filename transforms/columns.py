@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 
 T = TypeVar("T")
 Array = NDArray[Any]
+# Up to here, plain Python beats the fixed cost of NumPy calls. Most files are that small.
+FEW_ROWS = 100
+# Beyond this many rows, a copy of a column is worth avoiding.
+MANY_ROWS = 100_000
 
 
 def codes_of(column: Any) -> Array:
@@ -22,9 +26,9 @@ def codes_of(column: Any) -> Array:
 
 def group(*columns: Any) -> tuple[Array, Array]:
     """Number the distinct rows in order of appearance. Returns each row's number and each group's first row."""
+    if len(columns[0]) <= FEW_ROWS:
+        return _group_few(columns)
     key, size = np.zeros(len(columns[0]), np.int64), 1
-    if not len(key):
-        return key, key
     for column in columns:
         codes = codes_of(column)
         low, high = int(codes.min()), int(codes.max())
@@ -50,6 +54,23 @@ def group(*columns: Any) -> tuple[Array, Array]:
     return ids, np.flatnonzero(np.diff(np.maximum.accumulate(ids), prepend=-1))
 
 
+def _group_few(columns: Sequence[Any]) -> tuple[Array, Array]:
+    numbers: dict[tuple[int, ...], int] = {}
+    ids = [
+        numbers.setdefault(row, len(numbers))
+        for row in zip(*(codes_of(each).tolist() for each in columns), strict=True)
+    ]
+    return np.array(ids, np.int64), np.array([ids.index(number) for number in range(len(numbers))], np.int64)
+
+
+def is_among(column: Array, few: Iterable[int]) -> Array:
+    """np.isin for a few codes, without its cost per call."""
+    found = np.zeros(len(column), bool)
+    for code in few:
+        found |= column == code
+    return found
+
+
 def best_in_group(ids: Array, *preferences: Array) -> Array:
     """The row that sorts first in each group, by the preferences in turn, then by position."""
     if not len(ids) or np.bincount(ids).max() == 1:
@@ -67,6 +88,24 @@ def scatter(size: int, positions: Array, values: Any, fill: Any) -> Array:
     """An array of `fill` with the values at their positions."""
     result = np.full(size, fill)
     result[positions] = values
+    return result
+
+
+def take(column: Array, rising: Array) -> Array:
+    """The column at these distinct, rising positions. A long unbroken run of them shares the column's memory."""
+    is_long_run = len(rising) > MANY_ROWS and rising[-1] - rising[0] == len(rising) - 1
+    return column[rising[0] : rising[-1] + 1] if is_long_run else column[rising]
+
+
+def in_slices(function: Callable[..., Array], *columns: Array) -> Array:
+    """A function that works row by row, on a slice of the columns at a time, so that what it makes stays small."""
+    size, first = len(columns[0]), function(*(column[:MANY_ROWS] for column in columns))
+    if size <= MANY_ROWS:
+        return first
+    result = np.empty(size, first.dtype)
+    result[:MANY_ROWS] = first
+    for start in range(MANY_ROWS, size, MANY_ROWS):
+        result[start : start + MANY_ROWS] = function(*(column[start : start + MANY_ROWS] for column in columns))
     return result
 
 

@@ -4,6 +4,7 @@ It is the longest table by far, and storing its text row by row takes as long as
 whole.
 """
 
+from warehouse import text_lookups
 from warehouse.fields import tables
 
 NAME = "run_factors"
@@ -28,10 +29,7 @@ def create_statements() -> list[str]:
 def insert_statements(source: str) -> list[str]:
     return [
         f"INSERT INTO {VALUES} SELECT test_key, record_id, hash({_TEXTS}), value, is_nondetect FROM {source}",
-        f"""INSERT INTO {_DERIVATIONS}
-            SELECT hash({_TEXTS}), {_TEXTS} FROM (SELECT DISTINCT {_TEXTS} FROM {source}) EXCEPT FROM {_DERIVATIONS}""",
-        f"""SELECT error('Two derivations share a hash, so their run factors would be mixed')
-            FROM {_DERIVATIONS} GROUP BY derivation HAVING count(*) > 1""",
+        *text_lookups.fill_statements(_DERIVATIONS, "derivation", _TEXTS, source),
     ]
 
 

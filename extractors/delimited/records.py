@@ -111,6 +111,7 @@ def parse_large(data: bytes, separator: str, limits: Limits) -> Grid | None:
             limits.check("sheet_cells", height * len(names), f"it has {height * len(names):,} cells or more")
             # Coded at once, a batch takes a third of the memory.
             tables.append(pa.record_batch([column.dictionary_encode() for column in batch.columns], names))
+        pa.default_memory_pool().release_unused()
         grid = Grid.from_arrow(GRID_NAME, "delimited", pa.Table.from_batches(tables))
     except ValueError:
         return None

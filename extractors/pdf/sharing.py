@@ -23,9 +23,8 @@ from queue import SimpleQueue
 from extractors.options import ReadOptions
 from extractors.pdf.document import Document, open_document
 from extractors.pdf.text_layer import TextLayer
+from extractors.processes import PAGES_PER_ASSISTANT
 
-# An assistant takes as long to start as about half this many pages take to read.
-PAGES_PER_ASSISTANT = 100
 # Tables are found in one process, page after page, and it cannot keep up with more.
 MOST_ASSISTANTS = 3
 PAGES_PER_TURN = 5

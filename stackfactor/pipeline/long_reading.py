@@ -5,11 +5,12 @@ from __future__ import annotations
 import threading
 from collections.abc import Sequence
 
+from extractors.processes import PAGES_PER_ASSISTANT
 from extractors.progress import PagesRead
 from stackfactor.pipeline.plan import Job
 
-# A shorter file is read by one core, and a smaller one seldom has that many pages.
-_LEAST_PAGES, _LEAST_BYTES = 100, 200_000
+# A smaller file seldom has enough pages to be shared among the cores.
+_LEAST_BYTES = 200_000
 # Longer than a worker takes to start, and than a few pages of text take to read. A scan's pages take longer.
 _SECONDS_FOR_A_PAGE = 1
 # The assistants read ahead, and have finished when this many pages are left.
@@ -25,7 +26,7 @@ class LongReading:
 
     def note(self, pages: PagesRead) -> None:
         """It may be called from any thread."""
-        self._is_under_way &= pages.in_all >= _LEAST_PAGES and pages.in_all - pages.done > _LAST_PAGES
+        self._is_under_way &= pages.in_all >= PAGES_PER_ASSISTANT and pages.in_all - pages.done > _LAST_PAGES
         self._heard.set()
 
     def wait(self) -> None:

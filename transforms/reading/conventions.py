@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from itertools import compress
 
 import numpy as np
 
+from transforms.columns import in_slices, scatter
 from transforms.reading.entries import FileReading
 from transforms.reading.labels.cells import DATE
 from transforms.reading.outline.document import Document
@@ -57,19 +59,21 @@ def decimal_marks(reading: FileReading, source: Source, given: str | None) -> li
 
 def _groups_by_spaces(reading: FileReading, source: Source) -> bool:
     """Whether several figures are written as 2 175.1, and none as 2,175.1 or 2175.1. One alone may be two figures."""
-    codes = np.flatnonzero(np.bincount(reading.results["text"], minlength=1))[:_MOST_TEXTS].tolist()
+    codes = np.flatnonzero(scatter(len(source.pool.texts), reading.results["text"], True, False))[:_MOST_TEXTS].tolist()
     texts = [source.pool.texts[code] for code in codes]
     spaced = sum(bool(_SPACED.fullmatch(text)) for text in texts)
     return spaced >= _FEWEST_SPACED and not any(map(_UNSPACED.fullmatch, texts))
 
 
 def _evident_mark(reading: FileReading, source: Source) -> str:
-    codes = np.concatenate([reading.results["text"], reading.results["limit"], reading.conditions["text"]])
-    present = np.flatnonzero(np.bincount(codes, minlength=1)).tolist()
     texts = source.pool.texts
+    is_present = np.zeros(len(texts), bool)
+    for codes in (reading.results["text"], reading.results["limit"], reading.conditions["text"]):
+        is_present[codes] = True
     hints_at_comma = any(grid.separator == ";" for grid in source.grids)
-    if not hints_at_comma and not any("," in texts[code] for code in present):
+    if not hints_at_comma and not any("," in text for text in compress(texts, is_present.tobytes())):
         return "."
+    present = np.flatnonzero(is_present).tolist()
     evidence = {code: decimal_evidence(split_value(texts[code])[0]) for code in present}
     votes = Counter(evidence.values())
     unclear = [code for code in present if evidence[code] == "?"]
@@ -161,7 +165,7 @@ def stray_basis(reading: FileReading, source: Source, texts: list[str]) -> str:
 def stray_multiplier(source: Source) -> str:
     """A title, heading or note such as "All values x 10-3". One that is part of a number or a unit does not count."""
     for codes in source.codes:
-        alone = codes[np.count_nonzero(codes, axis=1) == 1]
+        alone = codes[in_slices(lambda rows: np.count_nonzero(rows, axis=1) == 1, codes)]
         for text in source.pool.distinct(alone.ravel(), alone.size):
             # A raised number after a date or a word is a citation, and a formula has its own multipliers.
             if "=" in text or len(text) > 90 or re.search(r"(?:and|[a-z]{3} \d+,?) 10[⁰¹²³⁴-⁹^]", text):

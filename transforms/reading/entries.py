@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from transforms.columns import Array
+from transforms.columns import MANY_ROWS, Array
 from transforms.reading.layouts.spec import Layout
 from transforms.reading.model import KEYS
 from transforms.reading.source import NO_CELL, Marks
@@ -57,6 +57,9 @@ def entries(kind: str, size: int, **columns: Any) -> Entries:
         value, dtype = columns.get(name, NO_CELL if is_cell else 0), np.int64 if is_cell else np.int32
         if isinstance(value, np.ndarray):
             result[name] = value.astype(dtype, copy=False)
+        elif is_cell and size > MANY_ROWS:
+            # Stored once. Nothing writes to a column of cells.
+            result[name] = np.broadcast_to(dtype(value), size)
         else:
             # Zeros take no memory until they are written to.
             result[name] = np.full(size, value, dtype) if value else np.zeros(size, dtype)

@@ -118,7 +118,10 @@ class Shape:
         return [at for at, column in enumerate(self.columns) if column.role in roles]
 
     def one(self, *roles: str) -> int | None:
-        return next(iter(self.all(*roles)), None)
+        for at, column in enumerate(self.columns):
+            if column.role in roles:
+                return at
+        return None
 
 
 class Purpose(NamedTuple):

@@ -12,13 +12,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from transforms.columns import Array, group
+from transforms.columns import FEW_ROWS, Array, group
 from transforms.reading.comments import figures_under_comment, is_nondetect, withdrawing_words
+from transforms.reading.text_index import TextIndex
 from warehouse.grid import Grid
 
 NO_CELL = -1
-# Up to here, plain Python beats the fixed cost of NumPy calls. Most files are that small.
-_FEW_ROWS = 100
+_MANY_TEXTS = 1_000_000
 _COLUMN_BITS, _ROW_BITS = 16, 28
 _ROW_MASK = (2**_ROW_BITS - 1) << _COLUMN_BITS
 # A no-break space between digits groups thousands, which a plain one does not.
@@ -65,19 +65,27 @@ class Pool:
     def __init__(self) -> None:
         self.texts = [""]
         self._ids = {"": 0}
+        self._compacted: TextIndex | None = None
 
     def id(self, text: str) -> int:
         if text not in self._ids:
-            self._ids[text] = len(self.texts)
-            self.texts.append(text)
+            known = self._compacted.find(text) if self._compacted else None
+            self._ids[text] = len(self.texts) if known is None else known
+            if known is None:
+                self.texts.append(text)
         return self._ids[text]
+
+    def compact(self) -> None:
+        """Keep the texts so far in far less memory. Each is then slower to find the first time."""
+        self._ids = {}
+        self._compacted = TextIndex(self.texts)
 
     def ids(self, texts: Iterable[str]) -> Array:
         return np.array(list(map(self.id, texts)), np.int32)
 
     def each(self, function: Callable[..., Any], *columns: Array) -> tuple[list[Any], Array]:
         """Call the function once per distinct row of texts. Returns the results, and each row's index into them."""
-        if len(columns[0]) <= _FEW_ROWS:
+        if len(columns[0]) <= FEW_ROWS:
             numbers: dict[tuple[int, ...], int] = {}
             every_row = zip(*(column.tolist() for column in columns), strict=True)
             inverse = np.array([numbers.setdefault(row, len(numbers)) for row in every_row], np.int64)
@@ -121,6 +129,8 @@ class Source:
         self.grids = grids
         self.pool = Pool()
         self.codes = [self._coded(grid, bool(corrections)) for grid in grids]
+        if len(self.pool.texts) > _MANY_TEXTS:
+            self.pool.compact()
         self.marks = Marks()
         for table, grid in enumerate(grids):
             for (row, column), detail in grid.details.items():
@@ -144,7 +154,7 @@ class Source:
     def _coded(self, grid: Grid, has_corrections: bool) -> Array:
         """A large grid's codes are shared, where they are the pool's already and no cell will be changed."""
         lookup = self.pool.ids(map(_tidy, grid.texts))
-        is_same = grid.height > _FEW_ROWS and np.array_equal(lookup, np.arange(len(lookup)))
+        is_same = grid.height > FEW_ROWS and np.array_equal(lookup, np.arange(len(lookup)))
         return grid.codes if is_same and not (has_corrections or grid.details) else lookup[grid.codes]
 
     def line(self, table: int, row: int, columns: slice) -> list[str]:

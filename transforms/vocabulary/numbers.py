@@ -71,6 +71,11 @@ def parse_number(text: str, decimal: str = ".") -> Reading:
     return _flagged(text, decimal) or Reading("unreadable", likely=_likely(text, decimal))
 
 
+def is_usual_number(text: str) -> bool:
+    """A quick test for the commonest cells, such as 12.5 and 1.25E+01. Other texts may be numbers too."""
+    return bool(_PLAIN(text) or _SCIENTIFIC(text))
+
+
 def is_absent(text: str) -> bool:
     """Whether the text stands for no value, as a dash or "n/a" does."""
     word = _word_key(_tidy(text))

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -81,6 +82,17 @@ class Pollutants:
     def named(self, text: str, gas: bool | None = None) -> Pollutant | None:
         """The pollutant that has exactly this name, synonym or symbol."""
         return self._lookup(text, gas)
+
+    def may_open_a_name(self, word: str) -> bool:
+        """False only if no name starts with the word."""
+        if not (word.isascii() and word.isalpha()):
+            return True
+        at = bisect_left(self._keys_in_order, key := _key(word))
+        return at < len(self._keys_in_order) and self._keys_in_order[at].startswith(key)
+
+    @cached_property
+    def _keys_in_order(self) -> list[str]:
+        return sorted({*self._names, *map(_key, self._by_name), *map(_key, self._symbols)})
 
     def is_symbol(self, text: str) -> bool:
         """Whether it is a symbol in its proper case."""

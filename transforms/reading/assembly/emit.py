@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from transforms.columns import Array, group
+from transforms.columns import Array, group, in_slices, is_among, take
 from transforms.reading.assembly.figures import Figures
 from transforms.reading.assembly.nondetects import nondetects_aside
 from transforms.reading.entries import Entries, entries
@@ -160,16 +161,16 @@ class Emitter:
             return codes[figures["measure"][at]] if codes.any() else np.zeros(len(at), np.int32)
 
         def shared(at: Array) -> dict[str, Array]:
-            rows, columns = figures["row"][at], figures["column"][at]
+            rows, columns = take(figures["row"], at), take(figures["column"], at)
             return {
-                "test": tests[at],
-                "set": sets[at],
-                "text": figures["text"][at],
+                "test": take(tests, at),
+                "set": take(sets, at),
+                "text": take(figures["text"], at),
                 "unit": of_measure(lambda each: each.unit, at),
                 "label": of_measure(lambda each: each.label, at),
                 "location": of_measure(lambda each: each.location, at),
-                "cell": figures.table.cells(rows, columns),
-                "unit_cell": self._label_cells(figures, rows, columns, "unit"),
+                "cell": in_slices(figures.table.cells, rows, columns),
+                "unit_cell": in_slices(partial(self._label_cells, figures, "unit"), rows, columns),
             }
 
         if not len(tests):
@@ -179,7 +180,7 @@ class Emitter:
         is_condition = np.array([each.is_condition for each in measures], bool)[figures["measure"]]
         at = np.flatnonzero(is_condition & (figures["skip"] == 0) & (tests >= 0))
         if len(at):
-            in_row = np.isin(figures["column"][at], figures.inline)
+            in_row = is_among(figures["column"][at], figures.inline)
             self.parts["conditions"].append(
                 entries(
                     "conditions",
@@ -202,7 +203,8 @@ class Emitter:
         )
         at = np.flatnonzero(is_result[figures["measure"]] & (tests >= 0)).astype(np.int32)
         if len(at):
-            skip = of_measure(lambda each: each.skip, at)
+            rows, columns, skip = take(figures["row"], at), take(figures["column"], at), take(figures["skip"], at)
+            own_skip = of_measure(lambda each: each.skip, at)
             self.parts["results"].append(
                 entries(
                     "results",
@@ -218,9 +220,9 @@ class Emitter:
                         at,
                     ),
                     method=self._methods(figures, at, of_measure(lambda each: each.method, at)),
-                    skip=np.where(skip > 0, skip, figures["skip"][at]),
+                    skip=np.where(own_skip > 0, own_skip, skip) if own_skip.any() else skip,
                     layout=layout,
-                    name_cell=self._label_cells(figures, figures["row"][at], figures["column"][at], "name"),
+                    name_cell=in_slices(partial(self._label_cells, figures, "name"), rows, columns),
                 )
             )
 
@@ -235,7 +237,7 @@ class Emitter:
             return of_labels
         return np.where(of_labels > 0, of_labels, figures.labels.codes[column][figures["row"][at]])
 
-    def _label_cells(self, figures: Figures, rows: Array, columns: Array, what: str) -> Array:
+    def _label_cells(self, figures: Figures, what: str, rows: Array, columns: Array) -> Array:
         """The cell that gives each figure's unit, or its name: a column of them, the header, or the row's label."""
         table, shape = figures.table, figures.shape
         labels = shape.one("pollutant", "parameter")
@@ -255,13 +257,13 @@ class Emitter:
 
     def _companions(self, figures: Figures, at: Array) -> dict[str, Array]:
         table, shape, pool = figures.table, figures.shape, self.pool
-        rows, columns = figures["row"][at], figures["column"][at]
+        rows, columns = take(figures["row"], at), take(figures["column"], at)
         found: dict[str, Array] = {}
         if (cas := shape.one("cas")) is not None:
             found["cas"] = table.codes[rows, cas]
         for number, column in enumerate(shape.columns):
             for role in column.companions.keys() - {"unit"}:
-                own, beside = np.flatnonzero(columns == number), column.companions[role]
+                own, beside = columns == number, column.companions[role]
                 codes = table.codes[rows[own], beside]
                 found.setdefault(role, np.zeros(len(at), np.int32))[own] = self._as_flags(
                     codes, shape.columns[beside].role

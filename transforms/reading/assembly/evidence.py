@@ -11,7 +11,7 @@ from transforms.reading.assembly.other_stacks import are_of_other_stacks
 from transforms.reading.assembly.parts import Part, Series, telling_words
 from transforms.reading.labels.facets import Facet, contradict
 from transforms.reading.labels.names import family_of
-from transforms.reading.proof.comparison import AGREE, DIFFER, compare, paired_runs
+from transforms.reading.proof.comparison import AGREE, DIFFER, UNKNOWN, compare, paired_runs, sort_of
 from transforms.vocabulary.runs import AVERAGE
 
 
@@ -31,7 +31,7 @@ class Test:
 
     @property
     def runs(self) -> list[str]:
-        return list(dict.fromkeys(run for each in self.results for run in each.runs))
+        return list(dict.fromkeys(run for part in self.parts if part.results for run in part.runs))
 
     @property
     def facets(self) -> tuple[Facet, ...]:
@@ -70,11 +70,11 @@ class Evidence:
 def weigh(part: Part, test: Test, tests: Sequence[Test]) -> Evidence:
     theirs = defaultdict(list)
     for series in test.results:
-        theirs[family_of(series.measure.pollutant)].append(series)
+        theirs[family_of(series.measure.pollutant), sort_of(series)].append(series)
     verdicts = Counter[int]()
     for series in part.results:
-        found = {compare(series, other) for other in theirs[family_of(series.measure.pollutant)]}
-        verdicts[AGREE if AGREE in found else min(found, default=0)] += 1
+        found = {compare(series, other) for other in theirs[family_of(series.measure.pollutant), sort_of(series)]}
+        verdicts[AGREE if AGREE in found else min(found, default=UNKNOWN)] += 1
     conditions = Counter(compare(series, other) for series in part.conditions for other in test.conditions)
     shared_by_all = frozenset.intersection(*(each.words for each in tests)) if len(tests) > 1 else frozenset()
     same_facets = {facet[:2] for facet in part.facets} & {facet[:2] for facet in test.facets}
@@ -146,13 +146,14 @@ def _is_contradicted(part: Part, test: Test) -> bool:
                 ):
                     return True
     # Other runs of the same pollutant under another caption, or with an average of their own, are another test.
-    rivals = test.results
+    rivals = defaultdict(list)
+    for rival in test.results:
+        rivals[rival.measure.pollutant, rival.measure.location].append(rival)
     for series in part.results:
-        for rival in rivals:
+        for rival in rivals[series.measure.pollutant, series.measure.location]:
             if (
-                series.measure.pollutant == rival.measure.pollutant
-                and series.measure.location == rival.measure.location
-                and len(series.runs) > 1
+                len(series.runs) > 1
+                and series.runs.keys().isdisjoint(rival.runs)
                 and len(rival.runs) > 1
                 and not paired_runs(list(series.runs), list(rival.runs))
             ):

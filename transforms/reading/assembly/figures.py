@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 
 import numpy as np
 
-from transforms.columns import Array, group, last_marked
+from transforms.columns import Array, group, is_among, last_marked
 from transforms.reading.assembly.cell_figures import first_figure, further_figures
 from transforms.reading.assembly.dittos import MOST_ROWS_IN_TURN
 from transforms.reading.assembly.row_keys import RowKeys, read_row_keys
@@ -227,7 +227,7 @@ class _Melter:
             "text": texts,
         }
         found["skip"] = np.where(is_summary, pool.id(REASONS["statistic"]), 0).astype(np.int32)
-        found["skip"][np.isin(texts, self.no_value)] = pool.id(_STANDS_FOR_NO_VALUE)
+        found["skip"][is_among(texts, self.no_value)] = pool.id(_STANDS_FOR_NO_VALUE)
         # Words in a row that is no result are nothing to record.
         is_other = np.array([bool(measure.skip) for measure in measures], bool)[ids] | is_summary
         if is_other.any():
@@ -291,17 +291,7 @@ class _Melter:
             own = Tags(own.text and " ", location=own.location, role=own.role)
         beside, cell = unit_tags(texts[unit], self.headers), unit_tags(texts[in_cell], self.headers)
         if beside.text:
-            ours, theirs = parse_unit(own.unit), parse_unit(beside.unit)
-            differ = (
-                ours
-                and theirs
-                and (ours.kind, ours.scale) != (theirs.kind, theirs.scale)
-                and not ours.is_percent
-                and ours.kind not in ("temperature", "other", "pressure")
-            )
-            unit_text = f"{own.unit} or {beside.unit}" if differ else beside.unit or own.unit
-            name = own.text if ours and not differ and theirs and ours.kind != theirs.kind else own.name
-            own = replace(own.over(beside), unit=unit_text, name=name, text=own.text)
+            own = _with_unit_beside(own, beside)
         if (
             cell.unit
             and (stated := parse_unit(own.unit or column.tags.unit))
@@ -317,6 +307,22 @@ class _Melter:
         if measure.field == "molecular_weight" and not (at in self.figures.inline and self._weighs_pollutants(at)):
             measure = replace(measure, field=OTHER, skip=REASONS["statistic"])
         return measure
+
+
+@lru_cache(maxsize=20_000)
+def _with_unit_beside(own: Tags, beside: Tags) -> Tags:
+    """A row's label with the text in its column of units. Where they differ, the unit names both."""
+    ours, theirs = parse_unit(own.unit), parse_unit(beside.unit)
+    differ = (
+        ours
+        and theirs
+        and (ours.kind, ours.scale) != (theirs.kind, theirs.scale)
+        and not ours.is_percent
+        and ours.kind not in ("temperature", "other", "pressure")
+    )
+    unit_text = f"{own.unit} or {beside.unit}" if differ else beside.unit or own.unit
+    name = own.text if ours and not differ and theirs and ours.kind != theirs.kind else own.name
+    return replace(own.over(beside), unit=unit_text, name=name, text=own.text)
 
 
 def _test_of(column: Column) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -110,10 +110,18 @@ class Part:
     facets: tuple[Facet, ...] = ()
     dates: list[Fact] = field(default_factory=list)
     is_prose: bool = False
+    _read: tuple[object, list[Series], list[str]] = field(default=(None, [], []), init=False, repr=False)
+
+    def _as_read(self) -> tuple[object, list[Series], list[str]]:
+        state = self.figures.edits, len(self.figures.measures), len(self.series)
+        if self._read[0] != state:
+            results = [each for each in self.series if each.measure.is_result and each.is_live]
+            self._read = state, results, _runs_of(results)
+        return self._read
 
     @property
     def results(self) -> list[Series]:
-        return [each for each in self.series if each.measure.is_result and each.is_live]
+        return self._as_read()[1]
 
     @property
     def conditions(self) -> list[Series]:
@@ -121,7 +129,7 @@ class Part:
 
     @property
     def runs(self) -> list[str]:
-        return list(dict.fromkeys(run for each in self.results or self.conditions for run in each.runs))
+        return self._as_read()[2] if self.results else _runs_of(self.conditions)
 
     def stated(self, name: str) -> str:
         fact = self.own.get(name) or self.around.get(name)
@@ -135,6 +143,11 @@ class Part:
         return telling_words(" ".join([*keys, table.title, table.section]))
 
 
+def _runs_of(series: list[Series]) -> list[str]:
+    return list(dict.fromkeys(run for each in series for run in each.runs))
+
+
+@lru_cache(maxsize=5000)
 def telling_words(text: str) -> frozenset[str]:
     for name in (
         "rate",

@@ -75,7 +75,7 @@ def settle_results(test: Test) -> None:
         each.measure.field == "sample_volume_dscf" and is_standard_volume(each.measure.parsed)
         for each in test.conditions
     )
-    for series in test.results:
+    for series in [each for each in test.results if not each.measure.unit or each.measure.kind == "mass"]:
         is_of_a_known_family = any(
             family_of(series.measure.pollutant) == family_of(other.measure.pollutant)
             and other.measure.kind not in ("", "mass")
@@ -225,7 +225,8 @@ def _drop_copies_of_conflicts(test: Test) -> None:
 def _drop_analyses(test: Test) -> None:
     """An appendix's single figure that the report's runs do not give is an analysis of fuel, or a maker's figure."""
     by_run = [each for each in test.results if len(each.runs) > 1]
-    for series in test.results if any(each.is_rate for each in by_run) else ():
+    in_appendix = [each for each in test.results if each.figures.table.is_in_appendix]
+    for series in in_appendix if any(each.is_rate for each in by_run) else ():
         is_alone = not any(
             len(other.runs) > 1 or other.figures is not series.figures
             for other in test.results
@@ -235,7 +236,7 @@ def _drop_analyses(test: Test) -> None:
         is_unclaimed = not series.runs and not re.search(
             r"(?i)result|measured|average|mean|summary", f"{table.title} {table.header}"
         )
-        if table.is_in_appendix and (is_unclaimed or (is_alone and series.measure.kind != "mass_rate")):
+        if is_unclaimed or (is_alone and series.measure.kind != "mass_rate"):
             series.skip(ANALYSIS)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import cache
 from itertools import combinations, zip_longest
 
 import numpy as np
@@ -76,14 +75,15 @@ def _marked(part: Part, source: Source) -> dict[str, str]:
     void_marks = {mark: words for mark, (words, _) in marked_notes(table.notes, word("void")).items()}
     at = np.concatenate([each.at for each in part.results or part.conditions])
     found: dict[str, str] = {}
-    status_rows = cache(lambda column: _status_rows(table, column, source))
+    places = list(zip(*(figures[name][at].tolist() for name in ("run", "row", "column")), strict=True))
+    # What a run's own column says is the same in each of its rows.
     for run, row, column in dict.fromkeys(
-        zip(*(figures[name][at].tolist() for name in ("run", "row", "column")), strict=True)
+        (run, 0 if shape.columns[column].tags.run else row, column) for run, row, column in places
     ):
         if shape.columns[column].tags.run:
             cells = [(shape.columns[column].header, table.header_cells[column], "")]
             rows = [each for role, each in shape.fact_rows.items() if role in ("verdict", "comments")]
-            rows += status_rows(column)
+            rows += _status_rows(table, column, source)
             cells += [
                 (texts[table.codes[each, column]], -1, texts[table.codes[each, shape.one("parameter", "pollutant")]])
                 for each in rows

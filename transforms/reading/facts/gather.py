@@ -6,7 +6,7 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import attrgetter
 
 from transforms.reading.assembly.evidence import Test
@@ -237,8 +237,13 @@ def _about(test: Test, sentences: Sequence[Sentence]) -> list[Sentence]:
         each
         for each in sentences
         if not (facets and contradict(split_facets(each.text)[0], facets))
-        and not (each.weight == 1 and fact_word("elsewhere").search(each.text) and not DATE.search(each.text))
+        and not (each.weight == 1 and _is_of_elsewhere(each.text))
     ]
+
+
+@lru_cache(maxsize=5000)
+def _is_of_elsewhere(text: str) -> bool:
+    return bool(fact_word("elsewhere").search(text) and not DATE.search(text))
 
 
 def legend_facts(words: str, cell: int) -> Sequence[Fact]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from transforms.reading.cues import cues
@@ -25,7 +26,8 @@ def fact_word(name: str) -> re.Pattern[str]:
     return cues("words", "facts.toml")[name]
 
 
-def names_in(field: str, text: str) -> list[str]:
+@lru_cache(maxsize=5000)
+def names_in(field: str, text: str) -> tuple[str, ...]:
     """The names of that field which the text affirms, in the order of the data file."""
     found = []
     for name, pattern in cues(field, "facts.toml").items():
@@ -35,7 +37,7 @@ def names_in(field: str, text: str) -> list[str]:
             if not is_negated and not re.match(r"(?i) (?:is|was|were|are) not\b", text[each.end() :]):
                 found.append(name)
                 break
-    return found
+    return tuple(found)
 
 
 def without_devices(text: str) -> str:
@@ -71,8 +73,8 @@ def source_type_in(sentences: Sequence[Sentence]) -> Fact | None:
     """The kind of source that is named most."""
     votes, firsts = defaultdict[str, float](float), dict[str, Sentence]()
     for sentence in sentences:
-        names = names_in("source_type", sentence.text)
-        names = [name for name in names if name != "Furnace" or "Recovery boiler" not in names]
+        named = names_in("source_type", sentence.text)
+        names = [name for name in named if name != "Furnace" or "Recovery boiler" not in named]
         for head in dict.fromkeys(map(_head, names)):
             votes[head] += (sentence.weight or 0.5) * (
                 0.1 if fact_word("control_too").fullmatch(head) else 12 if head == "plant" else 4
@@ -122,7 +124,7 @@ def fuel_in(sentences: Sequence[Sentence]) -> Fact | None:
 
 
 def controls_in(sentences: Sequence[Sentence]) -> Fact | None:
-    found = [(sentence, names) for sentence in sentences if (names := names_in("control_device", sentence.text))]
+    found = [(sentence, named) for sentence in sentences if (named := names_in("control_device", sentence.text))]
     if found:
         names = _most_specific((name for _, each in found for name in each), "control_device")
         fullest = max(found, key=lambda each: len(set(each[1]) & set(names)))[0]

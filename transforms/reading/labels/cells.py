@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from transforms.reading.cues import first_cue
 from transforms.reading.labels.units import find_unit
-from transforms.vocabulary.numbers import Reading, parse_number
+from transforms.vocabulary.numbers import Reading, is_absent, is_usual_number, parse_number
 from transforms.vocabulary.units import strip_basis
 from transforms.vocabulary.values import split_value
 
@@ -54,6 +54,8 @@ def figure_of(text: str) -> Figure | None:
     """None unless the cell holds a number or a non-detect. A mark for no value is no figure."""
     if not text or len(text) > 90:
         return None
+    if is_usual_number(text):
+        return Figure(text)
     if amounts := amounts_in(text):
         return amounts[0]
     reading = parse_number(text)
@@ -117,7 +119,9 @@ def is_figure(text: str) -> bool:
 @lru_cache(maxsize=50_000)
 def is_blank(text: str) -> bool:
     """Empty, or a mark for no value."""
-    return not text or parse_number(text).kind == "absent" or not text.strip("=-–—_.· ")
+    if is_usual_number(text):
+        return False
+    return not text.strip("=-–—_.· ") or is_absent(text)
 
 
 @lru_cache(maxsize=20_000)

@@ -100,6 +100,7 @@ def basis_text(basis: dict[str, Any]) -> str:
     )
 
 
+@lru_cache(maxsize=20_000)
 def condition_of(tags: Tags, unit: str, headers: Headers) -> tuple[str, str] | None:
     """The run condition that a label names, and its unit."""
     name = re.sub(r"\b(?:avg|ave)\b", " ", tags.name, flags=re.I)

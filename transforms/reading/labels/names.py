@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from transforms.reading.cues import word
@@ -29,6 +30,7 @@ class Named(NamedTuple):
     is_one_of_several: bool = False
 
 
+@lru_cache(maxsize=20_000)
 def find_pollutant(text: str, pollutants: Pollutants, is_gas: bool | None) -> Named:
     """The first and longest name of the vocabulary in the text."""
     if text.strip(" ,;:-.") in _ALSO_WORDS:
@@ -51,7 +53,8 @@ def find_pollutant(text: str, pollutants: Pollutants, is_gas: bool | None) -> Na
 def _first_name(text: str, pollutants: Pollutants, is_gas: bool | None) -> tuple[str, str]:
     tokens = list(_TOKEN.finditer(text))[:30]
     for first, token in enumerate(tokens):
-        for last in reversed(range(first, min(first + _MOST_WORDS, len(tokens)))):
+        most_words = _MOST_WORDS if pollutants.may_open_a_name(token[0]) else 1
+        for last in reversed(range(first, min(first + most_words, len(tokens)))):
             name, rest = (
                 text[token.start() : tokens[last].end()],
                 f"{text[: token.start()]} {text[tokens[last].end() :]}",
@@ -97,6 +100,7 @@ def with_fraction(pollutant: str, fraction: str) -> str:
     return "Condensable PM" if fraction == "Condensable" else f"{fraction} {parts[2]}"
 
 
+@lru_cache(maxsize=5000)
 def family_of(pollutant: str) -> str:
     """Names that one report may use for one another."""
     if PARTICULATE.fullmatch(pollutant):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -92,14 +92,21 @@ class Tags:
         """Both labels as one, where this one's tags outrank the other's."""
         if not (self.text and other.text):
             return self if self.text else other
-        joined: dict[str, Any] = {
-            name: f"{getattr(self, name)} {getattr(other, name)}".strip() for name in ("text", "name", "rest")
-        }
-        own = {each.name: getattr(self, each.name) or getattr(other, each.name) for each in fields(self)}
-        basis = tuple((dict(other.basis) | dict(self.basis)).items())
-        return replace(
-            Tags(**own | joined), facets=self.facets + other.facets, marks=self.marks + other.marks, basis=basis
-        )
+        return _joined(self, other)
+
+    def __hash__(self) -> int:
+        """Tags are the keys of several caches, and a label's text nearly always tells them apart."""
+        return hash((self.text, self.name, self.unit, self.pollutant))
+
+
+@lru_cache(maxsize=20_000)
+def _joined(first: Tags, second: Tags) -> Tags:
+    ours, theirs = vars(first), vars(second)
+    joined: dict[str, Any] = {name: ours[name] or theirs[name] for name in ours}
+    joined |= {name: f"{ours[name]} {theirs[name]}".strip() for name in ("text", "name", "rest")}
+    joined |= {name: ours[name] + theirs[name] for name in ("facets", "marks")}
+    joined["basis"] = tuple((dict(second.basis) | dict(first.basis)).items())
+    return Tags(**joined)
 
 
 @lru_cache(maxsize=50_000)
