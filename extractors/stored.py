@@ -25,10 +25,13 @@ CODES_PER_ROW = 1 << 20
 _BYTES_PER_GROUP = 1 << 25
 _READ_AGAIN = "Ingest its source again with `--force`."
 PLAIN_FIELDS = [field.name for field in fields(Grid) if field.name not in ("codes", "texts", "spans", "details")]
+_DETAIL_DEFAULTS = [(field.name, field.default) for field in fields(CellDetail)]
 
 
 def save_grids(grids: list[Grid], path: Path) -> None:
-    parts: list[Any] = [_json({"version": VERSION, "grids": [_describe(grid) for grid in grids]})]
+    # One grid at a time, as the descriptions of a long report take several times the memory of their JSON.
+    described = b",".join(_json(_describe(grid)) for grid in grids)
+    parts: list[Any] = [b'{"version":%d,"grids":[%b]}' % (VERSION, described)]
     for grid in grids:
         codes = grid.codes.astype("<i4", copy=False).ravel(order="F")
         parts.append(_json(grid.texts))
@@ -109,8 +112,12 @@ def _describe(grid: Grid) -> dict[str, Any]:
         **{name: getattr(grid, name) for name in PLAIN_FIELDS},
         "shape": grid.codes.shape,
         "spans": grid.spans,
-        "details": [[*place, vars(detail)] for place, detail in grid.details.items()],
+        "details": [[*place, _stated(detail)] for place, detail in grid.details.items()],
     }
+
+
+def _stated(detail: CellDetail) -> dict[str, Any]:
+    return {name: value for name, default in _DETAIL_DEFAULTS if (value := getattr(detail, name)) != default}
 
 
 def _restore(facts: dict[str, Any], codes: np.ndarray, texts: list[str]) -> Grid:

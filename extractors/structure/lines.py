@@ -128,6 +128,8 @@ def _split(words: list[Word], uprights: list[Rule]) -> Line:
         return Line([Phrase(words)])
     em = type_size(words)
     walls = [rule.position for rule in uprights if rule.start < words[0].box.y < rule.end]
+    if not walls and max(b.box.left - a.box.right for a, b in pairwise(words)) <= GAP_BETWEEN_NUMBERS * em:
+        return Line([Phrase(words)])  # no rule below parts words as close as these
     is_running = 2 * sum(bool(re.search("[a-z]{2}", word.text)) for word in words) > len(words)
     wide = max(_wide_gap(words, em, is_running), BEYOND_JUSTIFIED * _justified_space(words, em))
     groups = [[words[0]]]

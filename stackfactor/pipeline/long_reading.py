@@ -12,7 +12,7 @@ from stackfactor.pipeline.plan import Job
 # A smaller file seldom has enough pages to be shared among the cores.
 _LEAST_BYTES = 200_000
 # Longer than a worker takes to start, and than a few pages of text take to read. A scan's pages take longer.
-_SECONDS_FOR_A_PAGE = 1
+_SECONDS_FOR_A_PAGE = 2
 # The assistants read ahead, and have finished when this many pages are left.
 _LAST_PAGES = 40
 
