@@ -24,7 +24,10 @@ def open_context() -> tuple[Any, Any]:
     """An in-memory Great Expectations context, and the batch definition that takes a whole frame."""
     gx = import_great_expectations()
     from great_expectations.data_context.types.base import ProgressBarsConfig
+    from great_expectations.execution_engine import pandas_execution_engine
 
+    # Frames under this size are hashed whole, twice, for a fingerprint that nothing here reads.
+    pandas_execution_engine.HASH_THRESHOLD = 0
     context = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = ProgressBarsConfig(globally=False)
     asset = context.data_sources.add_pandas("stackfactor").add_dataframe_asset("batch")
@@ -39,12 +42,20 @@ class Gate:
         # Rows for the `expectation_results` table.
         self.results: list[dict[str, Any]] = []
 
-    def check(self, suite: str, frame: pd.DataFrame) -> pd.DataFrame:
-        """One row per rule and failing row, in the rules' order. `row` is the frame's index."""
+    def check(self, suite: str, frame: pd.DataFrame, among: np.ndarray | None = None) -> pd.DataFrame:
+        """One row per rule and failing row, in the rules' order. `row` is the frame's index.
+
+        `among` marks the rows to check, if not all. Leaving them in the frame saves a copy of its other columns.
+        """
         rules = rules_for(suite, frame.columns)
-        rules = [rule for rule in rules if not rule.is_rare or pd.notna(_with_nulls(frame[rule.column])).any()]
-        outcomes = self._validate(suite, rules, frame) if len(frame) else []
-        failures = [_describe(rule, frame.iloc[rows]) for rule, rows in zip(rules, outcomes, strict=False) if len(rows)]
+        places = np.arange(len(frame)) if among is None else np.flatnonzero(among)
+        checked = frame[list(dict.fromkeys(rule.column for rule in rules))]
+        checked = checked if len(places) == len(frame) else checked.iloc[places]
+        rules = [rule for rule in rules if not rule.is_rare or pd.notna(_with_nulls(checked[rule.column])).any()]
+        outcomes = self._validate(suite, rules, checked) if len(checked) else []
+        failures = [
+            _describe(rule, frame.iloc[places[rows]]) for rule, rows in zip(rules, outcomes, strict=False) if len(rows)
+        ]
         return (
             pd.concat(failures, ignore_index=True)
             if failures

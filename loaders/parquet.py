@@ -59,8 +59,7 @@ def _cast(values: pa.ChunkedArray | pd.Series, kind: pa.DataType) -> pa.Array:
     if array.null_count == len(array):
         return pa.nulls(len(array), kind)
     if pa.types.is_dictionary(array.type):
-        indices = array.indices.cast(pa.int32(), safe=False)
-        return pa.DictionaryArray.from_arrays(indices, array.dictionary.cast(pa.string()), safe=False)
+        return pa.DictionaryArray.from_arrays(array.indices, array.dictionary.cast(pa.string()), safe=False)
     if kind == _TEXT:
         return array.cast(pa.string()).dictionary_encode()
     if pa.types.is_timestamp(array.type):
@@ -75,7 +74,7 @@ def input_files(rows: pa.Table) -> list[str]:
 
 
 def write_parquet(rows: pa.Table, path: Path) -> None:
-    texts = [field.name for field in rows.schema if field.type == _TEXT]
+    texts = [field.name for field in rows.schema if pa.types.is_dictionary(field.type)]
     # With no stored Arrow schema, every reader sees plain strings, as in the parts that DuckDB writes.
     with (
         pa.OSFile(str(path), "wb") as sink,
@@ -91,8 +90,8 @@ def write_parquet(rows: pa.Table, path: Path) -> None:
     ):
         for group in rows.to_batches(ROWS_PER_GROUP):
             columns = [
-                _used_only(column) if column.type == _TEXT and len(column.dictionary) > _FEW_CATEGORIES else column
-                for column in group.columns
+                _used_only(column) if name in texts and len(column.dictionary) > _FEW_CATEGORIES else column
+                for name, column in zip(group.column_names, group.columns, strict=True)
             ]
             writer.write_batch(pa.record_batch(columns, schema=rows.schema))
 
@@ -102,10 +101,9 @@ def _used_only(array: pa.DictionaryArray) -> pa.DictionaryArray:
     size = len(array.dictionary)
     if not size or (size == 1 and array.null_count < len(array)):
         return array
-    codes = array.indices.fill_null(size).to_numpy()
-    used = np.zeros(size + 1, bool)
-    used[codes] = True
-    if used[:size].all():
+    used = np.zeros(size, bool)
+    used[array.indices.drop_null().to_numpy()] = True
+    if used.all():
         return array
-    renumbered = pa.array(np.cumsum(used[:size], dtype=np.int32) - 1).take(array.indices)
-    return pa.DictionaryArray.from_arrays(renumbered, array.dictionary.filter(used[:size]), safe=False)
+    renumbered = pa.array(np.maximum(np.cumsum(used) - 1, 0), array.indices.type).take(array.indices)
+    return pa.DictionaryArray.from_arrays(renumbered, array.dictionary.filter(used), safe=False)

@@ -100,8 +100,8 @@ def _test_cells(batch: Batch) -> Array:
 
 
 @quietly
-def of_results(batch: Batch, factors: Factors, is_loaded: Array) -> pd.DataFrame:
-    """The frame for the `results` suite: the loaded records, each with the recomputed figure and its gap in percent.
+def of_results(batch: Batch, factors: Factors) -> pd.DataFrame:
+    """The frame for the `results` suite: the records, each with the recomputed figure and its gap in percent.
 
     A figure about a whole series, such as the spread of its runs, stands on one of its records and is null on the rest.
     """
@@ -114,7 +114,7 @@ def of_results(batch: Batch, factors: Factors, is_loaded: Array) -> pd.DataFrame
     decades = slipped_decades(records["amount"].to_numpy() / expected)
     stated_weight = batch.stack.column("molecular_weight", "value")[records["condition_set"]]
     pairs = factors.efficiencies
-    frame = records.assign(
+    return records.assign(
         when=run_names(records["run"]),
         expected=expected,
         first_reading=batch.places.first_readings(records["cell"].to_numpy()),
@@ -135,7 +135,6 @@ def of_results(batch: Batch, factors: Factors, is_loaded: Array) -> pd.DataFrame
         efficiency_percent=scatter(size, pairs["record"].to_numpy(int), pairs["percent"].to_numpy(float), np.nan),
         has_same_runs=scatter(size, pairs["record"].to_numpy(int), pairs["has_same_runs"].to_numpy(bool), True),
     )
-    return frame if is_loaded.all() else frame[is_loaded]
 
 
 def withheld_series(batch: Batch, factors: Factors) -> Array:

@@ -97,7 +97,7 @@ def _findings(
     is_loaded = records["skip"].eq("").to_numpy() & ~verdict.is_held
 
     audited_records, audited_tests = about_field_data(gate, batch, is_loaded)
-    doubts = without_repeats(gate.check("results", evidence.of_results(batch, factors, is_loaded)), batch)
+    doubts = without_repeats(gate.check("results", evidence.of_results(batch, factors), is_loaded), batch)
     doubts = fold(doubts, *(records[name].to_numpy()[doubts["row"]] for name in ("series", "unit_id")))
     on_records = pd.concat(
         [

@@ -184,6 +184,12 @@ def test_every_failing_row_comes_back_not_just_a_sample():
     assert json.loads(result["expectation"])["type"] == "expect_column_values_to_be_in_set"
 
 
+def test_only_the_marked_rows_are_checked_and_they_keep_their_numbers():
+    frame, gate = suite_of_tests(6), Gate({})
+    assert gate.check("tests", frame, frame.index.isin([1, 4]))["row"].tolist() == [1, 4]
+    assert max(result["n_checked"] for result in gate.results) == 2
+
+
 def test_a_crashed_check_is_not_a_passed_one(monkeypatch):
     from expectations import gate
     from expectations.rules import GateRule

@@ -83,8 +83,10 @@ def combine(readings: Sequence[FileReading]) -> Combined:
     layouts: list[Layout] = []
     parts: dict[str, list[Entries]] = {kind: [] for kind in TEXT_COLUMNS}
     offsets = {"test": 0, "set": 0, "layout": 0}
+    is_alone = len(readings) == 1  # its texts need no new numbers
     for file, reading in enumerate(readings):
-        lookup, shift = pool.ids(reading.texts), cell_id(len(places.tables), 0, 0)
+        lookup = np.arange(len(reading.texts), dtype=np.int32) if is_alone else pool.ids(reading.texts)
+        shift = cell_id(len(places.tables), 0, 0)
         for kind, text_columns in TEXT_COLUMNS.items():
             moved = dict(getattr(reading, kind))
             for name, column in moved.items():
@@ -106,16 +108,17 @@ def combine(readings: Sequence[FileReading]) -> Combined:
         offsets["test"] += len(reading.tests["cell"])
         offsets["set"] += int(max(reading.results["set"].max(initial=0), reading.conditions["set"].max(initial=0))) + 1
         offsets["layout"] = len(layouts)
-    frames = {kind: _frame(concatenate(kind, found), TEXT_COLUMNS[kind], pool) for kind, found in parts.items()}
+    texts = readings[0].texts if is_alone else pool.texts
+    frames = {kind: _frame(concatenate(kind, found), TEXT_COLUMNS[kind], texts) for kind, found in parts.items()}
     return Combined(**frames, layouts=layouts, places=places)
 
 
-def _frame(columns: Entries, text_columns: Sequence[str], pool: Pool) -> pd.DataFrame:
+def _frame(columns: Entries, text_columns: Sequence[str], texts: Sequence[str]) -> pd.DataFrame:
     def as_text(codes: Array) -> pd.Categorical:
         present = np.flatnonzero(np.bincount(codes, minlength=1))
-        position = np.zeros(len(pool.texts), np.int32)
+        position = np.zeros(len(texts), np.int32)
         position[present] = np.arange(len(present))
-        return categorical([pool.texts[code] for code in present.tolist()], position[codes])
+        return categorical([texts[code] for code in present.tolist()], position[codes])
 
     return pd.DataFrame(
         {name: as_text(codes) if name in text_columns else codes for name, codes in columns.items()}, copy=False
