@@ -18,7 +18,9 @@ def read(load, monkeypatch):
     """As `load`, but the gate is shown only the audit's findings: its other rules take most of the time."""
     check = Gate.check
     monkeypatch.setattr(
-        Gate, "check", lambda gate, suite, frame: check(gate, suite, frame if suite == "audits" else frame.iloc[:0])
+        Gate,
+        "check",
+        lambda gate, suite, frame, among=None: check(gate, suite, frame if suite == "audits" else frame.iloc[:0]),
     )
     return load
 
