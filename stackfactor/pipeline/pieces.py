@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from transforms.reading.entries import FileReading
 
 # Transforming takes about 2 KB a result, and each part costs the gate a fixed half second.
-RECORDS_PER_PART = 260_000
+RECORDS_PER_PART = 520_000
 
 
 @dataclass(frozen=True)
