@@ -85,11 +85,6 @@ class Pool:
 
     def each(self, function: Callable[..., Any], *columns: Array) -> tuple[list[Any], Array]:
         """Call the function once per distinct row of texts. Returns the results, and each row's index into them."""
-        if len(columns[0]) <= FEW_ROWS:
-            numbers: dict[tuple[int, ...], int] = {}
-            every_row = zip(*(column.tolist() for column in columns), strict=True)
-            inverse = np.array([numbers.setdefault(row, len(numbers)) for row in every_row], np.int64)
-            return [function(*(self.texts[code] for code in row)) for row in numbers], inverse
         inverse, firsts = group(*columns)
         rows = zip(*(column[firsts].tolist() for column in columns), strict=True)
         return [function(*(self.texts[code] for code in row)) for row in rows], inverse
